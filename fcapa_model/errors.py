@@ -1,0 +1,19 @@
+"""The exceptions that callers are meant to catch."""
+
+from collections.abc import Callable
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the cause and the remedy."""
+
+
+class Cancelled(Exception):
+    """The caller's ``cancelled`` function returned true."""
+
+
+CancelCheck = Callable[[], bool] | None
+
+
+def stop_if(cancelled: CancelCheck) -> None:
+    if cancelled is not None and cancelled():
+        raise Cancelled

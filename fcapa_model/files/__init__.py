@@ -1,0 +1,1 @@
+"""Reading and writing: scenarios, tables, meshes and results."""

@@ -1,0 +1,1 @@
+"""The electromagnetic model: surface, quadrature, channel and radiation."""

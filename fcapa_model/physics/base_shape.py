@@ -1,0 +1,92 @@
+"""The unmorphed surface, and the band around it."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..arrays import Real
+
+if TYPE_CHECKING:
+    from ..scenario import Aperture
+
+# g = curvature · (a u² + b v²)
+_QUADRICS = {"flat": (0, 0), "paraboloid": (1, 1), "cylinder": (1, 0), "saddle": (1, -1)}
+
+
+def grid_axes(aperture: Aperture, count: int) -> tuple[Real, Real]:
+    """Even samples of u and of v, edges included."""
+    unit = np.linspace(-0.5, 0.5, count)
+    return unit * aperture.size_x_m, unit * aperture.size_z_m
+
+
+def base_shape(aperture: Aperture, u: Real, v: Real) -> tuple[Real, Real, Real]:
+    """g, ∂g/∂u and ∂g/∂v on the grid of the axes u and v, each (len(u), len(v))."""
+    if aperture.shape == "height_map":
+        spline = _height_map_spline(aperture.height_map_m)
+        s, t = u[:, None] / aperture.size_x_m, v[None, :] / aperture.size_z_m
+        along_u = spline(s.ravel())
+        return (
+            _across(along_u, t.ravel(), 0),
+            _across(spline(s.ravel(), 1), t.ravel(), 0) / aperture.size_x_m,
+            _across(along_u, t.ravel(), 1) / aperture.size_z_m,
+        )
+    a, b = (aperture.curvature_per_m * sign for sign in _QUADRICS[aperture.shape])
+    zero = np.zeros((len(u), len(v)))
+    u, v = u[:, None], v[None, :]
+    return a * u**2 + b * v**2, zero + 2 * a * u, zero + 2 * b * v
+
+
+def detail(aperture: Aperture) -> int:
+    """How many polynomial pieces the base shape has along its finer axis."""
+    rows = aperture.height_map_m
+    return max(len(rows), len(rows[0])) - 1 if rows and aperture.shape == "height_map" else 1
+
+
+def _interpolant(values: Real) -> Any:
+    from scipy.interpolate import make_interp_spline  # slow to import, and most scenes never need it
+
+    return make_interp_spline(np.linspace(-0.5, 0.5, len(values)), values, k=min(3, len(values) - 1))
+
+
+@lru_cache(maxsize=4)
+def _height_map_spline(rows: tuple[tuple[float, ...], ...]) -> Any:
+    return _interpolant(np.array(rows).T)
+
+
+def _across(rows: Real, t: Real, derivative: int) -> Real:
+    return np.ascontiguousarray(_interpolant(rows.T)(t, derivative).T)
+
+
+def distances_to_band(aperture: Aperture, width_m: float, points: Real, exact_within_m: float) -> Real:
+    """Distance from each of the (K, 3) points to the volume within ±width/2 of the base shape.
+
+    Beyond `exact_within_m` it is the distance to the volume's bounding box, a lower bound.
+    """
+    u, v = grid_axes(aperture, max(9, 2 * detail(aperture) + 1))
+    heights = base_shape(aperture, u, v)[0]
+    low = np.array([u[0], heights.min() - width_m / 2, v[0]])
+    high = np.array([u[-1], heights.max() + width_m / 2, v[-1]])
+    distances = np.linalg.norm(points - points.clip(low, high), axis=1)
+    for k in np.flatnonzero(distances < exact_within_m):
+        distances[k] = _distance_to_band(aperture, width_m, points[k])
+    return distances
+
+
+def _distance_to_band(aperture: Aperture, width_m: float, point: Real) -> float:
+    u, v = grid_axes(aperture, max(65, 2 * detail(aperture) + 1))
+    for _ in range(5):
+        gap = np.maximum(np.abs(point[1] - base_shape(aperture, u, v)[0]) - width_m / 2, 0)
+        squares = (point[0] - u[:, None]) ** 2 + gap**2 + (point[2] - v) ** 2
+        u, v = zoom(u, v, -squares)
+    return float(np.sqrt(squares.min()))
+
+
+def zoom(u: Real, v: Real, values: Real) -> tuple[Real, Real]:
+    """A finer grid over the cells that touch the largest of the values."""
+    i, j = divmod(int(values.argmax()), len(v))
+    steps = np.arange(17) / 16
+    (u0, u1), (v0, v1) = ((axis[max(n - 1, 0)], axis[min(n + 1, len(axis) - 1)]) for axis, n in ((u, i), (v, j)))
+    return u0 + (u1 - u0) * steps, v0 + (v1 - v0) * steps

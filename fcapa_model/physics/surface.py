@@ -1,0 +1,114 @@
+"""The morphed surface y = g(u, v): a base shape plus a clamped, uniform, cubic tensor B-spline."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..arrays import Real
+from ..errors import InputError
+from .base_shape import base_shape, detail, grid_axes, zoom
+
+if TYPE_CHECKING:
+    from ..scenario import Aperture
+
+DEGREE = 3
+
+
+def span_count(aperture: Aperture) -> int:
+    return aperture.control_points - DEGREE
+
+
+def _knots(count: int) -> Real:
+    return np.pad(np.linspace(-0.5, 0.5, count - DEGREE + 1), DEGREE, mode="edge")
+
+
+def control_abscissae(count: int) -> Real:
+    """Where each control point acts most (its Greville abscissa), from −½ to ½."""
+    return np.convolve(_knots(count)[1:-1], np.ones(DEGREE) / DEGREE, mode="valid")
+
+
+@lru_cache(maxsize=32)
+def _basis(count: int) -> Any:
+    from scipy.interpolate import BSpline  # slow to import: the window opens without it
+
+    return BSpline(_knots(count), np.eye(count), DEGREE)
+
+
+class Grid:
+    """The surface's linear map from control points to heights and slopes on the grid u × v."""
+
+    def __init__(self, aperture: Aperture, u: Real, v: Real) -> None:
+        self.u, self.v = u, v
+        basis = _basis(aperture.control_points)
+        s, t = u / aperture.size_x_m, v / aperture.size_z_m
+        self._bu, self._du = basis(s), basis(s, 1) / aperture.size_x_m
+        self._bv, self._dv = basis(t), basis(t, 1) / aperture.size_z_m
+        self.base, self._base_u, self._base_v = base_shape(aperture, u, v)
+
+    def heights(self, control: Real) -> Real:
+        """g, (…, len(u), len(v)), for control points (…, n, n) in metres."""
+        return self.base + self._bu @ control @ self._bv.T
+
+    def slopes(self, control: Real) -> tuple[Real, Real]:
+        """∂g/∂u and ∂g/∂v."""
+        return self._base_u + self._du @ control @ self._bv.T, self._base_v + self._bu @ control @ self._dv.T
+
+    def pull_heights(self, by_height: Real) -> Real:
+        """Chain rule: a derivative by the heights, as one by the control points."""
+        return self._bu.T @ by_height @ self._bv
+
+    def pull_slopes(self, by_u: Real, by_v: Real) -> Real:
+        """Chain rule: derivatives by the two slopes, as one by the control points."""
+        return self._du.T @ by_u @ self._bv + self._bu.T @ by_v @ self._dv
+
+
+def area_factor(slope_u: Real, slope_v: Real) -> Real:
+    """ζ = √(1 + g_u² + g_v²), the area of the surface per unit of footprint."""
+    return np.sqrt(1 + slope_u * slope_u + slope_v * slope_v)
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """s(u, v) = (u, g(u, v), v). Methods take two 1-D axes in metres and return (len(u), len(v))."""
+
+    aperture: Aperture
+    control_points_m: Real
+    """(n, n) displacements from the base shape; the first index runs along x."""
+
+    def heights(self, u: Real, v: Real) -> Real:
+        """g."""
+        return self._grid(u, v).heights(self.control_points_m)
+
+    def displacements(self, u: Real, v: Real) -> Real:
+        grid = self._grid(u, v)
+        return grid.heights(self.control_points_m) - grid.base
+
+    def slopes(self, u: Real, v: Real) -> tuple[Real, Real]:
+        """∂g/∂u and ∂g/∂v."""
+        return self._grid(u, v).slopes(self.control_points_m)
+
+    def points(self, u: Real, v: Real) -> Real:
+        """(len(u), len(v), 3) positions."""
+        heights = self.heights(u, v)
+        return np.stack(np.broadcast_arrays(np.reshape(u, (-1, 1)), heights, np.reshape(v, (1, -1))), axis=-1)
+
+    def max_slope(self) -> float:
+        """The largest ‖∇g‖: sampled finely, then located around the best sample."""
+        count = max(20 * span_count(self.aperture), 4 * detail(self.aperture)) + 1
+        u, v = grid_axes(self.aperture, count)
+        for _ in range(2):
+            slope_u, slope_v = self.slopes(u, v)
+            squares = slope_u * slope_u + slope_v * slope_v
+            u, v = zoom(u, v, squares)
+        return float(np.sqrt(squares.max()))
+
+    def _grid(self, u: Real, v: Real) -> Grid:
+        u, v = np.ravel(u).astype(float), np.ravel(v).astype(float)
+        for name, axis, size in (("u", u, self.aperture.size_x_m), ("v", v, self.aperture.size_z_m)):
+            if not (np.abs(axis) <= size * 0.500001).all():
+                raise InputError(f"{name}: the aperture spans ±{size / 2:g} m; give points inside it")
+        return Grid(self.aperture, u, v)

@@ -1,0 +1,1 @@
+"""Beamformers, shape optimizers and baselines."""

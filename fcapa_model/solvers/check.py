@@ -1,0 +1,76 @@
+"""Turn a solver's snapshot into a result, on rules refined until the figures stop moving."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import read_only
+from ..errors import CancelCheck, InputError
+from ..physics.base_shape import detail
+from ..physics.channel import Receivers, gram_matrix, node_weights
+from ..physics.quadrature import Order, gauss_rule, node_count, solver_order
+from ..physics.surface import Surface, span_count
+from ..result import Iteration, Result
+from ..scenario import Scenario
+from .beamforming import LN2, normalized, power_shares, rates_of, sinr
+
+_GROWTH = 1.5
+_RATE_TOLERANCE = 3e-3
+_STRETCH_TOLERANCE = 1e-3
+_MOST_NODES, _MOST_SAMPLES = 3_000_000, 100_000_000
+_MOST_SAMPLES_FOR_NULLS = 1_000_000
+
+
+def result_at(scenario: Scenario, history: Sequence[Iteration], *, cancelled: CancelCheck = None) -> Result:
+    """The result that a solver would give if it stopped after the last of these iterations."""
+    if not history:
+        raise InputError("history: is empty; give at least the solver's first snapshot")
+    aperture, last = scenario.aperture, history[-1]
+    receivers, scale, control = Receivers.of(scenario), scenario.snr_scale, last.control_points_m
+    least = math.ceil(detail(aperture) / span_count(aperture))
+    order = solver_order(scenario)
+    order = _finer((max(order[0], least), max(order[1], least)))
+    coarser = None
+    while True:
+        rule = gauss_rule(aperture, order)
+        weights = node_weights(rule, control)
+        stretch = float(weights.sum() / rule.weights.sum())
+        gram = gram_matrix(receivers, rule.u, rule.v, rule.heights(control), weights, cancelled)
+        snr_gram = normalized(gram, scale)
+        beamformer = last._design.beamformer(snr_gram)
+        ratios = sinr(snr_gram @ beamformer)
+        rates = np.log1p(ratios) / LN2
+        if coarser is not None:
+            error = float(np.abs(rates - coarser[0]).max())
+            settled = error < _RATE_TOLERANCE and abs(stretch / coarser[1] - 1) < _STRETCH_TOLERANCE
+            # The coarser rule's currents should hold their nulls too. At extreme SNR no rule is fine
+            # enough for that, although the rate itself has settled.
+            nulls_hold = np.abs(rates_of(snr_gram @ coarser[2]) - rates).mean() < 10 * _RATE_TOLERANCE
+            nodes = node_count(aperture, _finer(order))
+            most = _MOST_SAMPLES_FOR_NULLS if settled else _MOST_SAMPLES
+            if (settled and nulls_hold) or nodes > min(_MOST_NODES, most / len(receivers)):
+                break
+        coarser, order = (rates, stretch, beamformer), _finer(order)
+
+    surface, power = Surface(aperture, control), scenario.radio.power_a2
+    return Result(
+        scenario=scenario,
+        surface=surface,
+        arpu=float(rates.mean()),
+        weighted_rate=float(scenario.weights @ rates),
+        rates=read_only(rates),
+        sinr=read_only(ratios),
+        powers_a2=read_only(power * power_shares(snr_gram, beamformer)),
+        stretch=stretch,
+        max_slope=surface.max_slope(),
+        quadrature_error=error,
+        gram=read_only(gram),
+        coefficients=read_only(math.sqrt(power) * scale[:, None] * beamformer),
+        history=tuple(history),
+        _order=order,
+    )
+
+
+def _finer(order: Order) -> Order:
+    return math.ceil(order[0] * _GROWTH), math.ceil(order[1] * _GROWTH)

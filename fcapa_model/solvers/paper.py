@@ -1,0 +1,75 @@
+"""Algorithm 1 of the paper, on the spline surface. docs/method.md lists the departures."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..arrays import Complex, Real
+from ..physics.surface import control_abscissae
+from ..result import Result
+from .beamforming import LN2, Design
+from .fractional import Currents, Fractional
+from .problem import Problem
+
+_WARM_ITERATIONS = 5
+_ARMIJO = 1e-4
+_HALVINGS = 12
+
+
+def run_paper(problem: Problem, record: Callable[[Real, Design, Real], None], start: Result | None) -> None:
+    iterations = problem.scenario.solver.paper_iterations
+    count = len(problem.users)
+    control, design = problem.unmorphed, Fractional(np.ones(count, complex), np.zeros(count))
+    if start is not None:
+        control, iterations = problem.warm_control(start), min(iterations, _WARM_ITERATIONS)
+        earlier = start.history[-1]._design
+        if isinstance(earlier, Fractional) and len(earlier.a) == len(problem.scenario.users):
+            # A stream that has been starved never recovers, so every one restarts with some power.
+            a = np.abs(earlier.a[problem.users])
+            design = Fractional(a + 0.01 * a.max() + 0j, earlier.b[problem.users])
+
+    gram = problem.gram(control)
+    currents = Currents(gram, problem.weights, design.beamformer(gram))
+    for index in range(iterations + 1):
+        if index:
+            currents = currents.updated(gram)
+            design = currents.next
+            control, gram, currents = _shape_step(problem, control, gram, currents)
+        parts = design.a, design.b, problem.search_scale
+        record(control, Fractional(*map(problem.for_everyone, parts)), currents.rates)
+
+
+def residual(problem: Problem, control: Real, currents: Currents) -> Real:
+    """The far-field Euler–Lagrange residual in weak form, with G_d = (Σ C_i) Σ_k |J_k|²."""
+    by_gram = currents.price / LN2 * currents.beamformer @ currents.beamformer.conj().T
+    return problem.sample(control).gradient(by_gram, far_field=True)
+
+
+def _shape_step(
+    problem: Problem, control: Real, gram: Complex, currents: Currents
+) -> tuple[Real, Complex, Currents]:
+    """A projected Armijo step.
+
+    Each trial surface gets one update of the currents. So does a surface that stays, which gives
+    a rigid aperture as many updates as a flexible one.
+    """
+    reach = problem.half_range_m
+    if reach > 0:
+        gradient = residual(problem, control, currents)
+        footprints = problem.rule.pull_heights(problem.rule.weights)
+        direction = gradient / np.maximum(footprints, 1e-9 * footprints.max())
+        if not direction.any():
+            # A flat sheet is a minimum of the area, where the residual vanishes: leave it as a bowl.
+            squares = control_abscissae(len(control)) ** 2
+            direction = squares[:, None] + squares - 0.25
+        step = 2 * reach / np.abs(direction).max()
+        for _ in range(_HALVINGS):
+            trial = np.clip(control + step * direction, -reach, reach)
+            if np.array_equal(trial, control):
+                break
+            trial_gram = problem.gram(trial)
+            moved = currents.updated(trial_gram)
+            if moved.rate >= currents.rate + _ARMIJO * np.vdot(gradient, trial - control):
+                return trial, trial_gram, moved
+            step /= 2
+    return control, gram, currents.updated(gram)

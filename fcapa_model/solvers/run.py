@@ -1,0 +1,73 @@
+"""The one way into the solvers, for the window, the command line and the sweeps."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from functools import cache
+from typing import Any
+
+from ..arrays import Real
+from ..errors import CancelCheck, stop_if
+from ..physics.quadrature import Rule, gauss_rule, solver_order
+from ..result import Iteration, Result
+from ..scenario import Scenario
+from .beamforming import Design
+from .check import result_at
+from .paper import run_paper
+from .problem import Problem
+
+
+def solve(
+    scenario: Scenario,
+    *,
+    start: Result | None = None,
+    on_iteration: Callable[[Iteration], None] | None = None,
+    cancelled: CancelCheck = None,
+) -> Result:
+    """Optimize the surface and the currents.
+
+    Without `start`, the result depends on the scenario alone. With it, the solver only refines that
+    earlier result: much faster, but it can stay in a poorer local maximum.
+
+    `on_iteration` gets each snapshot as it is made. `cancelled` is polled many times a second, and
+    `Cancelled` is raised once it returns true. Limits that no surface can meet raise `InputError`.
+    """
+    with one_blas_thread():
+        rule = gauss_rule(scenario.aperture, solver_order(scenario))
+        history = optimize(scenario, rule, start, on_iteration, cancelled)
+        return result_at(scenario, history, cancelled=cancelled)
+
+
+def optimize(
+    scenario: Scenario,
+    rule: Rule,
+    start: Result | None = None,
+    on_iteration: Callable[[Iteration], None] | None = None,
+    cancelled: CancelCheck = None,
+) -> list[Iteration]:
+    """Run the scenario's solver on a quadrature rule or on a discrete array's elements."""
+    from .joint import run_joint  # brings scipy.optimize, which is slow to import
+
+    problem = Problem(scenario, rule, cancelled)
+    history: list[Iteration] = []
+
+    def record(control: Real, design: Design, rates: Real) -> None:
+        stop_if(cancelled)
+        history.append(problem.snapshot(len(history), control, design, rates))
+        if on_iteration is not None:
+            on_iteration(history[-1])
+
+    (run_paper if scenario.solver.method == "paper" else run_joint)(problem, record, start)
+    return history
+
+
+def one_blas_thread() -> AbstractContextManager[Any]:
+    """Threads slow these small matrices down, and make the last digits depend on the machine's cores."""
+    return _thread_pools().limit(limits=1, user_api="blas")
+
+
+@cache
+def _thread_pools() -> Any:
+    import scipy.linalg  # noqa: F401  (SciPy has its own BLAS, which must be loaded to be found)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()

@@ -1,0 +1,98 @@
+"""Frozen records that validate themselves and explain a refusal in the user's terms."""
+
+import difflib
+from collections.abc import Mapping
+from typing import Any, Self, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic_core import ErrorDetails
+
+from .errors import InputError
+
+_MOST_PROBLEMS_LISTED = 4
+_REMEDIES = {
+    "greater_than": "must be greater than {gt:g}",
+    "greater_than_equal": "must be at least {ge:g}",
+    "less_than_equal": "must be at most {le:g}",
+    "finite_number": "must be a finite number",
+    "float_type": "must be a number, without quotes or a unit",
+    "int_type": "must be a whole number",
+    "string_type": "must be text in quotes",
+    "string_too_long": "must have at most {max_length} characters",
+    "literal_error": "must be {expected}",
+    "tuple_type": "must be a list",
+    "model_type": "must be a table of keys",
+}
+
+
+class Record(BaseModel):
+    """Immutable and hashable. Bad values raise `InputError`."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    def __init__(self, **values: Any) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            raise InputError(_explain(type(self), error)) from None
+
+    # Pydantic would call this __init__ for nested records too, and their errors would lose their path.
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some fields changed.
+
+        A dict given for a nested record changes only the keys that it names:
+        ``scenario.replace(radio={"power_a2": 1.0})``.
+        """
+        values = dict(self)
+        for key, value in changes.items():
+            nested = isinstance(values.get(key), Record) and isinstance(value, Mapping)
+            values[key] = {**dict(values[key]), **value} if nested else value
+        return type(self)(**values)
+
+
+def _explain(root: type[Record], error: ValidationError) -> str:
+    # A misspelt key also makes the right one "missing"; the misspelling is the cause.
+    problems = sorted(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
+    lines = list(dict.fromkeys(_describe(root, problem) for problem in problems))
+    hidden = len(lines) - _MOST_PROBLEMS_LISTED
+    return "\n".join(lines[:_MOST_PROBLEMS_LISTED] + [f"… and {hidden} more"] * (hidden > 0))
+
+
+def _describe(root: type[Record], problem: ErrorDetails) -> str:
+    kind, place, context = problem["type"], problem["loc"], problem.get("ctx", {})
+    field = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
+    if kind == "value_error":
+        text = str(context["error"])
+    elif kind == "extra_forbidden":
+        text = f"unknown key; {_suggest_key(root, place)}"
+    elif kind == "missing":
+        text = "is missing; add it"
+    else:
+        remedy = _REMEDIES[kind].format(**context) if kind in _REMEDIES else problem["msg"]
+        text = f"{remedy} (got {problem['input']!r:.60})"
+    return f"{field}: {text}" if field else text
+
+
+def _suggest_key(root: type[Record], place: tuple[int | str, ...]) -> str:
+    owner = root
+    for part in place[:-1]:
+        if isinstance(part, str):
+            owner = _nested_records(owner)[part]
+    key = str(place[-1]).lower()
+    for name, record in {**_nested_records(root), "": root}.items():
+        if key in record.model_fields and record is not owner:
+            return f"it belongs under [{name}]" if name else "it belongs at the top of the file"
+    known = list(owner.model_fields)
+    near = [name for name in known if name.startswith(key)] or difflib.get_close_matches(key, known, 1, 0.5)
+    return f"did you mean '{near[0]}'?" if near else f"the keys here are {', '.join(known)}"
+
+
+def _nested_records(owner: type[Record]) -> dict[str, type[Record]]:
+    return {
+        name: kind
+        for name, field in owner.model_fields.items()
+        for kind in (field.annotation, *get_args(field.annotation))
+        if isinstance(kind, type) and issubclass(kind, Record)
+    }
