@@ -1,0 +1,52 @@
+"""Flexible continuous aperture arrays: model, solvers, baselines and files.
+
+The names in `__all__`, here and in `fcapa_model.studies`, are the public interface.
+"""
+
+from .errors import Cancelled, FileError, InputError
+from .files.height_maps import load_height_map
+from .files.meshes import MeshInfo, save_mesh
+from .files.results import save_result
+from .files.scenarios import load_scenario, save_scenario
+from .files.user_tables import load_users
+from .physics.field import far_field_gain, received_power
+from .physics.radiation import RadiatedPower, radiated_power
+from .physics.surface import Surface
+from .result import Iteration, Result
+from .scenario import Aperture, Radio, Scenario, Solver, User, default_scenario, random_users
+from .solvers.baselines import Baseline, compare
+from .solvers.check import result_at
+from .solvers.run import solve
+from .version import __version__
+
+__all__ = [
+    "Aperture",
+    "Baseline",
+    "Cancelled",
+    "FileError",
+    "InputError",
+    "Iteration",
+    "MeshInfo",
+    "RadiatedPower",
+    "Radio",
+    "Result",
+    "Scenario",
+    "Solver",
+    "Surface",
+    "User",
+    "__version__",
+    "compare",
+    "default_scenario",
+    "far_field_gain",
+    "load_height_map",
+    "load_scenario",
+    "load_users",
+    "radiated_power",
+    "random_users",
+    "received_power",
+    "result_at",
+    "save_mesh",
+    "save_result",
+    "save_scenario",
+    "solve",
+]

@@ -7,6 +7,10 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the cause and the remedy."""
 
 
+class FileError(InputError, OSError):
+    """A file could not be read or written. An earlier file of that name is left whole."""
+
+
 class Cancelled(Exception):
     """The caller's ``cancelled`` function returned true."""
 

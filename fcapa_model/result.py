@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .arrays import Complex, Mask, Real
+from .errors import CancelCheck, stop_if
 from .physics.channel import Receivers, channel_on_grid
 from .physics.quadrature import Order, row_blocks
 from .physics.surface import Surface
@@ -94,12 +95,14 @@ class Result:
         """J_k in A/m, shaped like `channels`. Σ_k ∫|J_k|² ds is the scenario's power."""
         return self._on_grid(u, v, self.coefficients)
 
-    def _on_grid(self, u: Real, v: Real, coefficients: Complex | None) -> Complex:
-        shape = (*np.shape(u), *np.shape(v), len(self.rates))
+    def _on_grid(self, u: Real, v: Real, coefficients: Complex | None, cancelled: CancelCheck = None) -> Complex:
+        count = len(self.rates) if coefficients is None else coefficients.shape[1]
+        shape = (*np.shape(u), *np.shape(v), count)
         u, v = np.ravel(u), np.ravel(v)
         receivers, heights = Receivers.of(self.scenario), self.surface.heights(u, v)
-        values = np.empty((len(u), len(v), len(receivers)), complex)
+        values = np.empty((len(u), len(v), count), complex)
         for rows in row_blocks(len(u), len(v), len(receivers)):
+            stop_if(cancelled)
             block = channel_on_grid(receivers, u[rows], v, heights[rows]).transpose(1, 2, 0)
             values[rows] = block if coefficients is None else block.conj() @ coefficients
         return values.reshape(shape)

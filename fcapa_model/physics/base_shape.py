@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
@@ -61,27 +62,35 @@ def _across(rows: Real, t: Real, derivative: int) -> Real:
 
 
 def distances_to_band(aperture: Aperture, width_m: float, points: Real, exact_within_m: float) -> Real:
-    """Distance from each of the (K, 3) points to the volume within ±width/2 of the base shape.
+    """From (K, 3) points to the volume within ±width/2 of the base shape; see `distances_to_sheet`."""
+    axes = grid_axes(aperture, max(65, 2 * detail(aperture) + 1))
+    return distances_to_sheet(lambda u, v: base_shape(aperture, u, v)[0], axes, width_m, points, exact_within_m)
 
-    Beyond `exact_within_m` it is the distance to the volume's bounding box, a lower bound.
+
+def distances_to_sheet(
+    heights_at: Callable[[Real, Real], Real],
+    axes: tuple[Real, Real],
+    width_m: float,
+    points: Real,
+    exact_within_m: float,
+) -> Real:
+    """From (K, 3) points to a sheet that is `width_m` thick along y.
+
+    Beyond `exact_within_m` it is the distance to the sheet's bounding box, a lower bound.
     """
-    u, v = grid_axes(aperture, max(9, 2 * detail(aperture) + 1))
-    heights = base_shape(aperture, u, v)[0]
+    u, v = axes
+    heights = heights_at(u, v)
     low = np.array([u[0], heights.min() - width_m / 2, v[0]])
     high = np.array([u[-1], heights.max() + width_m / 2, v[-1]])
     distances = np.linalg.norm(points - points.clip(low, high), axis=1)
     for k in np.flatnonzero(distances < exact_within_m):
-        distances[k] = _distance_to_band(aperture, width_m, points[k])
+        (x, y, z), (u, v) = points[k], axes
+        for _ in range(4):
+            gap = np.maximum(np.abs(y - heights_at(u, v)) - width_m / 2, 0)
+            squares = (x - u[:, None]) ** 2 + gap**2 + (z - v) ** 2
+            u, v = zoom(u, v, -squares)
+        distances[k] = np.sqrt(squares.min())
     return distances
-
-
-def _distance_to_band(aperture: Aperture, width_m: float, point: Real) -> float:
-    u, v = grid_axes(aperture, max(65, 2 * detail(aperture) + 1))
-    for _ in range(5):
-        gap = np.maximum(np.abs(point[1] - base_shape(aperture, u, v)[0]) - width_m / 2, 0)
-        squares = (point[0] - u[:, None]) ** 2 + gap**2 + (point[2] - v) ** 2
-        u, v = zoom(u, v, -squares)
-    return float(np.sqrt(squares.min()))
 
 
 def zoom(u: Real, v: Real, values: Real) -> tuple[Real, Real]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Real
 from ..errors import InputError
-from .base_shape import base_shape, detail, grid_axes, zoom
+from .base_shape import base_shape, detail, distances_to_sheet, grid_axes, zoom
 
 if TYPE_CHECKING:
     from ..scenario import Aperture
@@ -95,6 +95,11 @@ class Surface:
         """(len(u), len(v), 3) positions."""
         heights = self.heights(u, v)
         return np.stack(np.broadcast_arrays(np.reshape(u, (-1, 1)), heights, np.reshape(v, (1, -1))), axis=-1)
+
+    def distances(self, points: Real, exact_within_m: float) -> Real:
+        """From (N, 3) points to the surface; beyond `exact_within_m`, a lower bound."""
+        count = max(65, 4 * span_count(self.aperture) + 1)
+        return distances_to_sheet(self.heights, grid_axes(self.aperture, count), 0.0, points, exact_within_m)
 
     def max_slope(self) -> float:
         """The largest ‖∇g‖: sampled finely, then located around the best sample."""

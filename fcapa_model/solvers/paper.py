@@ -11,6 +11,7 @@ from .beamforming import LN2, Design
 from .fractional import Currents, Fractional
 from .problem import Problem
 
+UPDATES_PER_ITERATION = 2
 _WARM_ITERATIONS = 5
 _ARMIJO = 1e-4
 _HALVINGS = 12

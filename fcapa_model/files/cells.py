@@ -1,0 +1,108 @@
+"""Delimited text as spreadsheets save it: its cells, its numbers and its units."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from ..errors import InputError
+
+METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001, "um": 1e-6, "km": 1000.0, "in": 0.0254, "ft": 0.3048}
+_UNIT_WORDS = {
+    "metre": "m", "meter": "m", "centimetre": "cm", "centimeter": "cm", "millimetre": "mm",
+    "millimeter": "mm", "kilometre": "km", "kilometer": "km", "inch": "in", "inche": "in",
+    "foot": "ft", "feet": "ft", "μm": "um",
+}  # fmt: skip
+_DELIMITERS = "\t;,| "
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+_DIGITS = re.compile(r"([-+]?)([\d.,' ]*\d[.,]?)([eE][-+]?\d+)?", re.ASCII)
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def splittings(text: str) -> Iterator[tuple[str, list[Row]]]:
+    """Each delimiter that the text could have, with the rows that are not blank under it."""
+    declared = re.match(r'"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE)
+    if declared:
+        text = text[declared.end() - 1 :]
+    for delimiter in declared[1] if declared else _DELIMITERS:
+        if delimiter not in text:
+            continue
+        source = text.replace("\t", " ") if delimiter == " " else text
+        reader = csv.reader(io.StringIO(source), delimiter=delimiter, skipinitialspace=True)
+        rows, line = [], 1
+        try:
+            for raw in reader:
+                cells = [cell.translate(_INVISIBLE).strip() for cell in raw]
+                if any(cells):
+                    rows.append(Row(line, cells))
+                line = reader.line_num + 1
+        except csv.Error:
+            continue
+        yield delimiter, rows
+
+
+def length_unit(text: str) -> float | None:
+    """Metres per unit, for a unit's symbol or name."""
+    word = unicodedata.normalize("NFKC", text).strip(" ()[].").lower()
+    return METRES_PER_UNIT.get(_UNIT_WORDS.get(word.removesuffix("s"), word))
+
+
+def _parts(cell: str) -> re.Match[str] | None:
+    text = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-").replace("’", "'")
+    # Spreadsheets keep a number as text with a leading apostrophe or as ="…".
+    return _DIGITS.fullmatch(re.sub(r'^="(.*)"$|^\'', lambda match: match[1] or "", text))
+
+
+def is_number(cell: str) -> bool:
+    return _parts(cell) is not None
+
+
+def _is_grouped(digits: str, mark: str) -> bool:
+    return re.fullmatch(rf"[1-9]\d{{0,2}}({re.escape(mark)}\d{{3}})+", digits) is not None
+
+
+class Numbers:
+    """Reads the numbers of one table, whose decimal mark is settled by all of its cells together."""
+
+    def __init__(self, cells: Iterable[str], delimiter: str) -> None:
+        self._marks: dict[str, str] = {}
+        for cell in cells:
+            if (parts := _parts(cell)) and (marks := re.findall("[.,]", parts[2])):
+                mark = marks[-1]
+                if marks.count(mark) == 1 and (parts[3] or not _is_grouped(parts[2], mark)):
+                    self._marks.setdefault(mark, cell)
+                elif len(marks) == 1 and mark == "," and delimiter == ";":
+                    # Spreadsheets use semicolons exactly where the comma is the decimal mark.
+                    self._marks.setdefault(mark, cell)
+
+    def read(self, cell: str) -> float:
+        """Raises `InputError` with the cause; the caller adds the row."""
+        parts = _parts(cell)
+        if parts is None:
+            raise InputError(f"{cell!r:.60} is not a finite number" if cell else "is empty; give a number")
+        sign, digits, exponent = parts.groups("")
+        if len(self._marks) == 2 and re.search("[.,]", digits):
+            raise InputError(
+                f"the table has both decimal points ({self._marks['.']}) and decimal commas "
+                f"({self._marks[',']}); use one kind"
+            )
+        mark = next(iter(self._marks), ".")
+        other = "," if mark == "." else "."
+        # 1,234 could be either, unless the table's other numbers have decimal points.
+        if digits.count(other) == 1 and mark not in digits and "." not in self._marks:
+            raise InputError(
+                f"{cell!r} could have a decimal mark or a thousands separator; "
+                f"write {digits.replace(other, mark)} or {digits.replace(other, '')}"
+            )
+        whole, _, fraction = digits.partition(mark)
+        if any(_is_grouped(whole, separator) for separator in (other, " ", "'")):
+            whole = re.sub(r"\D", "", whole)
+        if not (whole + fraction).isdigit():
+            raise InputError(f"{cell!r:.60} is not a number")
+        return float(f"{sign}{whole}.{fraction}{exponent}")

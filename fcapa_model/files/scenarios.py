@@ -1,0 +1,47 @@
+"""Scenarios as TOML files."""
+
+import re
+import tomllib
+from collections.abc import Sequence
+
+import tomli_w
+
+from ..errors import InputError
+from ..scenario import Scenario, User
+from .disk import PathLike, naming, read_text, write_bytes
+
+# tomli_w gives every number a line of its own. It escapes line ends in strings, so this cannot match one.
+_LIST_OF_NUMBERS = re.compile(r"\[\n((?: +[-+.\de]+,\n)+) *\]")
+
+
+def load_scenario(path: PathLike, *, users: Sequence[User] | None = None) -> Scenario:
+    """Read a scenario, with `users` in place of the file's own if they are given.
+
+    Raises `InputError`, naming the file, the field and the remedy.
+    """
+    text = read_text(path)
+    with naming(path):
+        try:
+            values = tomllib.loads(text)
+        except ValueError as error:
+            raise InputError(f"is not valid TOML: {error}{_hint(text, str(error))}") from None
+        except RecursionError:
+            raise InputError("is not a scenario: its lists are nested too deeply") from None
+        return Scenario(**(values if users is None else values | {"users": users}))
+
+
+def save_scenario(scenario: Scenario, path: PathLike) -> None:
+    text = tomli_w.dumps(scenario.model_dump(exclude_none=True))
+    text = _LIST_OF_NUMBERS.sub(lambda match: f"[{' '.join(match[1].split()).rstrip(',')}]", text)
+    write_bytes(path, text.encode())
+
+
+def _hint(text: str, message: str) -> str:
+    place = re.search(r"line (\d+)", message)
+    line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
+    if re.search("[“”„‘’]", line):
+        return '; use straight quotes (")'
+    if re.search(r"=\s*-?\d+,\d", line):
+        return "; write numbers with a decimal point"
+    odd = re.search(r"[^\x20-\x7e\t]", line)
+    return f"; replace the character U+{ord(odd[0]):04X} there" if odd else f"; correct {line.strip()!r:.80}"

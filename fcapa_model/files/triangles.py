@@ -1,0 +1,74 @@
+"""The surface as triangles: an open sheet, or a closed solid for printing."""
+
+import numpy as np
+
+from ..arrays import Index, Real
+from ..physics.base_shape import grid_axes
+from ..physics.channel import Receivers, gram_matrix
+from ..physics.surface import Surface
+from ..result import Result
+from ..solvers.beamforming import at_full_power, normalized, rates_of
+
+_RESOLUTIONS = (129, 193, 257, 385, 513, 769, 1025)
+_FINE_ENOUGH_FOR_NULLS = 513
+_RATE_TOLERANCE = 0.004
+
+
+def sheet_faces(count: int) -> Index:
+    """Triangles over a count × count grid of vertices, wound so that their normals point to +y."""
+    index = np.arange(count * count).reshape(count, count)
+    a, b, c, d = (corner.ravel() for corner in (index[:-1, :-1], index[:-1, 1:], index[1:, 1:], index[1:, :-1]))
+    return np.concatenate([np.column_stack([a, b, c]), np.column_stack([a, c, d])])
+
+
+def solid(surface: Surface, count: int, thickness_m: float, side: int) -> tuple[Real, Index]:
+    """The surface as the front of a watertight body, which lies behind it as seen from `side` (±1) of y.
+
+    Offsetting along the normals would cut through itself in a tight fold. The back is instead what a
+    ball of that radius sweeps as its centre runs over the surface, cut off at the footprint.
+    """
+    u, v = grid_axes(surface.aperture, count)
+    front = surface.points(u, v)
+    depth = side * front[..., 1] - thickness_m
+    for tilt in np.linspace(0, np.pi / 2, 14)[1:]:
+        for turn in np.linspace(0, 2 * np.pi, 32, endpoint=False):
+            du, dv = thickness_m * np.sin(tilt) * np.array([np.cos(turn), np.sin(turn)])
+            near = surface.heights((u + du).clip(u[0], u[-1]), (v + dv).clip(v[0], v[-1]))
+            depth = np.minimum(depth, side * near - thickness_m * np.cos(tilt))
+    back = front.copy()
+    back[..., 1] = side * depth
+
+    index, faces, behind = np.arange(count * count).reshape(count, count), sheet_faces(count), count * count
+    rim = np.concatenate([index[0, :-1], index[:-1, -1], index[-1, :0:-1], index[:0:-1, 0]])
+    after = np.roll(rim, -1)
+    walls = [np.column_stack([after, rim, rim + behind]), np.column_stack([after, rim + behind, after + behind])]
+    faces = np.concatenate([faces, faces[:, ::-1] + behind, *walls])
+    return np.concatenate([front, back]).reshape(-1, 3), faces[:, ::side]
+
+
+def rates_on_mesh(result: Result, count: int) -> tuple[Real, Real]:
+    """Rates integrated over the flat triangles: with currents fitted to them, and with the result's own."""
+    scenario = result.scenario
+    u, v = grid_axes(scenario.aperture, count)
+    heights, du, dv = result.surface.heights(u, v), u[1] - u[0], v[1] - v[0]
+    along_u, along_v = (np.diff(heights, axis=0) / du) ** 2, (np.diff(heights, axis=1) / dv) ** 2
+    # A third of each triangle's area goes to each of its corners.
+    first = np.sqrt(1 + along_v[:-1] + along_u[:, 1:]) * du * dv / 6
+    second = np.sqrt(1 + along_v[1:] + along_u[:, :-1]) * du * dv / 6
+    weights = np.zeros_like(heights)
+    weights[:-1, :-1] += first + second
+    weights[1:, 1:] += first + second
+    weights[:-1, 1:] += first
+    weights[1:, :-1] += second
+    gram = normalized(gram_matrix(Receivers.of(scenario), u, v, heights, weights), scenario.snr_scale)
+    held = at_full_power(gram, result.coefficients / scenario.snr_scale[:, None])
+    return rates_of(gram @ result.history[-1]._design.beamformer(gram)), rates_of(gram @ held)
+
+
+def faithful_resolution(result: Result) -> int:
+    """The coarsest of the standard meshes on which the reported rate can be recomputed."""
+    for count in _RESOLUTIONS:
+        fitted, held = (abs(rates.mean() - result.arpu) < _RATE_TOLERANCE for rates in rates_on_mesh(result, count))
+        if fitted and (held or count >= _FINE_ENOUGH_FOR_NULLS):
+            break
+    return count

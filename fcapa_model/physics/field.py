@@ -1,0 +1,133 @@
+"""The field that a result's currents make anywhere in space, near or far."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..arrays import Complex, Real
+from ..errors import CancelCheck, InputError, stop_if
+from .base_shape import grid_axes
+from .channel import IMPEDANCE, Rays, Receivers, node_weights
+from .quadrature import Order, Rule, gauss_rule, node_count, order_for_phase, row_blocks
+from .surface import span_count
+
+if TYPE_CHECKING:
+    from ..result import Result
+
+_POINTS_AT_ONCE = 16
+_MOST_SOURCE_SAMPLES = 12_000_000
+
+
+def order_toward(result: Result, spread: Real, nearest_m: float = math.inf) -> Order:
+    """Points per span to integrate the currents against a wave that leaves in another direction.
+
+    `spread` bounds how far that direction's x, y and z components are from those of any user's.
+    """
+    aperture, spans = result.scenario.aperture, span_count(result.scenario.aperture)
+    heights = result.surface.heights(*grid_axes(aperture, 4 * spans + 1))
+    wavenumber = 2 * np.pi / result.scenario.radio.wavelength_m
+
+    def along(size: float, axis: int) -> int:
+        run = size / spans
+        rise = 3 * float(np.abs(np.diff(heights, axis=axis)).max())
+        phase = wavenumber * (spread[2 * axis] * run + spread[1] * rise)
+        return max(order_for_phase(phase + 8 * math.hypot(run, rise) / nearest_m), result._order[axis])
+
+    return along(aperture.size_x_m, 0), along(aperture.size_z_m, 1)
+
+
+def user_directions(result: Result) -> Real:
+    """(K · 9, 3) unit vectors from the surface's corners, edges and middle to the users."""
+    probes = result.surface.points(*grid_axes(result.scenario.aperture, 3)).reshape(-1, 3)
+    rays = (result.scenario.positions_m[:, None] - probes).reshape(-1, 3)
+    return rays / np.linalg.norm(rays, axis=1, keepdims=True)
+
+
+def sources(result: Result, order: Order, streams: slice | list[int], cancelled: CancelCheck) -> tuple[Rule, Complex]:
+    """A rule, and J ds at its nodes for the chosen streams: (len(u), len(v), streams)."""
+    aperture, coefficients = result.scenario.aperture, result.coefficients[:, streams]
+    nodes = node_count(aperture, order)
+    if nodes * (coefficients.shape[1] + 3) > _MOST_SOURCE_SAMPLES:
+        raise InputError(
+            f"this field needs {nodes:,} points on the surface, more than fit in memory; "
+            "lower the frequency or the aperture's size"
+        )
+    rule, control = gauss_rule(aperture, order), result.surface.control_points_m
+    currents = result._on_grid(rule.u, rule.v, coefficients, cancelled)
+    currents *= node_weights(rule, control)[:, :, None]
+    return rule, currents
+
+
+def received_power(
+    result: Result,
+    points_m: Real,
+    *,
+    stream: int | None = None,
+    polarization: Real | tuple[float, float, float] = (0.0, 0.0, 1.0),
+    cancelled: CancelCheck = None,
+) -> Real:
+    """|E|² in V²/m² along a polarization at points (…, 3), of one stream or summed over all.
+
+    Noise is not included. Within a wavelength of the surface the model does not hold: NaN.
+    """
+    points = np.asarray(points_m, float)
+    flat = points.reshape(-1, 3)
+    directions = np.broadcast_to(polarization, points.shape).reshape(-1, 3)
+    directions = directions / np.linalg.norm(directions, axis=1, keepdims=True)
+    wavelength, aperture = result.scenario.radio.wavelength_m, result.scenario.aperture
+    distances = result.surface.distances(flat, wavelength)
+    valid = np.flatnonzero(distances >= wavelength)
+    power = np.full(len(flat), np.nan)
+    if not valid.size:
+        return power.reshape(points.shape[:-1])
+
+    probes = result.surface.points(*grid_axes(aperture, 3)).reshape(-1, 3)
+    rays = flat[valid, None] - probes
+    rays /= np.linalg.norm(rays, axis=-1, keepdims=True)
+    toward_users = user_directions(result)
+    spreads = np.maximum(rays.max(axis=1) - toward_users.min(axis=0), toward_users.max(axis=0) - rays.min(axis=1))
+    streams = np.flatnonzero(result.powers_a2).tolist() if stream is None else [stream]
+    # Points that lie off to the side, or close, need a finer rule than the rest.
+    for group in np.array_split(np.argsort(spreads.sum(axis=1)), 4 if len(valid) > 256 else 1):
+        chosen = valid[group]
+        order = order_toward(result, spreads[group].max(axis=0), max(distances[chosen].min(), wavelength))
+        rule, currents = sources(result, order, streams, cancelled)
+        heights = rule.heights(result.surface.control_points_m)
+        for part in np.array_split(chosen, math.ceil(len(chosen) / _POINTS_AT_ONCE)):
+            receivers = Receivers(flat[part], directions[part], wavelength)
+            field = np.zeros((len(part), len(streams)), complex)
+            for rows in row_blocks(len(rule.u), len(rule.v), len(part) // 2 + 1):
+                stop_if(cancelled)
+                channel = Rays(receivers, rule.u[rows, None], rule.v).channel(heights[rows])
+                field += channel @ currents[rows].reshape(channel.shape[1], len(streams))
+            power[part] = (np.abs(field) ** 2).sum(axis=1)
+    return power.reshape(points.shape[:-1])
+
+
+def far_field_gain(
+    result: Result, stream: int, azimuth: Real, elevation: Real, *, cancelled: CancelCheck = None
+) -> Real:
+    """A stream's gain toward directions in radians, which broadcast against each other.
+
+    Azimuth turns from +y toward +x and elevation rises toward +z. The gain is relative to the stream's
+    nominal power, so that a flat, uniform sheet has 4πA/λ² at boresight.
+    """
+    azimuth, elevation = np.broadcast_arrays(azimuth, elevation)
+    if result.powers_a2[stream] == 0:
+        return np.zeros(azimuth.shape)
+    level = np.stack([np.sin(azimuth), np.cos(azimuth), 0 * azimuth], axis=-1)
+    cosine, sine, up = np.cos(elevation)[..., None], np.sin(elevation)[..., None], np.array([0, 0, 1])
+    wavelength = result.scenario.radio.wavelength_m
+    extent = np.abs(result.surface.points(*grid_axes(result.scenario.aperture, 9))).max()
+    distance = 1e5 * max(extent, extent**2 / wavelength, wavelength)
+    power = received_power(
+        result,
+        distance * (cosine * level + sine * up),
+        stream=stream,
+        polarization=cosine * up - sine * level,
+        cancelled=cancelled,
+    )
+    return 16 * np.pi * (distance / IMPEDANCE) ** 2 * power / result.powers_a2[stream]

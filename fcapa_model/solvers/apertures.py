@@ -1,0 +1,61 @@
+"""The apertures that FCAPA is compared with: discrete arrays and the truncated Fourier series."""
+
+import math
+
+import numpy as np
+
+from ..arrays import Complex
+from ..errors import CancelCheck, InputError, stop_if
+from ..physics.channel import Receivers, channel_on_grid
+from ..physics.quadrature import (
+    MAX_SOLVER_NODES,
+    MAX_SOLVER_SAMPLES,
+    Rule,
+    gauss_legendre,
+    order_for_phase,
+    row_blocks,
+)
+from ..scenario import Scenario
+
+
+def element_rule(scenario: Scenario) -> Rule:
+    """The paper's array: elements of area λ²/4π, λ/2 apart, from one corner of the aperture.
+
+    The paper puts ζ in each element's amplitude, so an element counts with ζ².
+    """
+    aperture, wavelength = scenario.aperture, scenario.radio.wavelength_m
+    spacing, sizes = wavelength / 2, (aperture.size_x_m, aperture.size_z_m)
+    # With the exact c the paper's 8 × 8 array has L/d = 8.005, so allow 1 % of a spacing.
+    counts = [max(1, math.ceil(size / spacing - 0.01)) for size in sizes]
+    _require_room(math.prod(counts), len(scenario.users), "elements")
+    u, v = (np.arange(count) * spacing - size / 2 for count, size in zip(counts, sizes, strict=True))
+    return Rule(aperture, u, v, np.full(counts, wavelength**2 / (4 * np.pi)), area_power=2)
+
+
+def fourier_gram(scenario: Scenario, cancelled: CancelCheck = None) -> Complex:
+    """Q of a flat aperture's channels, projected on the orthonormal harmonics with |n| ≤ ⌈L/λ⌉."""
+    receivers, wavelength = Receivers.of(scenario), scenario.radio.wavelength_m
+    sizes = scenario.aperture.size_x_m, scenario.aperture.size_z_m
+    highest = [math.ceil(size / wavelength) for size in sizes]
+    _require_room(math.prod(2 * n + 1 for n in highest), len(receivers), "harmonics")
+    axes, transforms = [], []
+    for size, n in zip(sizes, highest, strict=True):
+        # The harmonic and the channel each turn at most n times; a near user adds a peak.
+        nodes, weights = gauss_legendre(order_for_phase(5 * np.pi * n) + 8)
+        axes.append(nodes * size)
+        transforms.append(np.exp(2j * np.pi * np.outer(np.arange(-n, n + 1), nodes)) * weights * size**0.5)
+    u, v = axes
+    spectra = np.empty((len(receivers), len(transforms[0]) * len(transforms[1])), complex)
+    across = np.empty((len(u), len(transforms[1])), complex)
+    for k in range(len(receivers)):
+        for rows in row_blocks(len(u), len(v), 1):
+            stop_if(cancelled)
+            heights = np.zeros((len(u[rows]), len(v)))
+            across[rows] = channel_on_grid(receivers[k : k + 1], u[rows], v, heights)[0] @ transforms[1].T
+        spectra[k] = (transforms[0] @ across).ravel()
+    return spectra @ spectra.conj().T
+
+
+def _require_room(count: int, users: int, what: str) -> None:
+    if count > min(MAX_SOLVER_NODES, MAX_SOLVER_SAMPLES // users):
+        raise InputError(f"{count:,} {what} do not fit in memory; lower the frequency or the aperture's size")

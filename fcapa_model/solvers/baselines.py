@@ -1,0 +1,182 @@
+"""FCAPA beside every baseline, with the scenario's own beamformer unless a row says otherwise."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Complex, Real
+from ..errors import CancelCheck, InputError, stop_if
+from ..physics.channel import Receivers, gram_on_rule, node_weights
+from ..physics.quadrature import gauss_rule
+from ..physics.surface import Surface
+from ..result import Result
+from ..scenario import Scenario
+from .apertures import element_rule, fourier_gram
+from .beamforming import Design, Uplink, normalized, rates_of, search_scale, zero_forcing_design
+from .fractional import Currents, Fractional, bcd_cov
+from .paper import UPDATES_PER_ITERATION
+from .run import one_blas_thread, optimize, solve
+from .served import ServedSearch
+
+
+@dataclass(frozen=True, eq=False)
+class Baseline:
+    """One row of a comparison. Where it cannot be computed, the figures are NaN and `note` says why."""
+
+    scheme: str
+    label: str
+    beamformer: str
+    same_beamformer: bool
+    """Whether it is the scenario's own, so that a difference in rate is the aperture's."""
+    arpu: float
+    weighted_rate: float
+    rates: Real = field(repr=False)
+    stretch: float
+    elements_m: Real | None = field(repr=False)
+    """(N, 3) positions of a discrete array's elements."""
+    note: str
+
+
+class _Outcome(NamedTuple):
+    rates: Real
+    stretch: float = 1.0
+    elements_m: Real | None = None
+    note: str = ""
+
+
+def rigid(scenario: Scenario, flat: bool, **aperture: Any) -> Scenario:
+    """The scenario on a sheet that cannot morph. Limits go, since there is nothing left for them to bind."""
+    aperture |= {"morph_range_wavelengths": 0.0, "max_slope": None, "max_stretch": None, "control_points": 8}
+    return scenario.replace(aperture=aperture | ({"shape": "flat", "height_map_m": None} if flat else {}))
+
+
+class Comparison:
+    """Computes the rows of one scenario on demand, sharing the solves that they have in common."""
+
+    def __init__(self, scenario: Scenario, result: Result | None = None, cancelled: CancelCheck = None) -> None:
+        self._scenario, self._cancelled = scenario, cancelled
+        self._solved = {} if result is None else {scenario: result}
+
+    def row(self, scheme: str) -> Baseline:
+        """Raises `InputError` where the scheme cannot be computed for this scenario."""
+        with one_blas_thread():
+            return self._baseline(scheme, SCHEMES[scheme].compute(self))
+
+    def rows(self) -> tuple[Baseline, ...]:
+        own = self._scenario.solver.method
+        return tuple(self._row_or_reason(name) for name, scheme in SCHEMES.items() if scheme.beamformer != own)
+
+    def _row_or_reason(self, scheme: str) -> Baseline:
+        try:
+            return self.row(scheme)
+        except InputError as error:
+            nothing = np.full(len(self._scenario.users), np.nan)
+            return self._baseline(scheme, _Outcome(nothing, math.nan, None, f"not available: {error}"))
+
+    def _baseline(self, scheme: str, outcome: _Outcome) -> Baseline:
+        own, (label, beamformer, _) = self._scenario.solver.method, SCHEMES[scheme]
+        arpu, weighted_rate = float(outcome.rates.mean()), float(self._scenario.weights @ outcome.rates)
+        return Baseline(scheme, label, beamformer or own, beamformer in (None, own), arpu, weighted_rate, *outcome)
+
+    def _solve(self, scenario: Scenario) -> Result:
+        if scenario not in self._solved:
+            self._solved[scenario] = solve(scenario, cancelled=self._cancelled)
+        return self._solved[scenario]
+
+    def _continuous(self, scenario: Scenario) -> _Outcome:
+        result = self._solve(scenario)
+        return _Outcome(result.rates, result.stretch)
+
+    def _fcapa(self) -> _Outcome:
+        return self._continuous(self._scenario)
+
+    def _rigid(self, flat: bool) -> _Outcome:
+        return self._continuous(rigid(self._scenario, flat))
+
+    def _rigid_joint(self, flat: bool) -> _Outcome:
+        return self._continuous(rigid(self._scenario, flat).replace(solver={"method": "joint"}))
+
+    def _rigid_bcd(self, flat: bool) -> _Outcome:
+        result = self._solve(rigid(self._scenario, flat))
+        gram = normalized(result.gram, self._scenario.snr_scale)
+        return _Outcome(rates_of(gram @ bcd_cov(gram, self._scenario.weights, self._cancelled)), result.stretch)
+
+    def _zero_forcing(self) -> _Outcome:
+        gram = normalized(self._solve(rigid(self._scenario, True)).gram, self._scenario.snr_scale)
+        beamformer, nulls_all = zero_forcing_design(gram, self._scenario.weights)
+        note = "" if nulls_all else "the aperture cannot separate all users; the others go unserved"
+        return _Outcome(rates_of(gram @ beamformer), note=note)
+
+    def _equal_area(self) -> _Outcome:
+        aperture, factor = self._scenario.aperture, math.sqrt(self._solve(self._scenario).stretch)
+        sizes = {"size_x_m": aperture.size_x_m * factor, "size_z_m": aperture.size_z_m * factor}
+        note = "{size_x_m:.3g} m × {size_z_m:.3g} m".format(**sizes)
+        return self._continuous(rigid(self._scenario, True, **sizes))._replace(note=note)
+
+    def _fourier(self) -> _Outcome:
+        return _Outcome(self._beamform(fourier_gram(rigid(self._scenario, True), self._cancelled)))
+
+    def _mimo(self) -> _Outcome:
+        scenario = rigid(self._scenario, True)
+        rule, surface = element_rule(scenario), Surface(scenario.aperture, np.zeros((8, 8)))
+        gram = gram_on_rule(Receivers.of(scenario), rule, surface.control_points_m, self._cancelled)
+        elements = surface.points(rule.u, rule.v).reshape(-1, 3)
+        return _Outcome(self._beamform(gram), 1.0, elements, f"{len(rule.u)} × {len(rule.v)} elements")
+
+    def _flexible_mimo(self) -> _Outcome:
+        aperture, rule = self._scenario.aperture, element_rule(self._scenario)
+        last = optimize(self._scenario, rule, cancelled=self._cancelled)[-1]
+        area = node_weights(gauss_rule(aperture, (16, 16)), last.control_points_m).sum()
+        elements = Surface(aperture, last.control_points_m).points(rule.u, rule.v).reshape(-1, 3)
+        note = f"{len(rule.u)} × {len(rule.v)} elements, each with a gain of ζ² as in the paper"
+        return _Outcome(last.rates, float(area / aperture.footprint_m2), elements, note)
+
+    def _beamform(self, gram: Complex) -> Real:
+        """The rates that the scenario's solver reaches on a Gram matrix that it cannot change."""
+        scenario, weights = self._scenario, self._scenario.weights
+        gram, users = normalized(gram, scenario.snr_scale), np.flatnonzero(weights > 1e-100)
+        scale = search_scale(gram.diagonal().real)
+        searched = normalized(gram, scale)
+        design: Design
+        if scenario.solver.method == "joint":
+            shares = np.zeros(len(weights))
+            shares[users] = ServedSearch(searched[np.ix_(users, users)], weights[users], self._cancelled).best()[0]
+            design = Uplink(shares)
+        else:
+            currents = Currents(searched, weights, np.diag(weights > 1e-100).astype(complex))
+            for _ in range(UPDATES_PER_ITERATION * scenario.solver.paper_iterations - 1):
+                stop_if(self._cancelled)
+                currents = currents.updated(searched)
+            design = Fractional(currents.next.a, currents.next.b, scale)
+        return rates_of(gram @ design.beamformer(gram))
+
+
+class Scheme(NamedTuple):
+    label: str
+    beamformer: str | None
+    """None for the scenario's own."""
+    compute: Callable[[Comparison], _Outcome]
+
+
+SCHEMES = {
+    "fcapa": Scheme("FCAPA", None, Comparison._fcapa),
+    "capa_base": Scheme("Rigid CAPA, base shape", None, lambda rows: rows._rigid(flat=False)),
+    "capa": Scheme("Rigid CAPA, flat", None, lambda rows: rows._rigid(flat=True)),
+    "equal_area": Scheme("Flat CAPA of equal area", None, Comparison._equal_area),
+    "fourier": Scheme("Fourier method, flat", None, Comparison._fourier),
+    "flexible_mimo": Scheme("Flexible MIMO", None, Comparison._flexible_mimo),
+    "mimo": Scheme("Conventional MIMO", None, Comparison._mimo),
+    "capa_base_joint": Scheme("Rigid CAPA, base shape", "joint", lambda rows: rows._rigid_joint(flat=False)),
+    "capa_joint": Scheme("Rigid CAPA, flat", "joint", lambda rows: rows._rigid_joint(flat=True)),
+    "capa_base_bcd": Scheme("Rigid CAPA, base shape", "BCD-CoV", lambda rows: rows._rigid_bcd(flat=False)),
+    "capa_bcd": Scheme("Rigid CAPA, flat", "BCD-CoV", lambda rows: rows._rigid_bcd(flat=True)),
+    "zero_forcing": Scheme("Rigid CAPA, flat", "zero forcing", Comparison._zero_forcing),
+}
+
+
+def compare(result: Result, *, cancelled: CancelCheck = None) -> tuple[Baseline, ...]:
+    """The result's own row, `fcapa`, followed by every baseline for its scenario."""
+    return Comparison(result.scenario, result, cancelled).rows()
