@@ -1,0 +1,102 @@
+"""`fcapa sweep`."""
+
+import argparse
+import sys
+from collections import Counter
+from pathlib import Path
+
+from ..errors import InputError
+from ..files.scenarios import load_scenario
+from ..scenario import default_scenario
+from ..studies import STUDIES, Outcome, Study, load_study, run_study
+from ..studies.settings import CONVERGENCE, SOLVERS, parse_values
+from ..studies.store import require_free
+
+SUMMARY = "Run one of the paper's Monte Carlo studies, or all of them. The same command resumes a run."
+_SETTINGS = ("name", "scenario", "values", "schemes", "solver", "drops", "seed")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("name", nargs="?", choices=[*STUDIES, "all"], metavar="NAME", help=", ".join([*STUDIES, "all"]))
+    add("--out", required=True, metavar="DIR", help="the folder for the results")
+    add("--drops", type=int, metavar="N", help=f"random placements (default: {Study.model_fields['drops'].default})")
+    add("--seed", type=int, metavar="S", help="the placements' seed (default: 0)")
+    add("--scenario", metavar="FILE", help="start from this scenario; its users get new positions")
+    add("--values", nargs="+", metavar="V", help="the values to sweep: m², A², users, Hz, λ or control points")
+    add("--schemes", nargs="+", metavar="S", help="such as fcapa fcapa_xi4 capa fourier flexible_mimo mimo")
+    add("--solver", choices=SOLVERS, help="instead of the scenario's")
+    add("--rerun", metavar="NAME.json", help="take every setting from an earlier run's record")
+    add("--workers", type=int, metavar="N", help="processes (default: one a core)")
+    add("--scheduler", metavar="ADDRESS", help="run on a Dask cluster")
+    add("--overwrite", action="store_true", help="replace a run in DIR that has other settings")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    studies = _studies(arguments)
+    if not arguments.overwrite:
+        for study in studies:
+            require_free(study, arguments.out)
+    failures = [_run_one(study, arguments) for study in studies]
+    return int(any(failures))
+
+
+def _studies(arguments: argparse.Namespace) -> list[Study]:
+    if arguments.rerun is not None:
+        study = load_study(arguments.rerun)
+        for key in _SETTINGS:
+            if getattr(arguments, key) not in (None, study.name):
+                raise InputError(f"--rerun: takes every setting from the record; leave out the {key}")
+        return [study]
+    if arguments.name is None:
+        raise InputError(f"NAME: is missing; use {', '.join(STUDIES)} or all")
+    if arguments.name == "all" and arguments.values:
+        raise InputError("--values: each study has its own unit; name one study instead of all")
+    scenario = default_scenario() if arguments.scenario is None else load_scenario(arguments.scenario)
+    if arguments.solver:
+        scenario = scenario.replace(solver={"method": arguments.solver})
+    values = parse_values(" ".join(arguments.values)) if arguments.values else None
+    schemes = " ".join(arguments.schemes).replace(",", " ").split() if arguments.schemes else None
+    studies = []
+    for name in STUDIES if arguments.name == "all" else [arguments.name]:
+        own = schemes
+        if name == CONVERGENCE and (schemes is None or arguments.name == "all"):
+            only = arguments.solver or ("joint" if scenario.aperture.has_limits else None)
+            own = [only] if only else None
+        settings = {"values": values, "schemes": own, "drops": arguments.drops, "seed": arguments.seed}
+        studies.append(Study(name=name, scenario=scenario, **settings))
+    return studies
+
+
+def _run_one(study: Study, arguments: argparse.Namespace) -> bool:
+    """Returns whether any drop failed."""
+    from tqdm import tqdm
+
+    bars = []
+
+    def advance(outcomes: list[Outcome]) -> None:
+        if bars:
+            bars[0].update()
+            return
+        # Resumed work is the bar's start, so that it does not count toward the rate and the time left.
+        done, interval = len(outcomes) // len(study.schemes), 0.2 if sys.stderr.isatty() else 10
+        bars.append(tqdm(desc=study.name, total=study.task_count, initial=done, mininterval=interval, smoothing=0.02))
+
+    try:
+        outcomes = run_study(
+            study, arguments.out, workers=arguments.workers, scheduler=arguments.scheduler,
+            overwrite=arguments.overwrite, on_progress=advance,
+        )  # fmt: skip
+    finally:
+        for bar in bars:
+            bar.close()
+    print(f"wrote {Path(arguments.out) / study.name}.csv, with its drops, record and figure")
+    failed = [outcome for outcome in outcomes if outcome.error]
+    if failed:
+        schemes = ", ".join(f"{name} {count}" for name, count in Counter(o.scheme for o in failed).items())
+        print(
+            f"fcapa: {len(failed)} of {len(outcomes)} results failed and are left out of their means ({schemes}); "
+            f"see {study.name}_drops.csv. The first, at {failed[0].value:g}: {failed[0].error}",
+            file=sys.stderr,
+        )
+    return bool(failed)

@@ -1,0 +1,142 @@
+"""A study's folder: the record of its settings, and a journal of finished work to resume from."""
+
+import contextlib
+import json
+import os
+import platform
+import time
+from collections.abc import Iterator
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from ..errors import InputError
+from ..files.disk import PathLike, naming, read_text, write_bytes, writing
+from ..version import __version__
+from .settings import Study
+from .tasks import Outcome
+
+RECORD_FORMAT = 1
+FIGURE_SUFFIXES = (".pdf", ".svg", ".png")
+_SUFFIXES = (".csv", "_drops.csv", *FIGURE_SUFFIXES, ".json", ".journal")
+_SYNC_SECONDS = 5.0
+
+
+def _identity(study: Study) -> dict[str, Any]:
+    settings = study.model_dump(mode="json", exclude_none=True)
+    return {"format": RECORD_FORMAT, "version": __version__, "study": settings}
+
+
+def save_record(study: Study, folder: Path, finished: int, failed: int) -> None:
+    record = _identity(study) | {
+        "libraries": {"python": platform.python_version(), "numpy": version("numpy"), "scipy": version("scipy")},
+        "complete": finished == study.task_count * len(study.schemes),
+        "failed": failed,
+    }
+    write_bytes(folder / f"{study.name}.json", json.dumps(record, indent=1).encode() + b"\n")
+
+
+def load_study(path: PathLike) -> Study:
+    """The settings in a study's record, NAME.json."""
+    text = read_text(path)
+    with naming(path):
+        record = _parse_record(text)
+        if record is None:
+            raise InputError("is not a study's record; give the NAME.json that a sweep wrote")
+        if record.get("format") != RECORD_FORMAT:
+            raise InputError(f"format: {record.get('format')} is not one that this program reads; update it")
+        return Study(**record["study"])
+
+
+def _parse_record(text: str | bytes) -> dict[str, Any] | None:
+    with contextlib.suppress(ValueError, RecursionError):
+        record = json.loads(text)
+        if isinstance(record, dict) and isinstance(record.get("study"), dict):
+            return record
+    return None
+
+
+def conflict(study: Study, folder: PathLike) -> str | None:
+    """Why this study cannot go into the folder without replacing other work."""
+    present = [path for path in _paths(study, Path(folder)) if path.exists()]
+    records = [path for path in present if path.suffix in (".json", ".journal")]
+    if present and not records:
+        return f"{present[0]} exists and has no record of its settings"
+    mine = _identity(study)
+    for path in records:
+        with writing(path), open(path, "rb") as file:
+            theirs = _parse_record(file.readline() if path.suffix == ".journal" else file.read())
+        if theirs is None:
+            return f"{path} is not a record that this program wrote"
+        different = [key for key in mine["study"] if theirs["study"].get(key) != mine["study"][key]]
+        different += [key for key in ("version", "format") if theirs.get(key) != mine[key]]
+        if different:
+            return f"{path} is from a run with different settings ({', '.join(different)})"
+    return None
+
+
+def require_free(study: Study, folder: PathLike) -> None:
+    if reason := conflict(study, folder):
+        raise InputError(f"{reason}; choose another folder, or use --overwrite to replace that run")
+
+
+def _paths(study: Study, folder: Path) -> list[Path]:
+    return [folder / f"{study.name}{suffix}" for suffix in _SUFFIXES]
+
+
+@contextlib.contextmanager
+def claim(study: Study, folder: Path, overwrite: bool) -> Iterator[None]:
+    """Hold a study's files against other runs, after checking that they are its own or clearing them."""
+    from filelock import FileLock, Timeout
+
+    with writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            lock = FileLock(folder / f".{study.name}.lock").acquire(timeout=0)
+        except Timeout:
+            raise InputError(f"{folder}: another {study.name} sweep is running there; wait for it") from None
+    with lock:
+        if not overwrite:
+            require_free(study, folder)
+        elif conflict(study, folder):
+            for path in _paths(study, folder):
+                with writing(path):
+                    path.unlink(missing_ok=True)
+        yield
+
+
+class Journal:
+    """The settings on the first line, then a line for each task. A line torn by a kill is dropped."""
+
+    def __init__(self, study: Study, folder: Path) -> None:
+        self._path = folder / f"{study.name}.journal"
+        self._synced = time.monotonic()
+        self.finished: dict[tuple[float, int], list[Outcome]] = {}
+        with writing(self._path):
+            lines = self._path.read_bytes().split(b"\n")[1:] if self._path.exists() else []
+        for line in lines:
+            with contextlib.suppress(ValueError, TypeError, LookupError):
+                outcomes = [Outcome(*row)._replace(history=tuple(row[-1])) for row in json.loads(line)]
+                whole = tuple(outcome.scheme for outcome in outcomes) == study.schemes
+                # A failure may have been the machine's, so a resumed run tries it again.
+                if whole and not any(outcome.error for outcome in outcomes):
+                    self.finished[outcomes[0].value, outcomes[0].drop] = outcomes
+        write_bytes(self._path, b"".join(map(_line, [_identity(study), *self.finished.values()])))
+        with writing(self._path):
+            self._file: BinaryIO = open(self._path, "ab")  # noqa: SIM115
+
+    def add(self, outcomes: list[Outcome]) -> None:
+        with writing(self._path):
+            self._file.write(_line(outcomes))
+            self._file.flush()
+            if time.monotonic() - self._synced > _SYNC_SECONDS:
+                os.fsync(self._file.fileno())
+                self._synced = time.monotonic()
+
+    def close(self) -> None:
+        with writing(self._path):
+            self._file.close()
+
+
+def _line(entry: object) -> bytes:
+    return json.dumps(entry).encode() + b"\n"
