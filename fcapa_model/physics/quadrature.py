@@ -85,7 +85,7 @@ def solver_order(scenario: Scenario) -> Order:
         rise = np.abs(slope).max() * run + scenario.morph_range_m
         phase = wavenumber * (spread[axis] * run + spread[1] * rise)
         peak = 8 * math.hypot(run, rise) / distances.min()
-        return max(order_for_phase(phase + peak), min(math.ceil(detail(aperture) / spans), 16))
+        return max(order_for_phase(phase + peak), min(math.ceil(3 * detail(aperture) / spans), 16))
 
     return along(aperture.size_x_m, 0, slopes[0]), along(aperture.size_z_m, 2, slopes[1])
 

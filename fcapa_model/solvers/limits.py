@@ -88,7 +88,7 @@ class Limits:
         # Powers of the small terms would be subnormal numbers, which are slow and change nothing.
         steep_term = np.maximum(steep / top, 1e-30 ** (1 / power)) ** (power - 1)
         large_term = (large / top) ** (power - 1)
-        total = (np.vdot(steep_term, steep) + large_term * large) / top + 1e-300
+        total = (np.vdot(steep_term, steep) + large_term * large) / top + 1e-30
         by_slope = 2 * steep_term / self.slope**2 + large_term * rule.weights / area / (self.stretch - 1)
         gradient = rule.pull_slopes(by_slope * slope_u, by_slope * slope_v) * (reach / (top * total))
         return float(np.log(top) + np.log(total) / power), gradient.ravel()
