@@ -95,7 +95,9 @@ class Result:
         """J_k in A/m, shaped like `channels`. Σ_k ∫|J_k|² ds is the scenario's power."""
         return self._on_grid(u, v, self.coefficients)
 
-    def _on_grid(self, u: Real, v: Real, coefficients: Complex | None, cancelled: CancelCheck = None) -> Complex:
+    def _on_grid(
+        self, u: Real, v: Real, coefficients: Complex | None, cancelled: CancelCheck = None
+    ) -> Complex:
         count = len(self.rates) if coefficients is None else coefficients.shape[1]
         shape = (*np.shape(u), *np.shape(v), count)
         u, v = np.ravel(u), np.ravel(v)

@@ -44,7 +44,7 @@ _Height = Annotated[Number, Field(ge=-100, le=100)]
 
 
 class Radio(Record):
-    frequency_hz: Number = Field(2.4e9, ge=1e6, le=1e12)
+    frequency_hz: Number = Field(default=2.4e9, ge=1e6, le=1e12)
     power_a2: _Level = 0.1
     noise_v2_m2: _Level = 5.6e-3
 
@@ -54,12 +54,12 @@ class Radio(Record):
 
 
 class Aperture(Record):
-    size_x_m: Number = Field(0.5, ge=1e-3, le=100)
-    size_z_m: Number = Field(0.5, ge=1e-3, le=100)
+    size_x_m: Number = Field(default=0.5, ge=1e-3, le=100)
+    size_z_m: Number = Field(default=0.5, ge=1e-3, le=100)
     shape: Shape = "paraboloid"
-    curvature_per_m: Number = Field(1.0, ge=-1000, le=1000)
-    morph_range_wavelengths: Number = Field(2.0, ge=0, le=100)
-    control_points: Whole = Field(8, ge=4, le=32)
+    curvature_per_m: Number = Field(default=1.0, ge=-1000, le=1000)
+    morph_range_wavelengths: Number = Field(default=2.0, ge=0, le=100)
+    control_points: Whole = Field(default=8, ge=4, le=32)
     max_slope: Annotated[Number, Field(gt=0, le=1e6)] | None = None
     max_stretch: Annotated[Number, Field(ge=1, le=1e6)] | None = None
     height_map_m: tuple[tuple[_Height, ...], ...] | None = None
@@ -93,13 +93,13 @@ class Aperture(Record):
 
 class Solver(Record):
     method: Method = "joint"
-    paper_iterations: Whole = Field(20, ge=1, le=1000)
+    paper_iterations: Whole = Field(default=20, ge=1, le=1000)
     """Algorithm 1's fixed count. The joint solver stops by itself."""
 
 
 class User(Record):
     position_m: _Vector
-    weight: Number = Field(1.0, ge=0, le=1e30)
+    weight: Number = Field(default=1.0, ge=0, le=1e30)
     polarization: _Vector = (0.0, 0.0, 1.0)
     name: Annotated[str, Field(strict=True, max_length=200)] | None = None
     noise_v2_m2: _Level | None = None
@@ -115,7 +115,7 @@ class User(Record):
 class Scenario(Record):
     """One problem to solve. Frozen; `replace` makes an edited copy."""
 
-    format: Whole = Field(FORMAT, ge=1, le=FORMAT)
+    format: Whole = Field(default=FORMAT, ge=1, le=FORMAT)
     radio: Radio = Field(default_factory=Radio)
     aperture: Aperture = Field(default_factory=Aperture)
     solver: Solver = Field(default_factory=Solver)

@@ -44,7 +44,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     thickness = None if arguments.mesh_thickness is None else arguments.mesh_thickness / 1000
-    mesh_options = {"unit": arguments.mesh_unit, "resolution": arguments.mesh_resolution, "thickness_m": thickness}
+    mesh_options = {
+        "unit": arguments.mesh_unit,
+        "resolution": arguments.mesh_resolution,
+        "thickness_m": thickness,
+    }
     if arguments.mesh is not None:
         check_mesh_options(arguments.mesh, **mesh_options)
     elif thickness is not None or arguments.mesh_resolution is not None:
@@ -62,7 +66,9 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.save is not None:
         save_result(result, arguments.save)
         print(f"wrote {arguments.save}", file=sys.stderr)
-    print(json.dumps(_as_json(result, radiated, rows)) if arguments.json else _as_text(result, radiated, rows))
+    print(
+        json.dumps(_as_json(result, radiated, rows)) if arguments.json else _as_text(result, radiated, rows)
+    )
     return 0
 
 
@@ -87,7 +93,10 @@ def _as_json(result: Result, radiated: RadiatedPower | None, rows: Sequence[Base
     if rows:
         figures["compare"] = {
             row.scheme: {key: getattr(row, key) for key in ("label", "beamformer", "same_beamformer", "note")}
-            | {key: None if math.isnan(row.arpu) else getattr(row, key) for key in ("arpu", "weighted_rate", "stretch")}
+            | {
+                key: None if math.isnan(row.arpu) else getattr(row, key)
+                for key in ("arpu", "weighted_rate", "stretch")
+            }
             for row in rows
         }
     return figures

@@ -20,10 +20,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("name", nargs="?", choices=[*STUDIES, "all"], metavar="NAME", help=", ".join([*STUDIES, "all"]))
     add("--out", required=True, metavar="DIR", help="the folder for the results")
-    add("--drops", type=int, metavar="N", help=f"random placements (default: {Study.model_fields['drops'].default})")
+    add(
+        "--drops",
+        type=int,
+        metavar="N",
+        help=f"random placements (default: {Study.model_fields['drops'].default})",
+    )
     add("--seed", type=int, metavar="S", help="the placements' seed (default: 0)")
     add("--scenario", metavar="FILE", help="start from this scenario; its users get new positions")
-    add("--values", nargs="+", metavar="V", help="the values to sweep: m², A², users, Hz, λ or control points")
+    add(
+        "--values", nargs="+", metavar="V", help="the values to sweep: m², A², users, Hz, λ or control points"
+    )
     add("--schemes", nargs="+", metavar="S", help="such as fcapa fcapa_xi4 capa fourier flexible_mimo mimo")
     add("--solver", choices=SOLVERS, help="instead of the scenario's")
     add("--rerun", metavar="NAME.json", help="take every setting from an earlier run's record")
@@ -72,7 +79,7 @@ def _run_one(study: Study, arguments: argparse.Namespace) -> bool:
     """Returns whether any drop failed."""
     from tqdm import tqdm
 
-    bars = []
+    bars: list[tqdm] = []
 
     def advance(outcomes: list[Outcome]) -> None:
         if bars:
@@ -80,7 +87,9 @@ def _run_one(study: Study, arguments: argparse.Namespace) -> bool:
             return
         # Resumed work is the bar's start, so that it does not count toward the rate and the time left.
         done, interval = len(outcomes) // len(study.schemes), 0.2 if sys.stderr.isatty() else 10
-        bars.append(tqdm(desc=study.name, total=study.task_count, initial=done, mininterval=interval, smoothing=0.02))
+        bars.append(
+            tqdm(desc=study.name, total=study.task_count, initial=done, mininterval=interval, smoothing=0.02)
+        )
 
     try:
         outcomes = run_study(

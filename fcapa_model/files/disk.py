@@ -44,9 +44,13 @@ def writing(path: PathLike) -> Iterator[None]:
     except FileError:
         raise
     except FileNotFoundError as error:
-        raise FileError(f"{path}: cannot be written, as its folder does not exist; create it first") from error
+        raise FileError(
+            f"{path}: cannot be written, as its folder does not exist; create it first"
+        ) from error
     except OSError as error:
-        raise FileError(f"{path}: cannot be written ({error.strerror or error}); choose another place") from error
+        raise FileError(
+            f"{path}: cannot be written ({error.strerror or error}); choose another place"
+        ) from error
 
 
 def read_text(path: PathLike) -> str:
@@ -67,7 +71,13 @@ def require_small(size: int) -> None:
 
 
 def tidy(text: str) -> str:
-    return text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return (
+        text.lstrip("\ufeff")
+        .rstrip("\x1a\0")
+        .replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace("\r", "\n")
+    )
 
 
 def _decode(data: bytes) -> str:

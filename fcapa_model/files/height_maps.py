@@ -54,7 +54,9 @@ def _grid(rows: list[Row], delimiter: str) -> Real:
     values = np.zeros((len(rows), width))
     for i, row in enumerate(rows):
         if len(row.cells) != width:
-            raise InputError(f"row {row.line}: has {len(row.cells)} cells and the first has {width}; fill the grid")
+            raise InputError(
+                f"row {row.line}: has {len(row.cells)} cells and the first has {width}; fill the grid"
+            )
         for j, cell in enumerate(row.cells):
             try:
                 values[i, j] = numbers.read(cell) if i or j or not has_axes else 0
@@ -62,12 +64,19 @@ def _grid(rows: list[Row], delimiter: str) -> Real:
                 with at_row(row, f"column {j + 1}"):
                     raise
     if not has_axes:
-        if width > 2 and values[0, 0] in (0, 1) and (np.diff(values[0]) == 1).all() and (values[1] != values[0]).any():
+        if (
+            width > 2
+            and values[0, 0] in (0, 1)
+            and (np.diff(values[0]) == 1).all()
+            and (values[1] != values[0]).any()
+        ):
             raise InputError(f"row {rows[0].line}: could be column numbers or heights; remove a header row")
         return values
     x, z = values[0, 1:], values[1:, 0]
     for name, axis in (("first row", x), ("first column", z)):
         steps = np.diff(axis)
         if steps.size and (not steps.all() or np.ptp(steps) > 0.05 * abs(steps.mean())):
-            raise InputError(f"row {rows[0].line}: the coordinates in the {name} are not evenly spaced; resample")
+            raise InputError(
+                f"row {rows[0].line}: the coordinates in the {name} are not evenly spaced; resample"
+            )
     return values[1:, 1:][np.ix_(np.argsort(z), np.argsort(x))]

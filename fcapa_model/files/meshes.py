@@ -50,7 +50,9 @@ def check_mesh_options(path: PathLike, unit: str, resolution: int | None, thickn
         if not THICKNESS_RANGE_M[0] <= thickness_m <= THICKNESS_RANGE_M[1]:
             raise InputError(f"mesh thickness: must be from 0.01 to 1000 mm (got {thickness_m * 1e3:g} mm)")
         if suffix == ".vtp":
-            raise InputError(f"{path}: VTP holds the sheet and its currents; write a solid as .stl, .obj or .ply")
+            raise InputError(
+                f"{path}: VTP holds the sheet and its currents; write a solid as .stl, .obj or .ply"
+            )
     return suffix
 
 
@@ -120,11 +122,16 @@ def _vtp(result: Result, points: Real, faces: Index, side: int, unit: str) -> by
     users = len(result.rates)
     if len(points) * users > _MOST_CURRENT_SAMPLES:
         most = math.isqrt(_MOST_CURRENT_SAMPLES // users)
-        raise InputError(f"mesh resolution: the currents of {users} users fit in memory up to {most}; lower it")
+        raise InputError(
+            f"mesh resolution: the currents of {users} users fit in memory up to {most}; lower it"
+        )
     u, v = grid_axes(result.scenario.aperture, math.isqrt(len(points)))
     currents = result.currents(u, v).reshape(-1, users)
     slope_u, slope_v = result.surface.slopes(u, v)
-    normals = np.stack([-slope_u, np.ones_like(slope_u), -slope_v], axis=-1) / area_factor(slope_u, slope_v)[..., None]
+    normals = (
+        np.stack([-slope_u, np.ones_like(slope_u), -slope_v], axis=-1)
+        / area_factor(slope_u, slope_v)[..., None]
+    )
     mesh = pyvista.PolyData.from_regular_faces(points, np.ascontiguousarray(faces))
     mesh.point_data["current_magnitude"] = np.linalg.norm(currents, axis=1)
     for k, current in enumerate(currents.T, 1):

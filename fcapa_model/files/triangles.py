@@ -17,7 +17,9 @@ _RATE_TOLERANCE = 0.004
 def sheet_faces(count: int) -> Index:
     """Triangles over a count × count grid of vertices, wound so that their normals point to +y."""
     index = np.arange(count * count).reshape(count, count)
-    a, b, c, d = (corner.ravel() for corner in (index[:-1, :-1], index[:-1, 1:], index[1:, 1:], index[1:, :-1]))
+    a, b, c, d = (
+        corner.ravel() for corner in (index[:-1, :-1], index[:-1, 1:], index[1:, 1:], index[1:, :-1])
+    )
     return np.concatenate([np.column_stack([a, b, c]), np.column_stack([a, c, d])])
 
 
@@ -41,7 +43,10 @@ def solid(surface: Surface, count: int, thickness_m: float, side: int) -> tuple[
     index, faces, behind = np.arange(count * count).reshape(count, count), sheet_faces(count), count * count
     rim = np.concatenate([index[0, :-1], index[:-1, -1], index[-1, :0:-1], index[:0:-1, 0]])
     after = np.roll(rim, -1)
-    walls = [np.column_stack([after, rim, rim + behind]), np.column_stack([after, rim + behind, after + behind])]
+    walls = [
+        np.column_stack([after, rim, rim + behind]),
+        np.column_stack([after, rim + behind, after + behind]),
+    ]
     faces = np.concatenate([faces, faces[:, ::-1] + behind, *walls])
     return np.concatenate([front, back]).reshape(-1, 3), faces[:, ::side]
 
@@ -68,7 +73,9 @@ def rates_on_mesh(result: Result, count: int) -> tuple[Real, Real]:
 def faithful_resolution(result: Result) -> int:
     """The coarsest of the standard meshes on which the reported rate can be recomputed."""
     for count in _RESOLUTIONS:
-        fitted, held = (abs(rates.mean() - result.arpu) < _RATE_TOLERANCE for rates in rates_on_mesh(result, count))
+        fitted, held = (
+            abs(rates.mean() - result.arpu) < _RATE_TOLERANCE for rates in rates_on_mesh(result, count)
+        )
         if fitted and (held or count >= _FINE_ENOUGH_FOR_NULLS):
             break
     return count

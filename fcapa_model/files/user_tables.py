@@ -142,7 +142,9 @@ def columns_of(header: Row) -> dict[str, Column]:
             columns[field] = Column(place, unit)
     parts = [component in columns for component in _COMPONENTS]
     if any(parts) and (not all(parts) or "polarization" in columns):
-        raise InputError(f"row {header.line}: give the polarization in one column, or in three for x, y and z")
+        raise InputError(
+            f"row {header.line}: give the polarization in one column, or in three for x, y and z"
+        )
     return columns
 
 
@@ -199,4 +201,6 @@ def parse_polarization(text: str) -> tuple[float, ...]:
         if len(parts) == 3 and all(map(is_number, parts)):
             with naming("polarization"):
                 return tuple(map(Numbers(parts, ";").read, parts))
-    raise InputError(f"polarization: {text!r:.60} is not a direction; write x, y, z or three numbers, as in 0 0 1")
+    raise InputError(
+        f"polarization: {text!r:.60} is not a direction; write x, y, z or three numbers, as in 0 0 1"
+    )

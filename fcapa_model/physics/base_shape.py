@@ -64,7 +64,9 @@ def _across(rows: Real, t: Real, derivative: int) -> Real:
 def distances_to_band(aperture: Aperture, width_m: float, points: Real, exact_within_m: float) -> Real:
     """From (K, 3) points to the volume within ±width/2 of the base shape; see `distances_to_sheet`."""
     axes = grid_axes(aperture, max(65, 2 * detail(aperture) + 1))
-    return distances_to_sheet(lambda u, v: base_shape(aperture, u, v)[0], axes, width_m, points, exact_within_m)
+    return distances_to_sheet(
+        lambda u, v: base_shape(aperture, u, v)[0], axes, width_m, points, exact_within_m
+    )
 
 
 def distances_to_sheet(
@@ -97,5 +99,7 @@ def zoom(u: Real, v: Real, values: Real) -> tuple[Real, Real]:
     """A finer grid over the cells that touch the largest of the values."""
     i, j = divmod(int(values.argmax()), len(v))
     steps = np.arange(17) / 16
-    (u0, u1), (v0, v1) = ((axis[max(n - 1, 0)], axis[min(n + 1, len(axis) - 1)]) for axis, n in ((u, i), (v, j)))
+    (u0, u1), (v0, v1) = (
+        (axis[max(n - 1, 0)], axis[min(n + 1, len(axis) - 1)]) for axis, n in ((u, i), (v, j))
+    )
     return u0 + (u1 - u0) * steps, v0 + (v1 - v0) * steps

@@ -1,6 +1,6 @@
 """The line-of-sight channel of a z-directed current sheet (the paper's eq:green_function).
 
-    H_k(s) = û_kᵀ G(r_k, s) ẑ = −j η e^{−j 2π r/λ} / (2 λ r) · (û_z − (û·d) d_z / r²),   d = r_k − s
+H_k(s) = û_kᵀ G(r_k, s) ẑ = −j η e^{−j 2π r/λ} / (2 λ r) · (û_z − (û·d) d_z / r²),   d = r_k − s
 """
 
 from __future__ import annotations
@@ -125,4 +125,6 @@ def gram_matrix(
 
 
 def gram_on_rule(receivers: Receivers, rule: Rule, control: Real, cancelled: CancelCheck = None) -> Complex:
-    return gram_matrix(receivers, rule.u, rule.v, rule.heights(control), node_weights(rule, control), cancelled)
+    return gram_matrix(
+        receivers, rule.u, rule.v, rule.heights(control), node_weights(rule, control), cancelled
+    )

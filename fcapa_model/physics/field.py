@@ -46,7 +46,9 @@ def user_directions(result: Result) -> Real:
     return rays / np.linalg.norm(rays, axis=1, keepdims=True)
 
 
-def sources(result: Result, order: Order, streams: slice | list[int], cancelled: CancelCheck) -> tuple[Rule, Complex]:
+def sources(
+    result: Result, order: Order, streams: slice | list[int], cancelled: CancelCheck
+) -> tuple[Rule, Complex]:
     """A rule, and J ds at its nodes for the chosen streams: (len(u), len(v), streams)."""
     aperture, coefficients = result.scenario.aperture, result.coefficients[:, streams]
     nodes = node_count(aperture, order)
@@ -88,7 +90,9 @@ def received_power(
     rays = flat[valid, None] - probes
     rays /= np.linalg.norm(rays, axis=-1, keepdims=True)
     toward_users = user_directions(result)
-    spreads = np.maximum(rays.max(axis=1) - toward_users.min(axis=0), toward_users.max(axis=0) - rays.min(axis=1))
+    spreads = np.maximum(
+        rays.max(axis=1) - toward_users.min(axis=0), toward_users.max(axis=0) - rays.min(axis=1)
+    )
     streams = np.flatnonzero(result.powers_a2).tolist() if stream is None else [stream]
     # Points that lie off to the side, or close, need a finer rule than the rest.
     for group in np.array_split(np.argsort(spreads.sum(axis=1)), 4 if len(valid) > 256 else 1):

@@ -46,14 +46,18 @@ def radiated_power(result: Result, *, cancelled: CancelCheck = None) -> Radiated
         rule, currents = sources(result, order, served[first : first + step], cancelled)
         currents /= math.sqrt(2 * scenario.radio.power_a2) * wavelength
         heights = rule.heights(result.surface.control_points_m)
-        ratio += _over_the_sphere(rule, heights, currents.astype(np.complex64), 2 * np.pi / wavelength, cancelled)
+        ratio += _over_the_sphere(
+            rule, heights, currents.astype(np.complex64), 2 * np.pi / wavelength, cancelled
+        )
     if ratio == 0:
         return RadiatedPower(0.0, 0.0)
     amplitudes = result.amplitudes / np.sqrt(ratio * scenario.noise_v2_m2)[:, None]
     return RadiatedPower(ratio, float(rates_of(amplitudes).mean()))
 
 
-def _over_the_sphere(rule: Rule, heights: Real, currents: Complex, wavenumber: float, cancelled: CancelCheck) -> float:
+def _over_the_sphere(
+    rule: Rule, heights: Real, currents: Complex, wavenumber: float, cancelled: CancelCheck
+) -> float:
     """Rings of constant n_y, on which the transform separates into one along u and one along v.
 
     The four directions (±n_x, ±n_z) share their cosine and sine sums, and their powers add up to four

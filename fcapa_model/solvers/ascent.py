@@ -43,10 +43,15 @@ class Ascent:
         self._control_scale = 1.5 * len(start.control) * self._reach
         if limits:
             slope = min(limits.slope, np.sqrt(limits.stretch**2 - 1))
-            self._control_scale = min(self._control_scale, slope * problem.scenario.aperture.footprint_m2**0.5)
+            self._control_scale = min(
+                self._control_scale, slope * problem.scenario.aperture.footprint_m2**0.5
+            )
         self._last = start
         self.x = np.concatenate(
-            [np.sqrt(start.shares[self._served]) * self._amplitude_scale, start.control.ravel() / self._control_scale]
+            [
+                np.sqrt(start.shares[self._served]) * self._amplitude_scale,
+                start.control.ravel() / self._control_scale,
+            ]
         )
 
     def creep(self) -> None:
@@ -57,7 +62,9 @@ class Ascent:
         amplitudes, point = np.sqrt(self._start.shares[self._served]), self._start
         gradient = self._evaluate(amplitudes, point.control)[1]
         for stride in _STRIDES:
-            control = (point.control + np.sign(gradient) * self._reach * stride).clip(-self._reach, self._reach)
+            control = (point.control + np.sign(gradient) * self._reach * stride).clip(
+                -self._reach, self._reach
+            )
             gradient = self._evaluate(amplitudes, control)[1]
             if self._last.rate <= point.rate:
                 break

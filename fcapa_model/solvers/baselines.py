@@ -53,21 +53,35 @@ def rigid(scenario: Scenario, flat: bool, **aperture: Any) -> Scenario:
     return scenario.replace(aperture=aperture | ({"shape": "flat", "height_map_m": None} if flat else {}))
 
 
+def continuous_scenario(scenario: Scenario, scheme: str) -> Scenario | None:
+    """The scenario whose plain solve is this scheme, where there is one. Any FCAPA's is its own."""
+    if scheme in ("capa", "capa_base", "capa_joint", "capa_base_joint"):
+        sheet = rigid(scenario, flat="base" not in scheme)
+        return sheet.replace(solver={"method": "joint"}) if scheme.endswith("joint") else sheet
+    return scenario if scheme == "fcapa" or scheme not in SCHEMES else None
+
+
 class Comparison:
     """Computes the rows of one scenario on demand, sharing the solves that they have in common."""
 
-    def __init__(self, scenario: Scenario, result: Result | None = None, cancelled: CancelCheck = None) -> None:
+    def __init__(
+        self, scenario: Scenario, result: Result | None = None, cancelled: CancelCheck = None
+    ) -> None:
         self._scenario, self._cancelled = scenario, cancelled
         self._solved = {} if result is None else {scenario: result}
 
     def row(self, scheme: str) -> Baseline:
         """Raises `InputError` where the scheme cannot be computed for this scenario."""
+        compute = SCHEMES[scheme].compute
         with one_blas_thread():
-            return self._baseline(scheme, SCHEMES[scheme].compute(self))
+            plain = continuous_scenario(self._scenario, scheme) or self._scenario
+            return self._baseline(scheme, compute(self) if compute else self._continuous(plain))
 
     def rows(self) -> tuple[Baseline, ...]:
         own = self._scenario.solver.method
-        return tuple(self._row_or_reason(name) for name, scheme in SCHEMES.items() if scheme.beamformer != own)
+        return tuple(
+            self._row_or_reason(name) for name, scheme in SCHEMES.items() if scheme.beamformer != own
+        )
 
     def _row_or_reason(self, scheme: str) -> Baseline:
         try:
@@ -79,7 +93,9 @@ class Comparison:
     def _baseline(self, scheme: str, outcome: _Outcome) -> Baseline:
         own, (label, beamformer, _) = self._scenario.solver.method, SCHEMES[scheme]
         arpu, weighted_rate = float(outcome.rates.mean()), float(self._scenario.weights @ outcome.rates)
-        return Baseline(scheme, label, beamformer or own, beamformer in (None, own), arpu, weighted_rate, *outcome)
+        return Baseline(
+            scheme, label, beamformer or own, beamformer in (None, own), arpu, weighted_rate, *outcome
+        )
 
     def _solve(self, scenario: Scenario) -> Result:
         if scenario not in self._solved:
@@ -90,19 +106,12 @@ class Comparison:
         result = self._solve(scenario)
         return _Outcome(result.rates, result.stretch)
 
-    def _fcapa(self) -> _Outcome:
-        return self._continuous(self._scenario)
-
-    def _rigid(self, flat: bool) -> _Outcome:
-        return self._continuous(rigid(self._scenario, flat))
-
-    def _rigid_joint(self, flat: bool) -> _Outcome:
-        return self._continuous(rigid(self._scenario, flat).replace(solver={"method": "joint"}))
-
     def _rigid_bcd(self, flat: bool) -> _Outcome:
         result = self._solve(rigid(self._scenario, flat))
         gram = normalized(result.gram, self._scenario.snr_scale)
-        return _Outcome(rates_of(gram @ bcd_cov(gram, self._scenario.weights, self._cancelled)), result.stretch)
+        return _Outcome(
+            rates_of(gram @ bcd_cov(gram, self._scenario.weights, self._cancelled)), result.stretch
+        )
 
     def _zero_forcing(self) -> _Outcome:
         gram = normalized(self._solve(rigid(self._scenario, True)).gram, self._scenario.snr_scale)
@@ -143,7 +152,9 @@ class Comparison:
         design: Design
         if scenario.solver.method == "joint":
             shares = np.zeros(len(weights))
-            shares[users] = ServedSearch(searched[np.ix_(users, users)], weights[users], self._cancelled).best()[0]
+            shares[users] = ServedSearch(
+                searched[np.ix_(users, users)], weights[users], self._cancelled
+            ).best()[0]
             design = Uplink(shares)
         else:
             currents = Currents(searched, weights, np.diag(weights > 1e-100).astype(complex))
@@ -158,19 +169,24 @@ class Scheme(NamedTuple):
     label: str
     beamformer: str | None
     """None for the scenario's own."""
-    compute: Callable[[Comparison], _Outcome]
+    compute: Callable[[Comparison], _Outcome] | None = None
+    """None for a plain solve of `continuous_scenario`."""
+
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({self.beamformer})" if self.beamformer else self.label
 
 
 SCHEMES = {
-    "fcapa": Scheme("FCAPA", None, Comparison._fcapa),
-    "capa_base": Scheme("Rigid CAPA, base shape", None, lambda rows: rows._rigid(flat=False)),
-    "capa": Scheme("Rigid CAPA, flat", None, lambda rows: rows._rigid(flat=True)),
+    "fcapa": Scheme("FCAPA", None),
+    "capa_base": Scheme("Rigid CAPA, base shape", None),
+    "capa": Scheme("Rigid CAPA, flat", None),
     "equal_area": Scheme("Flat CAPA of equal area", None, Comparison._equal_area),
     "fourier": Scheme("Fourier method, flat", None, Comparison._fourier),
     "flexible_mimo": Scheme("Flexible MIMO", None, Comparison._flexible_mimo),
     "mimo": Scheme("Conventional MIMO", None, Comparison._mimo),
-    "capa_base_joint": Scheme("Rigid CAPA, base shape", "joint", lambda rows: rows._rigid_joint(flat=False)),
-    "capa_joint": Scheme("Rigid CAPA, flat", "joint", lambda rows: rows._rigid_joint(flat=True)),
+    "capa_base_joint": Scheme("Rigid CAPA, base shape", "joint"),
+    "capa_joint": Scheme("Rigid CAPA, flat", "joint"),
     "capa_base_bcd": Scheme("Rigid CAPA, base shape", "BCD-CoV", lambda rows: rows._rigid_bcd(flat=False)),
     "capa_bcd": Scheme("Rigid CAPA, flat", "BCD-CoV", lambda rows: rows._rigid_bcd(flat=True)),
     "zero_forcing": Scheme("Rigid CAPA, flat", "zero forcing", Comparison._zero_forcing),

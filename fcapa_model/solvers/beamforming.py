@@ -83,7 +83,7 @@ class Uplink:
         norms = np.sqrt(np.abs((directions.conj() * received).real.sum(axis=0)))
         # (1 − E_kk) / E_kk, written so that it survives E_kk ≈ 1.
         target = np.abs(amplitudes * received.diagonal().real / error.diagonal().real)
-        system = -np.abs(received / norms) ** 2
+        system = -(np.abs(received / norms) ** 2)
         np.fill_diagonal(system, -system.diagonal() / target)
         powers = np.linalg.solve(system, np.ones(len(served)))
         if not (powers > 0).all():  # rounding, far above 120 dB, where the two sets of powers coincide

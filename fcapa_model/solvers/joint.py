@@ -34,7 +34,9 @@ class _Search:
     def __init__(self, problem: Problem, record: Callable[[Real, Design, Real], None]) -> None:
         self._problem, self._record = problem, record
         aperture = problem.scenario.aperture
-        self._limits = Limits(aperture, problem.half_range_m, problem.cancelled) if aperture.has_limits else None
+        self._limits = (
+            Limits(aperture, problem.half_range_m, problem.cancelled) if aperture.has_limits else None
+        )
         self._best = Point(problem.unmorphed, problem.weights, problem.weights, -np.inf)
 
     def cold(self) -> None:

@@ -24,7 +24,9 @@ def _simpson_rule(aperture: Aperture, per_span: int, per_cell: int) -> Rule:
     intervals = spans * max(per_span, 2 * -(-per_cell * detail(aperture) // (2 * spans)))
     weights = np.where(np.arange(intervals + 1) % 2, 4.0, 2.0)
     weights[[0, -1]] = 1
-    return Rule(aperture, *grid_axes(aperture, intervals + 1), np.outer(weights, weights) / weights.sum() ** 2)
+    return Rule(
+        aperture, *grid_axes(aperture, intervals + 1), np.outer(weights, weights) / weights.sum() ** 2
+    )
 
 
 class Limits:
@@ -96,7 +98,10 @@ class Limits:
     def _refuse_if_beyond(self, aperture: Aperture, slope: float, stretch: float) -> None:
         broken = [
             (name, limit, least)
-            for name, limit, least in (("max_slope", self.slope, slope), ("max_stretch", self.stretch, stretch))
+            for name, limit, least in (
+                ("max_slope", self.slope, slope),
+                ("max_stretch", self.stretch, stretch),
+            )
             if least > limit * (1 + _TOLERANCE)
         ]
         if broken:

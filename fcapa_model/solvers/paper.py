@@ -36,7 +36,7 @@ def run_paper(problem: Problem, record: Callable[[Real, Design, Real], None], st
             currents = currents.updated(gram)
             design = currents.next
             control, gram, currents = _shape_step(problem, control, gram, currents)
-        parts = design.a, design.b, problem.search_scale
+        parts: tuple[Real | Complex, ...] = design.a, design.b, problem.search_scale
         record(control, Fractional(*map(problem.for_everyone, parts)), currents.rates)
 
 

@@ -56,7 +56,7 @@ class Problem:
     def __init__(self, scenario: Scenario, rule: Rule, cancelled: CancelCheck = None) -> None:
         self.scenario, self.rule, self.cancelled = scenario, rule, cancelled
         self.half_range_m = scenario.morph_range_m / 2
-        self.unmorphed = np.zeros((scenario.aperture.control_points,) * 2)
+        self.unmorphed: Real = np.zeros((scenario.aperture.control_points,) * 2)
         weights = scenario.weights
         self.users = np.flatnonzero(weights > 1e-100)
         self.weights = weights[self.users]
@@ -131,6 +131,6 @@ def uplink_rate(gram: Complex, weights: Real, amplitudes: Real) -> tuple[float, 
     error = uplink_error(gram, amplitudes)
     own = np.maximum(error.diagonal().real, 1e-300)
     rates = np.log(own) / -LN2
-    mixed = (error * (weights / (own * LN2))) @ error * amplitudes
+    mixed: Complex = (error * (weights / (own * LN2))) @ error * amplitudes
     by_amplitude = 2 * np.einsum("ki,ik->k", mixed, gram).real
-    return float(weights @ rates), rates, by_amplitude, amplitudes[:, None] * mixed
+    return float(weights @ rates), rates, by_amplitude, mixed * amplitudes[:, None]

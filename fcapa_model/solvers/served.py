@@ -32,8 +32,8 @@ class ServedSearch:
         if count <= _EVERY_SET_UP_TO:
             starts = self._promising(12)
             return self.improve(starts if known is None else np.vstack([known, starts]))
-        starts = [self._weights, self._strongest_alone()] + ([] if known is None else [known])
-        shares, rate = max((self.improve(start[None]) for start in starts), key=lambda found: found[1])
+        seeds = [self._weights, self._strongest_alone()] + ([] if known is None else [known])
+        shares, rate = max((self.improve(start[None]) for start in seeds), key=lambda found: found[1])
         generator = np.random.default_rng(0)
         for _ in range(min(_RESTARTS, count - _EVERY_SET_UP_TO) if (shares == 0).any() else 0):
             other, other_rate = self.improve(self._shaken(shares, generator)[None])
@@ -128,7 +128,9 @@ class ServedSearch:
         stepped = np.maximum(packed * (weights / (level * packed + np.abs(harm) + 1e-100) - inverse_sinr), 0)
         total = stepped.sum(axis=1, keepdims=True)
         proposal = np.zeros_like(shares)
-        proposal[np.arange(len(shares))[:, None], users] = np.where(total > 0, stepped / (total + 1e-300), packed)
+        proposal[np.arange(len(shares))[:, None], users] = np.where(
+            total > 0, stepped / (total + 1e-300), packed
+        )
         return rates, proposal
 
     def _promising(self, count: int) -> Real:
@@ -145,8 +147,8 @@ class ServedSearch:
         """Force a few unserved users in and a few served ones out, to leave a local maximum."""
         on, off = np.flatnonzero(shares), np.flatnonzero(shares == 0)
         served = shares > 0
-        served[generator.choice(on, min(len(on), generator.integers(2, 3 + len(on) // 2)), replace=False)] = False
-        served[generator.choice(off, min(len(off), generator.integers(1, 4)), replace=False)] = True
+        served[generator.permutation(on)[: generator.integers(2, 3 + len(on) // 2)]] = False
+        served[generator.permutation(off)[: generator.integers(1, 4)]] = True
         return served * self._weights
 
     @staticmethod
@@ -185,7 +187,9 @@ class ServedSearch:
         schur = 1 + power * gain
         spill = response - np.vstack([error.T, 0 * own])[:, :, None] * pivot[:, None, :]
         after = rest[:, :, None] + (spill.real**2 + spill.imag**2) * (power / schur)[:, None, :]
-        add_scores = self._weights[off] * np.log(schur) + level * (freed[:, None] - power) - weights @ np.log(after)
+        add_scores = (
+            self._weights[off] * np.log(schur) + level * (freed[:, None] - power) - weights @ np.log(after)
+        )
 
         scores = np.column_stack([add_scores, drop_scores])
         scores[-1, -1] = -np.inf

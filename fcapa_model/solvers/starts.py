@@ -31,7 +31,9 @@ def folds(count: int) -> Real:
 def gentle_shapes(count: int) -> Real:
     """Tilts, ridges and cones, which spread a limited slope evenly."""
     u, v = np.meshgrid(*[2 * control_abscissae(count)] * 2)
-    return _with_mirrors([u, (u + v) / 2, (u - v) / 2, 2 * np.abs(u) - 1, np.sqrt(2 * (u**2 + v**2)) - 1, u * v])
+    return _with_mirrors(
+        [u, (u + v) / 2, (u - v) / 2, 2 * np.abs(u) - 1, np.sqrt(2 * (u**2 + v**2)) - 1, u * v]
+    )
 
 
 def _with_mirrors(patterns: list[Real]) -> Real:

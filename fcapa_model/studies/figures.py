@@ -18,7 +18,13 @@ from .store import FIGURE_SUFFIXES
 _COLOURS = ("#08306b", "#0072b2", "#3f9bd0", "#000000", "#666666", "#009e73", "#d55e00", "#a4508b", "#b8860b")
 _MARKERS = "^ovsDxP*<>hp+"
 _DASHES = ("-", "-", "-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (7, 2)))
-_STYLE = {"font.size": 9, "pdf.fonttype": 42, "svg.hashsalt": "fcapa", "text.usetex": False, "text.parse_math": True}
+_STYLE = {
+    "font.size": 9,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "fcapa",
+    "text.usetex": False,
+    "text.parse_math": True,
+}
 _NO_DATE = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}, ".png": {}}
 
 
@@ -40,7 +46,12 @@ def _draw(study: Study, points: Sequence[Point]) -> Figure:
         styles = zip(cycle(_COLOURS), cycle(_MARKERS), cycle(_DASHES))
         for curve, (colour, marker, dashes) in zip(curves(study, points, quantity), styles, strict=False):
             axes.fill_between(
-                curve.x, curve.mean - curve.interval, curve.mean + curve.interval, color=colour, alpha=0.13, lw=0
+                curve.x,
+                curve.mean - curve.interval,
+                curve.mean + curve.interval,
+                color=colour,
+                alpha=0.13,
+                lw=0,
             )
             axes.plot(
                 curve.x, curve.mean, color=colour, linestyle=dashes, linewidth=1.1, marker=marker, markersize=4.5,

@@ -32,7 +32,9 @@ class Point(NamedTuple):
 
 def in_order(study: Study, outcomes: Iterable[Outcome]) -> list[Outcome]:
     """One order whichever worker finished first, so that sums round alike."""
-    return sorted(outcomes, key=lambda outcome: (outcome.value, outcome.drop, study.schemes.index(outcome.scheme)))
+    return sorted(
+        outcomes, key=lambda outcome: (outcome.value, outcome.drop, study.schemes.index(outcome.scheme))
+    )
 
 
 def summarize(study: Study, outcomes: Iterable[Outcome]) -> list[Point]:
@@ -43,12 +45,12 @@ def summarize(study: Study, outcomes: Iterable[Outcome]) -> list[Point]:
     for (value, scheme), group in groups.items():
         good = [outcome for outcome in group if not outcome.error]
         rest = len(good), len(group) - len(good), *_mean_and_interval([outcome.stretch for outcome in good])
-        if study.name != CONVERGENCE:
-            points.append(Point(value, scheme, *_mean_and_interval([outcome.arpu for outcome in good]), *rest))
-            continue
-        for n in range(max([study.scenario.solver.paper_iterations + 1, *(len(run.history) for run in good)])):
-            rates = [run.history[min(n, len(run.history) - 1)] for run in good]
-            points.append(Point(value, scheme, *_mean_and_interval(rates), *rest, n))
+        samples: dict[int | None, list[float]] = {None: [outcome.arpu for outcome in good]}
+        if study.name == CONVERGENCE:
+            length = max([study.scenario.solver.paper_iterations + 1, *(len(run.history) for run in good)])
+            samples = {n: [run.history[min(n, len(run.history) - 1)] for run in good] for n in range(length)}
+        for iteration, rates in samples.items():
+            points.append(Point._make((value, scheme, *_mean_and_interval(rates), *rest, iteration)))
     return points
 
 
@@ -58,12 +60,16 @@ def _mean_and_interval(samples: Sequence[float]) -> tuple[float, float]:
     count = len(samples)
     if count < 2:
         return (samples[0] if count else math.nan), math.nan
-    return float(np.mean(samples)), float(stdtrit(count - 1, 0.975) * np.std(samples, ddof=1) / math.sqrt(count))
+    return float(np.mean(samples)), float(
+        stdtrit(count - 1, 0.975) * np.std(samples, ddof=1) / math.sqrt(count)
+    )
 
 
-def save_study(study: Study, outcomes: Sequence[Outcome], folder: PathLike, *, overwrite: bool = False) -> None:
+def save_study(
+    study: Study, outcomes: Sequence[Outcome], folder: PathLike, *, overwrite: bool = False
+) -> None:
     """Write the summary, the drops, the record and the figure, of a whole study or of a part."""
-    with claim(study, Path(folder), overwrite):
+    with claim(study, Path(folder), overwrite, len(outcomes)):
         write_outputs(study, outcomes, Path(folder))
 
 
@@ -78,7 +84,14 @@ def write_outputs(study: Study, outcomes: Sequence[Outcome], folder: Path) -> No
 
 
 def summary_table(study: Study, points: Sequence[Point]) -> tuple[list[str], list[list[object]]]:
-    fields = ["value", "scheme", *["iteration"] * (study.name == CONVERGENCE), "arpu_mean", "arpu_ci95", "drops"]
+    fields = [
+        "value",
+        "scheme",
+        *["iteration"] * (study.name == CONVERGENCE),
+        "arpu_mean",
+        "arpu_ci95",
+        "drops",
+    ]
     fields += ["stretch_mean", "stretch_ci95"] * (study.name == "resolution")
     fields += ["failed"] * any(point.failed for point in points)
     rows = [[_plain(point.value), *(getattr(point, field) for field in fields[1:])] for point in points]

@@ -71,7 +71,12 @@ def _finishing(
     if not left:
         return
     # Drop by drop, so that every point of a curve fills in at the same pace.
-    waiting = ((value, drop) for drop in range(study.drops) for value in study.values if (value, drop) not in finished)
+    waiting = (
+        (value, drop)
+        for drop in range(study.drops)
+        for value in study.values
+        if (value, drop) not in finished
+    )
     pool = dask_workers(scheduler) if scheduler else local_workers(min(workers or core_count(), left))
     with pool as (executor, count):
         running: set[Future[list[Outcome]]] = set()

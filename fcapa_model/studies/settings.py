@@ -86,7 +86,9 @@ def parse_values(text: str) -> list[float]:
     try:
         return [float(word) for word in re.split(r"[\s,;]+", text.strip(" ,;"))]
     except ValueError:
-        raise InputError(f"values: {text!r:.60} is not a list of numbers; write it as 0.1, 0.2, 0.5") from None
+        raise InputError(
+            f"values: {text!r:.60} is not a list of numbers; write it as 0.1, 0.2, 0.5"
+        ) from None
 
 
 def other_range(scheme: str) -> float | None:
@@ -106,17 +108,23 @@ class Study(Record):
     values: tuple[Number, ...] = Field(default=())
     """In SI units, ξ in wavelengths. Without any, the study's defaults."""
     schemes: tuple[str, ...] = Field(default=())
-    drops: Whole = Field(200, ge=1, le=MAX_DROPS)
-    seed: Whole = Field(0, ge=0, le=2**63 - 1)
+    drops: Whole = Field(default=200, ge=1, le=MAX_DROPS)
+    seed: Whole = Field(default=0, ge=0, le=2**63 - 1)
     scenario: Scenario = Field(default_factory=default_scenario)
 
     @model_validator(mode="before")
     @classmethod
     def _with_defaults(cls, given: Any) -> Any:
-        if not isinstance(given, dict) or not isinstance(given.get("name"), str) or given["name"] not in STUDIES:
+        if (
+            not isinstance(given, dict)
+            or not isinstance(given.get("name"), str)
+            or given["name"] not in STUDIES
+        ):
             return given
         kind = STUDIES[given["name"]]
-        return {"values": kind.values, "schemes": kind.schemes} | {k: v for k, v in given.items() if v is not None}
+        return {"values": kind.values, "schemes": kind.schemes} | {
+            k: v for k, v in given.items() if v is not None
+        }
 
     @field_validator("name")
     @classmethod
@@ -141,7 +149,9 @@ class Study(Record):
             if self.name != CONVERGENCE and scheme not in SCHEMES and other_range(scheme) is None:
                 raise ValueError(f"schemes: {scheme!r} is unknown; use {', '.join(SCHEMES)} or fcapa_xi<ξ>")
         if self.name == CONVERGENCE and "paper" in self.schemes and self.scenario.aperture.has_limits:
-            raise ValueError("schemes: the paper solver has no material limits; choose only joint, or remove them")
+            raise ValueError(
+                "schemes: the paper solver has no material limits; choose only joint, or remove them"
+            )
         for value in self.values:
             try:
                 self.kind.changes(self.scenario, value)
@@ -163,9 +173,13 @@ class Study(Record):
         changes = self.kind.changes(self.scenario, float(value))
         users = changes.get("users", self.scenario.users)
         drawn = random_users(len(users), (self.seed, drop))
-        changes["users"] = [user.replace(position_m=new.position_m) for user, new in zip(users, drawn, strict=True)]
+        changes["users"] = [
+            user.replace(position_m=new.position_m) for user, new in zip(users, drawn, strict=True)
+        ]
         if (xi := other_range(scheme)) is not None:
-            changes["aperture"] = changes.get("aperture", self.scenario.aperture).replace(morph_range_wavelengths=xi)
+            changes["aperture"] = changes.get("aperture", self.scenario.aperture).replace(
+                morph_range_wavelengths=xi
+            )
         if scheme in SOLVERS:
             changes["solver"] = {"method": scheme}
         return self.scenario.replace(**changes)
@@ -175,7 +189,5 @@ class Study(Record):
         xi = other_range(scheme)
         if scheme in ("fcapa", "flexible_mimo") and self.name != "morph":
             xi = self.scenario.aperture.morph_range_wavelengths
-        label, beamformer, _ = SCHEMES.get(scheme, SCHEMES["fcapa"])
-        if xi is not None:
-            return f"{label}, ξ = {xi:g}λ"
-        return f"{label} ({beamformer})" if beamformer else label
+        title = SCHEMES.get(scheme, SCHEMES["fcapa"]).title
+        return title if xi is None else f"{title}, ξ = {xi:g}λ"

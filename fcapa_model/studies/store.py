@@ -29,8 +29,13 @@ def _identity(study: Study) -> dict[str, Any]:
 
 def save_record(study: Study, folder: Path, finished: int, failed: int) -> None:
     record = _identity(study) | {
-        "libraries": {"python": platform.python_version(), "numpy": version("numpy"), "scipy": version("scipy")},
+        "libraries": {
+            "python": platform.python_version(),
+            "numpy": version("numpy"),
+            "scipy": version("scipy"),
+        },
         "complete": finished == study.task_count * len(study.schemes),
+        "outcomes": finished,
         "failed": failed,
     }
     write_bytes(folder / f"{study.name}.json", json.dumps(record, indent=1).encode() + b"\n")
@@ -56,8 +61,8 @@ def _parse_record(text: str | bytes) -> dict[str, Any] | None:
     return None
 
 
-def conflict(study: Study, folder: PathLike) -> str | None:
-    """Why this study cannot go into the folder without replacing other work."""
+def would_replace(study: Study, folder: PathLike, outcomes: int | None = None) -> str | None:
+    """What would be lost if this study, or just so many of its outcomes, went into the folder."""
     present = [path for path in _paths(study, Path(folder)) if path.exists()]
     records = [path for path in present if path.suffix in (".json", ".journal")]
     if present and not records:
@@ -72,11 +77,13 @@ def conflict(study: Study, folder: PathLike) -> str | None:
         different += [key for key in ("version", "format") if theirs.get(key) != mine[key]]
         if different:
             return f"{path} is from a run with different settings ({', '.join(different)})"
+        if outcomes is not None and theirs.get("outcomes", 0) > outcomes:
+            return f"{path} is from a run that got further"
     return None
 
 
-def require_free(study: Study, folder: PathLike) -> None:
-    if reason := conflict(study, folder):
+def require_free(study: Study, folder: PathLike, outcomes: int | None = None) -> None:
+    if reason := would_replace(study, folder, outcomes):
         raise InputError(f"{reason}; choose another folder, or use --overwrite to replace that run")
 
 
@@ -85,7 +92,7 @@ def _paths(study: Study, folder: Path) -> list[Path]:
 
 
 @contextlib.contextmanager
-def claim(study: Study, folder: Path, overwrite: bool) -> Iterator[None]:
+def claim(study: Study, folder: Path, overwrite: bool, outcomes: int | None = None) -> Iterator[None]:
     """Hold a study's files against other runs, after checking that they are its own or clearing them."""
     from filelock import FileLock, Timeout
 
@@ -97,8 +104,8 @@ def claim(study: Study, folder: Path, overwrite: bool) -> Iterator[None]:
             raise InputError(f"{folder}: another {study.name} sweep is running there; wait for it") from None
     with lock:
         if not overwrite:
-            require_free(study, folder)
-        elif conflict(study, folder):
+            require_free(study, folder, outcomes)
+        elif would_replace(study, folder):
             for path in _paths(study, folder):
                 with writing(path):
                     path.unlink(missing_ok=True)

@@ -24,7 +24,9 @@ class Outcome(NamedTuple):
     """The ARPU by iteration, in the convergence study."""
 
 
-def run_task(study: Study, value: float, drop: int, version: str, cancelled: CancelCheck = None) -> list[Outcome]:
+def run_task(
+    study: Study, value: float, drop: int, version: str, cancelled: CancelCheck = None
+) -> list[Outcome]:
     if version != __version__:
         raise InputError(f"a worker has FCAPA Studio {__version__}, not {version}; install the same on all")
     outcomes, comparison = [], None
@@ -34,7 +36,9 @@ def run_task(study: Study, value: float, drop: int, version: str, cancelled: Can
                 scenario = study.scenario_of(value, drop, scheme)
                 result = solve(scenario, cancelled=cancelled)
                 steps = range(1, len(result.history) + 1) if study.name == CONVERGENCE else ()
-                history = tuple(result_at(scenario, result.history[:n], cancelled=cancelled).arpu for n in steps)
+                history = tuple(
+                    result_at(scenario, result.history[:n], cancelled=cancelled).arpu for n in steps
+                )
                 outcome = Outcome(value, drop, scheme, result.arpu, result.stretch, "", history)
             else:
                 comparison = comparison or Comparison(study.scenario_of(value, drop), cancelled=cancelled)

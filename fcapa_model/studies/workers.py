@@ -62,7 +62,9 @@ def dask_workers(address: str) -> Iterator[tuple[Executor, int]]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('scheduler: Dask is not installed; run pip install ".[cluster]" in the checkout') from None
+        raise InputError(
+            'scheduler: Dask is not installed; run pip install ".[cluster]" in the checkout'
+        ) from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

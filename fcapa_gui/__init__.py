@@ -1,0 +1,1 @@
+"""The window. Its public interface is the `fcapa-gui` command; the modules here are internal."""

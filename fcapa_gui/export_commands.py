@@ -1,0 +1,124 @@
+"""Everything that leaves the window. Each export is of the iteration on screen, and never of a stale one."""
+
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtWidgets import QApplication, QWidget
+
+from fcapa_model import Result, result_at, save_mesh, save_result
+from fcapa_model.files.disk import suffix_of, write_csv
+from fcapa_model.files.results import python_script
+
+from . import prompts
+from .file_commands import reporting
+from .panels.mesh_dialog import MeshDialog
+from .pictures import picture_of, save_animation, save_picture
+from .session import State
+from .studio import Studio
+from .views.plot import Plot
+from .views.stage import Stage
+from .worker import Task
+
+_MOST_FRAMES = 40
+_FRAME_MS = 250
+
+
+class ExportCommands:
+    def __init__(self, window: QWidget, studio: Studio, stage: Stage, show_scene: Callable[[], None]) -> None:
+        self._window, self._studio, self._stage, self._show_scene = window, studio, stage, show_scene
+        self.worker = studio.new_worker()
+
+    @cached_property
+    def mesh_dialog(self) -> MeshDialog:
+        return MeshDialog(self._window)
+
+    def mesh(self) -> None:
+        result = self._result()
+        choice = result and self.mesh_dialog.ask(result)
+        if result and choice and (path := self._ask("surface", choice[0], "Meshes")):
+            self._in_background(lambda: f"Exported {path}: {save_mesh(result, path, **choice[1])}")
+
+    def result(self, suffix: str) -> None:
+        result = self._result()
+        if result and (path := self._ask("users" if suffix == ".csv" else "result", suffix, "Results")):
+
+            def write() -> str:
+                save_result(result, path)
+                return f"Exported {path}"
+
+            self._in_background(write)
+
+    def copy_as_python(self) -> None:
+        if result := self._result():
+            finished = self._studio.session.state is State.SOLVED
+            QApplication.clipboard().setText(python_script(result, finished=finished))
+            self._studio.notice.emit("Copied a script that reproduces this result")
+
+    def view_picture(self) -> None:
+        self._show_scene()
+        self._picture(self._stage, "view")
+
+    def window_picture(self) -> None:
+        self._picture(self._window, "window")
+
+    def plot_picture(self, plot: Plot) -> None:
+        self._picture(plot, plot.name)
+
+    def plot_data(self, plot: Plot) -> None:
+        header, rows = plot.table
+        if not header:
+            self._studio.problem.emit(f"{plot.name}: there is nothing to export yet")
+        elif (plot.name == "Study" or self._result()) and (path := self._ask(plot.name, ".csv", "Tables")):
+            with reporting(self._studio):
+                header, rows = plot.table  # a finer map may have arrived meanwhile
+                write_csv(path, header, rows.tolist() if isinstance(rows, np.ndarray) else rows)
+                self._studio.notice.emit(f"Exported {path}")
+
+    def animation(self) -> None:
+        self._show_scene()
+        if not self._result() or not (path := self._ask("morph", ".gif", "Animations")):
+            return
+        run, pictures = self._studio.session.run, []
+        for index in np.unique(np.linspace(0, len(run.steps) - 1, _MOST_FRAMES).round().astype(int)):
+            frame = run.frames.get(index) or result_at(run.scenario, run.steps[: index + 1])
+            with self._stage.showing(frame):
+                pictures.append(picture_of(self._stage))
+
+        def write() -> str:
+            suffix_of(path, (".gif",))
+            save_animation(pictures, _FRAME_MS, path)
+            return f"Exported {path}: {len(pictures)} frames"
+
+        self._in_background(write)
+
+    def _result(self) -> Result | None:
+        session = self._studio.session
+        if self.worker.busy:
+            self._studio.problem.emit("An export is still being written; try again when it has finished.")
+        elif not session.is_current:
+            self._studio.problem.emit("There is no result for this scenario yet; export once it is solved.")
+        else:
+            if session.state is State.PLAYING:
+                session.pause()
+            return session.shown
+        return None
+
+    def _ask(self, what: str, suffix: str, kind: str) -> Path | None:
+        document, name = self._studio.document.path, what.lower().replace(" ", "_") + suffix
+        suggestion = document.with_name(f"{document.stem}_{name}") if document else Path(name)
+        return prompts.ask_to_save(self._window, "Export", suggestion, kind)
+
+    def _picture(self, widget: QWidget, what: str) -> None:
+        if path := self._ask(what, ".png", "Pictures"):
+            with reporting(self._studio):
+                save_picture(widget, path)
+                self._studio.notice.emit(f"Exported {path}")
+
+    def _in_background(self, write: Callable[[], str]) -> None:
+        def job(task: Task) -> None:
+            task.post(self._studio.notice.emit, write())
+
+        self._studio.notice.emit("Exporting…")
+        self.worker.submit(job, self._studio.problem.emit, must_finish=True)

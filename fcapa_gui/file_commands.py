@@ -1,0 +1,139 @@
+"""New, Open, Save and the imports. A refused file leaves the scene as it was."""
+
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from PySide6.QtWidgets import QApplication, QWidget
+
+from fcapa_model import (
+    InputError,
+    User,
+    default_scenario,
+    load_height_map,
+    load_scenario,
+    load_users,
+    save_scenario,
+)
+from fcapa_model.files.disk import naming
+from fcapa_model.files.user_tables import parse_users
+
+from . import prompts
+from .preferences import Preferences
+from .recovery import Recovery
+from .studio import Studio
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+_HEIGHT_UNITS = {"Metres": "m", "Millimetres": "mm"}
+
+
+@contextlib.contextmanager
+def reporting(studio: Studio) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        studio.problem.emit(str(error))
+
+
+class FileCommands:
+    def __init__(self, window: QWidget, studio: Studio, preferences: Preferences) -> None:
+        self._window, self._studio, self._document, self._preferences = (
+            window,
+            studio,
+            studio.document,
+            preferences,
+        )
+
+    def new(self) -> None:
+        if self.may_discard():
+            self._document.reset(default_scenario(), None)
+
+    def open(self, path: Path | None = None, *, as_example: bool = False) -> None:
+        """An example opens without its path, so that Save never overwrites it."""
+        path = path or prompts.ask_to_open(
+            self._window, "Open a scenario", "Scenarios (*.toml);;All files (*)"
+        )
+        if path is None:
+            return
+        with reporting(self._studio):
+            load_scenario(path)  # a bad file is refused before any question
+            if self.may_discard():
+                # Read again: the answer may have saved over this very file.
+                self._document.reset(load_scenario(path), None if as_example else path)
+                if not as_example:
+                    self._preferences.add_recent(path)
+
+    def open_dropped(self, path: Path) -> None:
+        (self.import_users if path.suffix.lower() in TABLE_SUFFIXES else self.open)(path)
+
+    def save(self) -> bool:
+        return self._save_to(self._document.path) if self._document.path else self.save_as()
+
+    def save_as(self) -> bool:
+        suggestion = (self._document.path or Path("scenario")).with_suffix(".toml")
+        path = prompts.ask_to_save(self._window, "Save the scenario", suggestion, "Scenarios")
+        return path is not None and self._save_to(path)
+
+    def may_discard(self) -> bool:
+        if not self._document.modified:
+            return True
+        name = self._document.path.name if self._document.path else "this scenario"
+        answer = prompts.ask(self._window, f"Save the changes to {name}?", "Save", "Discard")
+        return answer == "Discard" or (answer == "Save" and self.save())
+
+    def import_users(self, path: Path | None = None) -> None:
+        if chosen := path or prompts.ask_to_open(self._window, "Import users", prompts.TABLES):
+            self._take_users(lambda: load_users(chosen), chosen.name)
+
+    def paste_users(self) -> None:
+        def read() -> Sequence[User]:
+            with naming("the clipboard"):
+                return parse_users(QApplication.clipboard().text())
+
+        self._take_users(read, "the clipboard")
+
+    def import_height_map(self) -> None:
+        path = prompts.ask_to_open(self._window, "Import a height map", prompts.TABLES)
+        unit = path and prompts.ask(
+            self._window, f"In which unit are the heights of {path.name}?", *_HEIGHT_UNITS
+        )
+        if path and unit:
+            with reporting(self._studio):
+                heights = load_height_map(path, unit=_HEIGHT_UNITS[unit])
+                if self._document.edit(
+                    "Import a height map", aperture={"shape": "height_map", "height_map_m": heights}
+                ):
+                    self._studio.notice.emit(
+                        f"{len(heights[0])} × {len(heights)} heights now span the aperture"
+                    )
+
+    def offer_recovery(self, recovery: Recovery) -> None:
+        with recovery.orphan() as orphan:
+            if orphan is None:
+                return
+            scenario, path, delete = orphan
+            name = path.name if path else "a scenario"
+            question = f"FCAPA Studio ended with unsaved changes to {name}. Recover them?"
+            answer = prompts.ask(self._window, question, "Recover", "Discard", refusal="Later")
+            if answer == "Recover":
+                self._document.reset(scenario, path, saved=False)
+                recovery.save()
+            if answer is not None:
+                delete()
+
+    def _take_users(self, read: Callable[[], Sequence[User]], source: str) -> None:
+        with reporting(self._studio):
+            users = read()
+            if self._document.edit("Import users", users=users):
+                self._studio.notice.emit(
+                    f"Took {len(users)} users from {source}; Undo brings the earlier ones back"
+                )
+
+    def _save_to(self, path: Path) -> bool:
+        with reporting(self._studio):
+            save_scenario(self._document.scenario, path)
+            self._document.mark_saved(path)
+            self._preferences.add_recent(path)
+            self._studio.notice.emit(f"Saved {path}")
+            return True
+        return False

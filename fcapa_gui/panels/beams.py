@@ -1,0 +1,104 @@
+"""The selected stream's far-field pattern, and what each stream does to each user."""
+
+import numpy as np
+
+from fcapa_model import Result, far_field_gain
+from fcapa_model.arrays import Real
+
+from ..session import State
+from ..studio import Studio
+from ..views.colouring import Legend
+from ..views.heat_map import HeatMap
+from ..views.ticks import tick_text, ticks
+from ..worker import Task
+from .maps import FOLLOW_GRACE_S, MapPanel
+from .widgets import column
+
+_PATTERN_RANGE_DB = 45
+
+
+def _decibels(ratio: Real) -> Real:
+    return 10 * np.log10(np.maximum(ratio, 1e-300))
+
+
+def _top(decibels: Real) -> float:
+    return max(5 * float(np.ceil(np.nanmax(decibels) / 5)), -300)
+
+
+class Pattern(MapPanel):
+    def __init__(self, studio: Studio) -> None:
+        plot = HeatMap("Far-field pattern", "Azimuth (°)", "Elevation (°)")
+        super().__init__(studio, plot, "azimuth {:.1f}°, elevation {:.1f}°: {:.1f} dBi")
+        self.setLayout(column(self.plot, self.readout, stretch=self.plot, margin=4))
+
+    def inputs(self) -> object:
+        return self.studio.session.shown, self.studio.session.state, self.studio.selected
+
+    def draw(self) -> None:
+        result = self.studio.session.shown
+        if result is None:
+            return
+        self.begin()
+        user, scenario = self.studio.selected_in(result), result.scenario
+        x, y, z = scenario.positions_m.T
+        places = np.degrees([np.arctan2(x, y), np.arctan2(z, np.hypot(x, y))]).T
+        beam = np.degrees(
+            scenario.radio.wavelength_m / np.array([scenario.aperture.size_x_m, scenario.aperture.size_z_m])
+        )
+        reach = np.minimum(np.abs(places).max(axis=0) + 2 * beam, (max(90, np.abs(places).max()), 90))
+        moving = self.studio.session.state in (State.PREVIEW, State.PLAYING, State.SOLVING)
+
+        def job(task: Task) -> None:
+            for size in (37,) if moving else (37, 131):
+                azimuth, elevation = (np.linspace(-one, one, size) for one in reach)
+                gain = far_field_gain(
+                    result,
+                    user,
+                    np.radians(azimuth)[:, None],
+                    np.radians(elevation),
+                    cancelled=task.cancelled,
+                )
+                task.post(self._show, result, user, azimuth, elevation, _decibels(gain), places)
+
+        self.worker.submit(job, self.fail, FOLLOW_GRACE_S * moving)
+
+    def _show(
+        self, result: Result, user: int, azimuth: Real, elevation: Real, gain: Real, places: Real
+    ) -> None:
+        name, session = result.scenario.user_names[user], self.studio.session
+        top = _top(gain) if result.powers_a2[user] else 0.0
+        legend = Legend(f"Gain (dBi), {name}", "inferno", (top - _PATTERN_RANGE_DB, top))
+        self.plot.show_values(azimuth, elevation, gain, legend, ("azimuth_deg", "elevation_deg", "gain_dbi"))
+        self.plot.show_users(places, result.served)
+        if result is not session.shown or not session.is_current:
+            self.readout.setText("Preview" if session.state is State.PREVIEW else "Out of date")
+        elif result.powers_a2[user]:
+            self.readout.setText(f"Peak {gain.max():.1f} dBi. Rings are users not served.")
+        else:
+            self.readout.setText(f"{name} is not served and has no stream")
+
+
+class Interference(MapPanel):
+    def __init__(self, studio: Studio) -> None:
+        plot = HeatMap("Interference matrix", "Stream", "Receiving user")
+        super().__init__(studio, plot, "stream {:.0f} at user {:.0f}: {:.1f} dB over the noise")
+        plot.invertY(True)
+        self.setLayout(column(self.plot, self.readout, stretch=self.plot, margin=4))
+
+    def inputs(self) -> object:
+        return self.studio.session.shown, self.studio.session.is_current
+
+    def draw(self) -> None:
+        result = self.studio.session.shown
+        if result is None:
+            return
+        self.begin()
+        levels = _decibels(np.abs(result.amplitudes.T) ** 2 / result.scenario.noise_v2_m2)
+        numbers, top = np.arange(1.0, len(levels) + 1), _top(levels)
+        legend = Legend("Power over noise (dB)", "inferno", (min(-top, top - 40), top))
+        self.plot.show_values(numbers, numbers, levels, legend, ("stream", "user", "power_over_noise_db"))
+        marks = numbers.tolist() if len(numbers) <= 12 else ticks(1, len(numbers), 6)
+        for side in ("left", "bottom"):
+            self.plot.set_ticks(side, [(n, tick_text(n)) for n in marks])
+        current = self.studio.session.is_current
+        self.readout.setText("The diagonal is signal; the rest is interference." if current else "Updating…")

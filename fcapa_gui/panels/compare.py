@@ -1,0 +1,62 @@
+"""The result beside every baseline."""
+
+from PySide6.QtGui import QHideEvent, QShowEvent
+
+from ..studio import Panel, Studio
+from .figures import difference_text, figure_text
+from .text_table import TextTable
+from .widgets import Choice, column, label, note, row
+
+_ELEMENTS = {"": "None", "mimo": "Conventional MIMO", "flexible_mimo": "Flexible MIMO"}
+_HEADERS = {
+    "Aperture": "The aperture, with its beamformer where that is not the scenario's.",
+    "ARPU": "The mean rate in bit/s/Hz.",
+    "Gain": "How far FCAPA's ARPU is above this row's, in bit/s/Hz.",
+    "Stretch": "Area ÷ footprint.",
+}
+
+
+class Compare(Panel):
+    def __init__(self, studio: Studio) -> None:
+        super().__init__(studio)
+        self.table, self.footnote = TextTable(_HEADERS), note()
+        self.elements = Choice(
+            _ELEMENTS, "Show a discrete array's elements in the 3D view.", studio.show_elements
+        )
+        chooser = row(label("Elements in 3D"), self.elements, stretch=self.elements)
+        self.setLayout(column(self.table, self.footnote, chooser, stretch=self.table, margin=4))
+
+    def inputs(self) -> object:
+        return self.studio.details.rows, self.studio.choices.elements
+
+    def draw(self) -> None:
+        rows = self.studio.details.rows
+        self.elements.show_key(self.studio.choices.elements)
+        if not isinstance(rows, tuple):
+            self.footnote.setText(rows or "Waiting for the result to settle…")
+            names = [
+                item.text() for line in range(self.table.rowCount()) if (item := self.table.item(line, 0))
+            ]
+            self.table.show_rows([(name, "…", "…", "…") for name in names], [""] * len(names))
+            return
+        ours = rows[0].arpu
+        cells = [
+            (
+                one.label
+                if one.same_beamformer
+                else f"* {one.label.removeprefix('Rigid CAPA, ').capitalize()}, {one.beamformer}",
+                figure_text(one.arpu),
+                "" if one is rows[0] else difference_text(ours - one.arpu, ours),
+                figure_text(one.stretch),
+            )
+            for one in rows
+        ]
+        self.table.show_rows(cells, [f"{one.label}; {one.beamformer} beamformer. {one.note}" for one in rows])
+        self.footnote.setText(f"All use the {rows[0].beamformer} beamformer, except rigid CAPAs marked *.")
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.studio.details.want_rows("table", True)
+        super().showEvent(event)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.studio.details.want_rows("table", False)

@@ -1,0 +1,112 @@
+"""The field map's panel."""
+
+import numpy as np
+from PySide6.QtGui import QHideEvent
+
+from ..session import State
+from ..studio import Studio
+from ..views.field_plane import COARSE, FINE, PLANES, FieldMap, field_maps, plane_through
+from ..views.heat_map import HeatMap
+from ..views.world import extent
+from ..worker import Task
+from .maps import FOLLOW_GRACE_S, MapPanel
+from .numbers import Slider
+from .widgets import Choice, column, label, row
+
+_STREAMS = {"own": "Its stream", "all": "All streams"}
+_ON_THE_PLANE_M = 1e-3
+_OFFSET_STEPS = 100
+
+
+class Field(MapPanel):
+    def __init__(self, studio: Studio) -> None:
+        super().__init__(studio, HeatMap("Field map", "x (m)", "y (m)"), "{:.2f}, {:.2f} m: {:.1f} dB V²/m²")
+        self.plane = Choice(PLANES, "The plane through the selected user.", self._changed)
+        self.other = Choice({}, "The second user on the plane, which also holds the aperture.", self._changed)
+        self.other.setMaximumWidth(110)
+        self.streams = Choice(_STREAMS, "The selected user's own stream, or the sum of all.", self._changed)
+        self.offset = Slider("Move the plane away from the selected user.", _OFFSET_STEPS)
+        self.offset.setRange(-_OFFSET_STEPS, _OFFSET_STEPS)
+        self.offset.valueChanged.connect(self._changed)
+        self.offset.sliderReleased.connect(self._changed)
+        self.offset_text = label()
+        self.offset_text.setFixedWidth(self.fontMetrics().horizontalAdvance("+88.88 m"))
+        choices = row(self.plane, self.other, self.streams)
+        moving = row(label("Offset"), self.offset, self.offset_text, stretch=self.offset)
+        self.setLayout(column(choices, moving, self.plot, self.readout, stretch=self.plot, margin=4))
+
+    def inputs(self) -> object:
+        session = self.studio.session
+        chosen = (
+            self.plane.currentData(),
+            self.other.currentData(),
+            self.streams.currentData(),
+            self.offset.value(),
+        )
+        return session.shown, session.is_current, self._is_moving(), self.studio.selected, chosen
+
+    def draw(self) -> None:
+        result = self.studio.session.shown
+        if result is None:
+            return
+        self.begin()
+        user, kind, alone = (
+            self.studio.selected_in(result),
+            self.plane.currentData(),
+            self.streams.currentData() == "own",
+        )
+        names = dict(enumerate(result.scenario.user_names))
+        self.other.set_titles({k: name for k, name in names.items() if k != user} or names)
+        self.other.setVisible(kind == "pair")
+        position = self.offset.value() * (abs(self.offset.value()) > 2)  # a notch at the user
+        offset = position / _OFFSET_STEPS * float(np.ptp(extent(result.scenario)[:, 1])) / 3
+        self.offset_text.setText(f"{offset:+.2f} m")
+        plane = plane_through(result.scenario, kind, user, self.other.currentData(), offset)
+        moving = self._is_moving()
+
+        def job(task: Task) -> None:
+            for field in field_maps(
+                result, plane, user, alone, (COARSE,) if moving else (COARSE, FINE), task.cancelled
+            ):
+                task.post(self._show, field, user)
+
+        self.worker.submit(job, self.fail, FOLLOW_GRACE_S * moving)
+
+    def fail(self, message: str) -> None:
+        super().fail(message)
+        self.studio.choose(field_map=None)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        super().hideEvent(event)
+        self.studio.choose(field_map=None)
+
+    def _is_moving(self) -> bool:
+        return self.offset.isSliderDown() or self.studio.session.state in (
+            State.PREVIEW,
+            State.PLAYING,
+            State.SOLVING,
+        )
+
+    def _changed(self, *_: object) -> None:
+        self.studio.mark_dirty()
+
+    def _show(self, field: FieldMap, user: int) -> None:
+        scenario, session = field.result.scenario, self.studio.session
+        self.plot.set_labels(*field.plane.labels)
+        self.plot.show_values(
+            *field.axes, field.decibels, field.legend, (*field.plane.labels, "power_db_v2_m2")
+        )
+        places, distances = field.plane.coordinates(scenario.positions_m)
+        self.plot.show_users(places, distances < _ON_THE_PLANE_M)
+        self.studio.choose(field_map=field)
+        if field.result is not session.shown or not session.is_current:
+            self.readout.setText("Preview" if session.state is State.PREVIEW else "Out of date")
+        elif self.streams.currentData() == "own" and not field.result.powers_a2[user]:
+            self.readout.setText(f"{scenario.user_names[user]} is not served and has no stream")
+        elif distances[user] < _ON_THE_PLANE_M:
+            at = tuple(
+                np.abs(axis - place).argmin() for axis, place in zip(field.axes, places[user], strict=True)
+            )
+            self.readout.setText(f"{field.decibels[at]:.1f} dB at user {user + 1}. Rings are off the plane.")
+        else:
+            self.readout.setText("Rings are users off the plane.")

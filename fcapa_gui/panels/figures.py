@@ -1,0 +1,66 @@
+"""The figures that go with every result: their names, their meaning and their text."""
+
+import math
+
+from fcapa_model import RadiatedPower, Result
+
+FIGURES = {
+    "arpu": (
+        "ARPU, bit/s/Hz",
+        "The mean of the users' rates in bit/s/Hz, integrated over the surface shown.",
+    ),
+    "gain": (
+        "Gain over flat",
+        "ARPU in bit/s/Hz above a flat, rigid aperture with the same footprint and solver.",
+    ),
+    "stretch": ("Stretch", "The surface's area ÷ its footprint, which is how far the material must stretch."),
+    "slope": ("Largest slope", "The largest ‖∇g‖ anywhere on the surface, where 1 is 45°."),
+    "served": ("Users served", "How many users get a rate, since the best sum can leave some out."),
+    "fairness": (
+        "Jain's fairness",
+        "Jain's index of the rates, from 1/K for one user served to 1 for equal rates.",
+    ),
+    "radiated": (
+        "Radiated ÷ nominal",
+        "The power that really leaves the surface ÷ the ∫|J|² that the paper limits.",
+    ),
+    "equal": (
+        "ARPU at equal power",
+        "The ARPU in bit/s/Hz with the currents scaled to radiate just the nominal power.",
+    ),
+    "error": (
+        "Quadrature error",
+        "The most that any user's rate moved between the two finest rules, in bit/s/Hz.",
+    ),
+}
+
+
+def figure_text(value: float, sign: str = "") -> str:
+    """Two decimals, unless that would show a real rate as zero."""
+    if math.isnan(value):
+        return "n/a"
+    return format(value, f"{sign}.2f" if abs(value) >= 0.05 or value == 0 else f"{sign}.2g").replace("-", "−")
+
+
+def difference_text(value: float, beside: float) -> str:
+    """A difference between figures of about the size of `beside`."""
+    if abs(beside) >= 0.05 and not math.isnan(value):
+        return f"{round(value, 2) + 0.0:+.2f}".replace("-", "−")
+    return figure_text(value, "+")
+
+
+def figure_texts(result: Result, flat_arpu: float, radiated: RadiatedPower | str | None) -> dict[str, str]:
+    costly = ["…" if radiated is None else "n/a"] * 2
+    if isinstance(radiated, RadiatedPower):
+        costly = [figure_text(radiated.ratio), figure_text(radiated.arpu_at_equal_power)]
+    return {
+        "arpu": figure_text(result.arpu),
+        "gain": difference_text(result.arpu - flat_arpu, result.arpu),
+        "stretch": f"{result.stretch:.2f}×",
+        "slope": f"{result.max_slope:.2f}",
+        "served": f"{result.served.sum()} of {len(result.rates)}",
+        "fairness": f"{result.fairness:.2f}",
+        "radiated": costly[0],
+        "equal": costly[1],
+        "error": "< 0.001" if result.quadrature_error < 1e-3 else f"{result.quadrature_error:.3f}",
+    }

@@ -1,0 +1,58 @@
+"""The figures above the 3D view. They turn grey whenever they are not the present scenario's."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QGridLayout, QLabel
+
+from ..studio import Panel, Studio
+from .figures import FIGURES, figure_texts
+from .widgets import label, note, set_colour, tooltip
+
+_LARGE = ("arpu", "gain", "stretch")
+
+
+class Headline(Panel):
+    def __init__(self, studio: Studio) -> None:
+        super().__init__(studio)
+        self.setAutoFillBackground(True)
+        self.setBackgroundRole(QPalette.ColorRole.Base)
+        grid = QGridLayout(self)
+        grid.setContentsMargins(12, 4, 12, 4)
+        grid.setVerticalSpacing(0)
+        self.values: dict[str, QLabel] = {}
+        for place, (key, (title, tip)) in enumerate(FIGURES.items()):
+            large, caption = key in _LARGE, note(title, wrap=False)
+            value = self.values[key] = label("…", tip=tip, scale=2.1 if large else 1.0, bold=True)
+            caption.setToolTip(tooltip(tip))
+            # A fixed size spares the window a new layout for every number.
+            widest = value.fontMetrics().horizontalAdvance("+88.88" if large else "88 of 888")
+            value.setFixedSize(widest, value.fontMetrics().height())
+            if large:
+                grid.addWidget(value, 0, place, 2, 1)
+                grid.addWidget(caption, 2, place)
+                grid.setColumnStretch(place, 1)
+            else:
+                side, line = divmod(place - len(_LARGE), 3)
+                grid.addWidget(caption, line, 3 + 2 * side, Qt.AlignmentFlag.AlignRight)
+                grid.addWidget(value, line, 4 + 2 * side)
+                grid.setColumnStretch(3 + 2 * side, 1)
+
+    def draw(self) -> None:
+        session, theme, radiated = (
+            self.studio.session,
+            self.studio.choices.theme,
+            self.studio.details.radiated,
+        )
+        if session.shown is None:
+            return
+        gain = session.shown.arpu - session.run.flat_arpu
+        colours = {"arpu": theme.accent, "gain": theme.warning if gain < -0.005 else theme.good}
+        if not session.shown.served.all():
+            colours["served"] = theme.warning
+        if session.shown.quadrature_error > 0.01:
+            colours["error"] = theme.warning
+        for key, text in figure_texts(session.shown, session.run.flat_arpu, radiated).items():
+            self.values[key].setText(text)
+            set_colour(self.values[key], colours.get(key, theme.text) if session.is_current else theme.muted)
+        for key in ("radiated", "equal"):
+            self.values[key].setToolTip(tooltip(radiated if isinstance(radiated, str) else FIGURES[key][1]))

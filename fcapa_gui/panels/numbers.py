@@ -1,0 +1,143 @@
+"""Inputs for numbers: a spin box that reads the same in every locale, and a slider tied to one."""
+
+import math
+import re
+
+from PySide6.QtCore import QObject, QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QMouseEvent, QValidator, QWheelEvent
+from PySide6.QtWidgets import QDoubleSpinBox, QSlider, QStyle, QStyleOptionSlider
+
+from .widgets import tooltip
+
+_TYPING = re.compile(r"[-+]?\d*[.,]?\d*([eE][-+]?\d*)?")
+_LOG_STEPS = 600
+
+
+def parse_number(text: str) -> float | None:
+    """A typed number, whose decimal mark may be a point or a comma. There are no thousands separators."""
+    text = text.strip().replace("−", "-")
+    try:
+        return float(text.replace(",", ".")) if _TYPING.fullmatch(text) else None
+    except ValueError:
+        return None
+
+
+class NumberBox(QDoubleSpinBox):
+    """Shows significant digits, so that 1e-12 and 30000 are both true. A `step` of None goes by 10 %."""
+
+    def __init__(self, unit: str, tip: str, step: float | None = None, low: float = 0.0) -> None:
+        super().__init__(keyboardTracking=False, decimals=60, minimum=low, maximum=1e40)
+        self.setSuffix(f" {unit}" if unit else "")
+        self.setToolTip(tooltip(tip))
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance("0.0056 V²/m²") + 26)
+        self._step = step
+
+    def show_value(self, value: float) -> None:
+        if value != self.value():
+            with QSignalBlocker(self):
+                self.setValue(value)
+
+    def textFromValue(self, value: float) -> str:
+        return f"{value:.6g}"
+
+    def valueFromText(self, text: str) -> float:
+        text = self._bare(text)
+        # Leaving the box must not round a value that has more digits than are shown.
+        number = None if text == self.textFromValue(self.value()) else parse_number(text)
+        return self.value() if number is None else number
+
+    def validate(self, text: str, position: int) -> object:
+        bare, states = self._bare(text), QValidator.State
+        if parse_number(bare) is not None:
+            return states.Acceptable, text, position
+        return states.Intermediate if _TYPING.fullmatch(bare) else states.Invalid, text, position
+
+    def fixup(self, text: str) -> str:
+        return text
+
+    def stepBy(self, steps: int) -> None:
+        self.interpretText()
+        if self._step is None:
+            self.setValue(float(f"{self.value() * 1.1**steps:.2g}"))
+        else:
+            self.setValue(round(self.value() + steps * self._step, 9))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Scrolling past the box must not edit it."""
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
+
+    def _bare(self, text: str) -> str:
+        return text.removesuffix(self.suffix()).strip()
+
+
+class Slider(QSlider):
+    """A press beside the handle takes the handle there, and the drag goes on from it."""
+
+    def __init__(self, tip: str, steps: int) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self.setRange(0, steps)
+        self.setToolTip(tooltip(tip))
+
+    def show_value(self, value: int) -> None:
+        if not self.isSliderDown():
+            with QSignalBlocker(self):
+                self.setValue(value)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        option = QStyleOptionSlider()
+        self.initStyleOption(option)
+        style, slider = self.style(), QStyle.ComplexControl.CC_Slider
+        handle = style.subControlRect(slider, option, QStyle.SubControl.SC_SliderHandle, self)
+        x = round(event.position().x())
+        if event.button() == Qt.MouseButton.LeftButton and not handle.left() <= x <= handle.right():
+            span = self.width() - handle.width()
+            self.setSliderDown(True)
+            self.setValue(
+                QStyle.sliderValueFromPosition(self.minimum(), self.maximum(), x - handle.width() // 2, span)
+            )
+        super().mousePressEvent(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        super().mouseReleaseEvent(event)
+        self.setSliderDown(False)
+
+
+class SliderAndBox(QObject):
+    """The slider covers the usual range, and the box takes any value. Without a `step` it is logarithmic."""
+
+    previewed = Signal(float)
+    """While the handle is held."""
+    released = Signal()
+    entered = Signal(float)
+
+    def __init__(
+        self, parent: QObject, unit: str, tip: str, low: float, high: float, step: float | None = None
+    ) -> None:
+        super().__init__(parent)
+        self._low, self._high, self._step = low, high, step
+        self.slider = Slider(tip, round((high - low) / step) if step else _LOG_STEPS)
+        self.slider.setSingleStep(1 if step else _LOG_STEPS // 100)
+        self.slider.setPageStep(self.slider.maximum() // 12)
+        self.box = NumberBox(unit, tip, step and 2 * step)
+        self.box.valueChanged.connect(self.entered)
+        self.slider.valueChanged.connect(self._slid)
+        self.slider.sliderReleased.connect(self.released)
+
+    def show_value(self, value: float) -> None:
+        self.box.show_value(value)
+        value = min(max(value, self._low), self._high)
+        if self._step:
+            self.slider.show_value(round((value - self._low) / self._step))
+        else:
+            self.slider.show_value(round(_LOG_STEPS * math.log(value / self._low, self._high / self._low)))
+
+    def _slid(self, position: int) -> None:
+        if self._step:
+            value = round(self._low + position * self._step, 9)
+        else:
+            value = float(f"{self._low * (self._high / self._low) ** (position / _LOG_STEPS):.3g}")
+        (self.previewed if self.slider.isSliderDown() else self.entered).emit(value)

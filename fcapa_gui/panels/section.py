@@ -1,0 +1,84 @@
+"""A cut through the surface, with the base shape and the limits of the band."""
+
+import numpy as np
+import pyqtgraph as pg
+
+from fcapa_model import Result
+from fcapa_model.arrays import Real
+from fcapa_model.physics.base_shape import base_shape, grid_axes
+
+from ..studio import Panel, Studio
+from ..views.plot import DASHED, Plot
+from .numbers import Slider
+from .widgets import Choice, column, label, note, row
+
+_SAMPLES = 401
+_POSITIONS = 100
+
+
+class Section(Panel):
+    def __init__(self, studio: Studio) -> None:
+        super().__init__(studio)
+        self.plot, self.key = Plot("Cross-section", "x (mm)", "y (mm)"), note()
+        self.low, self.high, self.base, self.pinned, self.surface = curves = [
+            pg.PlotCurveItem() for _ in range(5)
+        ]
+        for curve in curves:
+            self.plot.addItem(curve)
+        self.along = Choice(
+            {"x": "Along x", "z": "Along z"}, "The direction of the cut.", lambda _: studio.mark_dirty()
+        )
+        self.position, self.position_text = Slider("Where the cut lies.", _POSITIONS), label()
+        self.position.setValue(_POSITIONS // 2)
+        self.position.valueChanged.connect(lambda: studio.mark_dirty())
+        self.position_text.setFixedWidth(self.fontMetrics().horizontalAdvance("z = -8888 mm"))
+        controls = row(self.along, self.position, self.position_text, stretch=self.position)
+        self.setLayout(column(controls, self.plot, self.key, stretch=self.plot, margin=4))
+
+    def inputs(self) -> object:
+        session = self.studio.session
+        return (
+            session.shown,
+            session.is_current,
+            self.studio.choices.pinned,
+            self.along.currentData(),
+            self.position.value(),
+        )
+
+    def draw(self) -> None:
+        session, theme, pinned = self.studio.session, self.studio.choices.theme, self.studio.choices.pinned
+        self.plot.restyle(theme)
+        if session.shown is None:
+            return
+        along, across = ("x", "z") if self.along.currentData() == "x" else ("z", "x")
+        axis, at, heights, base = self._cut(session.shown)
+        low, high = (base + side * 500 * session.shown.scenario.morph_range_m for side in (-1, 1))
+        self.surface.setData(
+            axis, heights, pen=pg.mkPen(theme.accent if session.is_current else theme.muted, width=2)
+        )
+        self.base.setData(axis, base, pen=pg.mkPen(theme.text))
+        for curve, limit in ((self.low, low), (self.high, high)):
+            curve.setData(axis, limit, pen=pg.mkPen(theme.muted, style=DASHED))
+        self.pinned.setVisible(pinned is not None)
+        levels = [low, high]
+        if pinned:
+            pinned_axis, _, pinned_heights, _ = self._cut(pinned)
+            self.pinned.setData(pinned_axis, pinned_heights, pen=pg.mkPen(theme.warning, width=1.5))
+            levels.append(pinned_heights)
+        pad = 0.06 * float(np.ptp(levels)) or 1
+        self.plot.set_labels(f"{along} (mm)", "y (mm)")
+        self.plot.set_limits((1.04 * axis[0], 1.04 * axis[-1]), (np.min(levels) - pad, np.max(levels) + pad))
+        header = f"{along}_mm", "surface_mm", "base_mm", "lower_limit_mm", "upper_limit_mm"
+        self.plot.table = header, np.column_stack([axis, heights, base, low, high])
+        self.position_text.setText(f"{across} = {at:.4g} mm")
+        self.key.setText(
+            "Thick: surface. Thin: base shape. Dashed: ξ limits." + " Orange: pinned." * bool(pinned)
+        )
+
+    def _cut(self, result: Result) -> tuple[Real, float, Real, Real]:
+        """The axis, the cut's place, the surface and the base shape, in millimetres."""
+        aperture, along = result.scenario.aperture, int(self.along.currentData() == "z")
+        axes = list(grid_axes(aperture, _SAMPLES))
+        axes[1 - along] = axes[1 - along][-1:] * (2 * self.position.value() / _POSITIONS - 1)
+        heights, base = result.surface.heights(*axes).ravel(), base_shape(aperture, *axes)[0].ravel()
+        return 1000 * axes[along], 1000 * float(axes[1 - along][0]), 1000 * heights, 1000 * base

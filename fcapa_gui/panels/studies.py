@@ -1,0 +1,175 @@
+"""The Studies tab."""
+
+import hashlib
+import shutil
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QProgressBar
+
+from fcapa_model import InputError, __version__
+from fcapa_model.solvers.baselines import continuous_scenario
+from fcapa_model.studies import Outcome, Point, Study, run_study, save_study, summarize
+from fcapa_model.studies.store import would_replace
+
+from .. import prompts
+from ..studio import Panel, Studio
+from ..views.study_plot import StudyPlot
+from ..worker import Task
+from .study_form import StudyForm
+from .widgets import Choice, button, column, note, row
+
+_REDRAW_MS = 400
+_RUNS_KEPT = 20
+_FIGURES = {"arpu": "Show ARPU", "stretch": "Show stretch"}
+
+
+class Studies(Panel):
+    def __init__(self, studio: Studio, cache: Path | None, show_scene: Callable[[str | None], None]) -> None:
+        """Runs are kept in `cache`, so that the same settings resume. `show_scene` may open an analysis."""
+        super().__init__(studio)
+        self._cache, self._show_scene = cache, show_scene
+        self._worker, self._saver = studio.new_worker(), studio.new_worker()
+        self.study: Study | None = None
+        self.outcomes: list[Outcome] = []
+        self.running = False
+        self._pace: tuple[float, int] | None = None
+        self._redraw = QTimer(self, singleShot=True, interval=_REDRAW_MS)
+        self._redraw.timeout.connect(self.draw)
+
+        self.form, self.plot = StudyForm(), StudyPlot()
+        self.start = button(
+            "Run study", "Run on all cores. The same settings resume a cancelled run.", self._start
+        )
+        self.cancel = button("Cancel", "Stop, and keep what has finished.", self._cancel)
+        self.export = button(
+            "Export…", "Write the tables, the record and the figure to a folder.", self._export
+        )
+        self.figure = Choice(_FIGURES, "The figure to plot.", lambda _: self.draw())
+        self.progress = QProgressBar(format="", value=0)
+        self.plot.picked.connect(self._open_drop)
+        commands = row(
+            self.start, self.cancel, self.export, self.progress, self.figure, stretch=self.progress
+        )
+        hint = note(
+            "Click a point to open its most typical drop in the scene; Undo brings your own scene back."
+        )
+        self.setLayout(column(self.form, commands, self.plot, hint, stretch=self.plot, margin=4))
+
+    def inputs(self) -> object:
+        return None
+
+    def draw(self) -> None:
+        self.plot.restyle(self.studio.choices.theme)
+        self.form.setEnabled(not self.running)
+        self.start.setEnabled(not self.running)
+        self.cancel.setEnabled(self.running)
+        self.export.setEnabled(bool(self.outcomes))
+        if self.study is None:
+            self.plot.set_heading("Choose a study and run it")
+            return
+        done, total = len(self.outcomes) // len(self.study.schemes), self.study.task_count
+        self.progress.setRange(0, total)
+        self.progress.setValue(done)
+        self.progress.setFormat(f"{done} of {total}{self._outlook(done, total)}")
+        if self.isVisible():
+            self.plot.show_points(self.study, summarize(self.study, self.outcomes), self.figure.currentData())
+        else:
+            self._drawn = ()
+
+    def _outlook(self, done: int, total: int) -> str:
+        if not self.running:
+            return ", finished" if done == total else ", stopped"
+        if self._pace is None or done <= self._pace[1]:
+            return ""
+        seconds = round((time.monotonic() - self._pace[0]) / (done - self._pace[1]) * (total - done))
+        return f", {seconds // 60}:{seconds % 60:02} left"
+
+    def _start(self) -> None:
+        try:
+            study = self.form.study(self.studio.document.scenario)
+        except InputError as error:
+            self.studio.problem.emit(str(error))
+            return
+        self.study, self.outcomes, self.running, self._pace = study, [], True, None
+        cache, scheduler = self._cache, self.form.scheduler.text().strip() or None
+
+        def job(task: Task) -> None:
+            run_study(
+                study, cache and _folder_for(study, cache), scheduler=scheduler, overwrite=True,
+                on_progress=lambda outcomes: task.post(self._add, outcomes), cancelled=task.cancelled,
+            )  # fmt: skip
+            task.post(self._finish, "")
+
+        self._worker.submit(job, self._finish)
+        self.draw()
+
+    def _add(self, outcomes: list[Outcome]) -> None:
+        self.outcomes += outcomes
+        if self._pace is None and self.study and len(outcomes) == len(self.study.schemes):
+            self._pace = time.monotonic(), len(self.outcomes) // len(outcomes)
+        if not self._redraw.isActive():
+            self._redraw.start(max(_REDRAW_MS, len(self.outcomes) // 50))
+
+    def _cancel(self) -> None:
+        self._worker.cancel()
+        self._finish("")
+
+    def _finish(self, error: str) -> None:
+        self.running = False
+        self.draw()
+        failed = [outcome for outcome in self.outcomes if outcome.error]
+        if error:
+            self.studio.problem.emit(f"The study stopped: {error}")
+        elif failed:
+            self.studio.problem.emit(
+                f"{len(failed)} results failed and are left out. The first: {failed[0].error}"
+            )
+
+    def _export(self) -> None:
+        study, outcomes = self.study, list(self.outcomes)
+        folder = prompts.ask_folder(self, "Export the study to a folder")
+        if study is None or folder is None:
+            return
+        try:
+            reason = would_replace(study, folder, len(outcomes))
+        except InputError as error:
+            self.studio.problem.emit(str(error))
+            return
+        if reason and prompts.ask(self, f"{reason}. Replace that run?", "Replace") is None:
+            return
+
+        def job(task: Task) -> None:
+            save_study(study, outcomes, folder, overwrite=bool(reason))
+            task.post(self.studio.notice.emit, f"Exported the {study.name} study to {folder}")
+
+        self._saver.submit(job, self.studio.problem.emit, must_finish=True)
+
+    def _open_drop(self, point: Point) -> None:
+        drops = [
+            o for o in self.outcomes if (o.value, o.scheme) == (point.value, point.scheme) and not o.error
+        ]
+        if self.study is None or not drops:
+            return
+        mean = sum(outcome.arpu for outcome in drops) / len(drops)
+        typical = min(drops, key=lambda outcome: (abs(outcome.arpu - mean), outcome.drop))
+        scenario = self.study.scenario_of(point.value, typical.drop, point.scheme)
+        own = continuous_scenario(scenario, point.scheme)
+        self.studio.document.edit("Open a drop", **dict(own or scenario))
+        self.studio.show_elements(point.scheme if point.scheme.endswith("mimo") else "")
+        self._show_scene(None if own else "Compare")
+        self.studio.notice.emit(
+            f"Drop {typical.drop} of {self.study.label(point.scheme)}: ARPU {typical.arpu:.2f} bit/s/Hz"
+        )
+
+
+def _folder_for(study: Study, cache: Path) -> Path:
+    folder = cache / hashlib.sha256((__version__ + study.model_dump_json()).encode()).hexdigest()[:16]
+    others = sorted(
+        (path for path in cache.glob("*") if path != folder), key=lambda path: path.stat().st_mtime
+    )
+    for old in others[:-_RUNS_KEPT]:
+        shutil.rmtree(old, ignore_errors=True)
+    return folder

@@ -1,0 +1,135 @@
+"""The users as a table that edits the document."""
+
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QColor
+
+from fcapa_model import InputError
+from fcapa_model.files.user_tables import parse_polarization
+
+from ..studio import Studio
+from ..theme import user_colour
+from .figures import figure_text
+from .numbers import parse_number
+from .widgets import tooltip
+
+NAME, RATE, X, Y, Z, WEIGHT, POLARIZATION, NOISE = range(8)
+_COLUMNS = (
+    ("User", "The user's name and colour."),
+    ("Rate", "The rate in bit/s/Hz."),
+    ("x (m)", "Sideways, in metres."),
+    ("y (m)", "Distance along boresight, in metres."),
+    ("z (m)", "Height relative to the aperture's centre, in metres."),
+    ("Weight", "Weight in the sum rate; only the ratios matter."),
+    ("Polarization", "The antenna's direction: x, y, z or three numbers."),
+    ("Noise", "The user's own noise power in V²/m²; empty for the scenario's."),
+)
+_Index = QModelIndex | QPersistentModelIndex
+_Role = Qt.ItemDataRole
+_ROOT = QModelIndex()
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+
+class UserModel(QAbstractTableModel):
+    """Holds its cells' text, and tells the view of just those that change: a drag repaints it every frame."""
+
+    def __init__(self, studio: Studio) -> None:
+        super().__init__(studio)
+        self._studio = studio
+        self._cells: list[list[dict[int, Any]]] = []
+
+    def update(self) -> None:
+        cells = [self._row(k) for k in range(len(self._studio.document.scenario.users))]
+        if len(cells) != len(self._cells):
+            self.beginResetModel()
+            self._cells = cells
+            self.endResetModel()
+            return
+        before, self._cells = self._cells, cells
+        for k, (old, new) in enumerate(zip(before, cells, strict=True)):
+            for place in range(len(new)):
+                if old[place] != new[place]:
+                    self.dataChanged.emit(self.index(k, place), self.index(k, place))
+
+    def rowCount(self, parent: _Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self._cells)
+
+    def columnCount(self, parent: _Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(_COLUMNS)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
+        if orientation == Qt.Orientation.Horizontal and role in (_Role.DisplayRole, _Role.ToolTipRole):
+            return _COLUMNS[section][0] if role == _Role.DisplayRole else tooltip(_COLUMNS[section][1])
+        return None
+
+    def flags(self, index: _Index) -> Qt.ItemFlag:
+        flags = super().flags(index)
+        return flags if index.column() == RATE else flags | Qt.ItemFlag.ItemIsEditable
+
+    def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
+        return self._cells[index.row()][index.column()].get(role)
+
+    def setData(self, index: _Index, value: Any, role: int = _Role.EditRole) -> bool:
+        document, k = self._studio.document, index.row()
+        if value == self.data(index, _Role.EditRole) or k >= len(document.scenario.users):
+            return False
+        try:
+            change = self._parse(k, index.column(), str(value).strip())
+        except InputError as error:
+            self._studio.problem.emit(f"{document.scenario.user_names[k]}, {error}")
+            return False
+        return document.edit("Edit user", users=document.users_with(k, **change))
+
+    def _parse(self, k: int, place: int, text: str) -> dict[str, Any]:
+        if place == NAME:
+            return {"name": text or None}
+        if place == POLARIZATION:
+            return {"polarization": parse_polarization(text)}
+        number = parse_number(text)
+        if number is None and (text or place != NOISE):
+            raise InputError(f"{_COLUMNS[place][0]}: {text!r} is not a number")
+        if place in (WEIGHT, NOISE):
+            return {"weight" if place == WEIGHT else "noise_v2_m2": number}
+        position = self._studio.document.scenario.users[k].position_m
+        return {"position_m": [number if axis == place - X else old for axis, old in enumerate(position)]}
+
+    def _row(self, k: int) -> list[dict[int, Any]]:
+        user = self._studio.document.scenario.users[k]
+        name = user.name or f"User {k + 1}"
+        direction = " ".join(f"{part:g}" for part in user.polarization)
+        return [
+            {
+                _Role.DisplayRole: name,
+                _Role.EditRole: name,
+                _Role.DecorationRole: user_colour(k),
+                _Role.ToolTipRole: tooltip(name),
+            },
+            self._rate(k),
+            *(_number(part, ".2f" if abs(part) < 100 else ".0f") for part in user.position_m),
+            _number(user.weight, ".4g"),
+            {_Role.DisplayRole: direction, _Role.EditRole: direction, _Role.TextAlignmentRole: _RIGHT},
+            {_Role.EditRole: ""} if user.noise_v2_m2 is None else _number(user.noise_v2_m2, ".3g"),
+        ]
+
+    def _rate(self, k: int) -> dict[int, Any]:
+        result, theme = self._studio.users_result, self._studio.choices.theme
+        if result is None:
+            return {_Role.DisplayRole: "…", _Role.TextAlignmentRole: _RIGHT}
+        served, current = result.served[k], self._studio.session.is_current
+        return {
+            _Role.DisplayRole: figure_text(result.rates[k]) if served else "not served",
+            _Role.ForegroundRole: QColor(
+                theme.muted if not current else theme.text if served else theme.warning
+            ),
+            _Role.TextAlignmentRole: _RIGHT,
+            _Role.ToolTipRole: f"SINR {result.sinr[k]:.4g} (linear), power {result.powers_a2[k]:.3g} A²",
+        }
+
+
+def _number(value: float, shown: str) -> dict[int, Any]:
+    return {
+        _Role.DisplayRole: format(value, shown),
+        _Role.EditRole: repr(value),
+        _Role.TextAlignmentRole: _RIGHT,
+    }

@@ -1,0 +1,101 @@
+"""The table of users, and the commands that add, remove and reshuffle them."""
+
+import secrets
+
+from PySide6.QtCore import QItemSelectionModel, QModelIndex, QSize, Qt
+from PySide6.QtGui import QAction, QColor, QKeySequence, QPalette
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
+
+from fcapa_model import random_users
+
+from ..studio import Panel, Studio
+from .user_model import NAME, WEIGHT, UserModel
+from .widgets import action_button, column, label, row, tooltip
+
+_WIDEST = ("██User 88", "not served", "-88.88", "88.88", "-88.88", "Weight", "Polarization", "8.88e-88")
+
+
+class Users(Panel):
+    def __init__(self, studio: Studio) -> None:
+        super().__init__(studio)
+        self.model, self.table = UserModel(studio), QTableView()
+        table, metrics = self.table, self.fontMetrics()
+        table.setModel(self.model)
+        table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        table.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        table.setShowGrid(False)
+        table.setWordWrap(False)
+        table.setIconSize(QSize(10, 10))
+        table.verticalHeader().hide()
+        table.verticalHeader().setMinimumSectionSize(0)
+        table.verticalHeader().setDefaultSectionSize(metrics.height() + 6)
+        table.horizontalHeader().setHighlightSections(False)
+        table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
+        for place, text in enumerate(_WIDEST):
+            table.setColumnWidth(place, metrics.horizontalAdvance(text) + 9)
+        table.selectionModel().currentRowChanged.connect(self._select)
+
+        self.add = self._action("Add", "Add a user at a random place in the region.", "Ctrl+U")
+        self.remove = self._action("Remove", "Remove the selected users.", "Del")
+        self.reshuffle = self._action("Reshuffle", "Draw new positions for all users.", "Ctrl+R")
+        self.add.triggered.connect(self._add)
+        self.remove.triggered.connect(self._remove)
+        self.reshuffle.triggered.connect(self._reshuffle)
+        buttons = map(action_button, (self.add, self.remove, self.reshuffle))
+        layout = column(row(label("Users", bold=True), None, *buttons), table, stretch=table)
+        layout.setContentsMargins(8, 2, 4, 4)
+        self.setLayout(layout)
+
+    def preferred_width(self) -> int:
+        """Enough for the columns up to the weight; the rarer ones scroll into view."""
+        return sum(map(self.table.columnWidth, range(WEIGHT + 1))) + 14
+
+    def inputs(self) -> object:
+        studio = self.studio
+        return studio.document.scenario.users, studio.users_result, studio.session.is_current, studio.selected
+
+    def draw(self) -> None:
+        selected = self.studio.selected
+        self.model.update()
+        # A pale selection, on which the user's colour and rate stay readable.
+        theme, palette = self.studio.choices.theme, QPalette()
+        palette.setColor(QPalette.ColorRole.Highlight, QColor(theme.faint))
+        palette.setColor(QPalette.ColorRole.HighlightedText, QColor(theme.text))
+        self.table.setPalette(palette)
+        self.remove.setEnabled(self.model.rowCount() > 1)
+        if self.table.currentIndex().row() != selected:
+            flags = QItemSelectionModel.SelectionFlag.ClearAndSelect | QItemSelectionModel.SelectionFlag.Rows
+            self.table.selectionModel().setCurrentIndex(self.model.index(selected, NAME), flags)
+
+    def _action(self, text: str, tip: str, keys: str) -> QAction:
+        action = QAction(f"{text} user" + "s" * (text != "Add"), self)
+        action.setIconText(text)
+        action.setToolTip(tooltip(tip))
+        action.setShortcut(QKeySequence(keys))
+        action.setShortcutContext(Qt.ShortcutContext.WindowShortcut)
+        return action
+
+    def _select(self, index: QModelIndex) -> None:
+        if index.isValid():
+            self.studio.choose(selected=index.row())
+
+    def _add(self) -> None:
+        users = self.studio.document.scenario.users
+        if self.studio.document.edit("Add user", users=users + random_users(1, secrets.randbits(32))):
+            self.studio.choose(selected=len(users))
+
+    def _remove(self) -> None:
+        doomed = {index.row() for index in self.table.selectionModel().selectedRows()} or {
+            self.studio.selected
+        }
+        users = self.studio.document.scenario.users
+        self.studio.document.edit(
+            "Remove users", users=[user for k, user in enumerate(users) if k not in doomed]
+        )
+
+    def _reshuffle(self) -> None:
+        users = self.studio.document.scenario.users
+        drawn = zip(users, random_users(len(users), secrets.randbits(32)), strict=True)
+        self.studio.document.edit(
+            "Reshuffle users", users=[old.replace(position_m=new.position_m) for old, new in drawn]
+        )

@@ -1,0 +1,81 @@
+"""Find what would crash or abort the start, and say what to do about it."""
+
+from __future__ import annotations
+
+import ctypes
+import os
+import re
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+_PACKAGES = (
+    "numpy", "scipy", "pydantic", "PySide6", "pyvista", "pyvistaqt", "pyqtgraph",
+    "matplotlib", "PIL", "threadpoolctl", "tomli_w", "filelock",
+)  # fmt: skip
+_OLDEST_PYTHON = (3, 11)
+_WITHOUT_A_WINDOW = (
+    "Run it from a desktop, over ssh -X, or as `xvfb-run -a python main.py --screenshot out.png`.\n"
+    "`fcapa solve` and `fcapa sweep` need no display."
+)
+NO_OPENGL = (
+    "FCAPA Studio needs OpenGL 3.2, which this display does not offer. Update the graphics driver, or on\n"
+    "Debian and Ubuntu: sudo apt-get install libgl1-mesa-dri libglx-mesa0"
+)
+
+
+def missing_packages() -> str | None:
+    if sys.version_info < _OLDEST_PYTHON:
+        return "FCAPA Studio needs Python 3.11 or newer. On Debian or Ubuntu, scripts/run sets that up."
+    missing = [name for name in _PACKAGES if find_spec(name) is None]
+    if not missing:
+        return None
+    return (
+        f"FCAPA Studio needs packages that this Python lacks: {', '.join(missing)}.\n"
+        "On Debian or Ubuntu run scripts/run, which installs everything and starts the window.\n"
+        "Elsewhere, in the project's folder: python -m pip install ."
+    )
+
+
+def display_problem() -> str | None:
+    platform = os.environ.get("QT_QPA_PLATFORM", "")
+    if platform.startswith(("offscreen", "minimal")):
+        return f"QT_QPA_PLATFORM={platform} has no OpenGL for the 3D view. Unset it.\n{_WITHOUT_A_WINDOW}"
+    if sys.platform != "linux":
+        return None
+    if not platform and not os.environ.get("DISPLAY") and not os.environ.get("WAYLAND_DISPLAY"):
+        return f"FCAPA Studio found no display.\n{_WITHOUT_A_WINDOW}"
+    on_x11 = platform == "xcb" or not (platform or os.environ.get("WAYLAND_DISPLAY"))
+    problem = _missing_library(on_x11)
+    if problem is None and on_x11 and not _x_server_answers():
+        return f"FCAPA Studio cannot open the display {os.environ.get('DISPLAY')}.\n{_WITHOUT_A_WINDOW}"
+    return problem
+
+
+def _missing_library(on_x11: bool) -> str | None:
+    """Qt aborts the whole process over a missing library, so load its own here first."""
+    spec = find_spec("PySide6")
+    qt = Path(spec.origin).parent / "Qt" if spec and spec.origin else Path()
+    bundled = [qt / "lib/libQt6Gui.so.6", *[qt / "plugins/platforms/libqxcb.so"] * on_x11]
+    for library in ["libxcb-cursor.so.0"] * on_x11 + [str(path) for path in bundled if path.exists()]:
+        try:
+            ctypes.CDLL(library)
+        except OSError as error:
+            missing = re.match(r"(lib[\w.-]+?)\.so\.(\d+):", str(error))
+            if missing is None:
+                return f"Qt cannot be loaded: {error}"
+            name, version = missing[1].lower(), missing[2]
+            package = f"{name}-{version}" if name[-1].isdigit() else name + version
+            return (
+                f"Qt needs the system library {missing[1]}.so.{version}. On Debian or Ubuntu:\n"
+                f"    sudo apt-get install {package}\n"
+                "or run scripts/run, which installs all that is missing."
+            )
+    return None
+
+
+def _x_server_answers() -> bool:
+    xcb = ctypes.CDLL("libxcb.so.1")
+    xcb.xcb_connect.restype = ctypes.c_void_p
+    # Left open: a server such as Xvfb resets when its only client leaves, and then refuses Qt.
+    return not xcb.xcb_connection_has_error(ctypes.c_void_p(xcb.xcb_connect(None, None)))

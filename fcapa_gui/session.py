@@ -1,0 +1,160 @@
+"""Keeps a result for the document's scenario, and plays its iterations."""
+
+import time
+from collections.abc import Callable
+from enum import Enum, auto
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from fcapa_model import Result
+
+from .document import Document
+from .solving import Run, solve_job
+from .worker import Worker
+
+DEFAULT_PACE = 4
+_DRAG_GRACE_S = 1.0
+_QUIET_S = 0.3
+"""A solve that ends sooner shows only its result, or every edit would flash the base shape."""
+
+
+class State(Enum):
+    UPDATING = auto()
+    """What is shown, if anything, belongs to an earlier scenario."""
+    PREVIEW = auto()
+    SOLVING = auto()
+    PLAYING = auto()
+    PAUSED = auto()
+    STOPPED = auto()
+    SOLVED = auto()
+    FAILED = auto()
+
+
+class _Mode(Enum):
+    FOLLOW = auto()
+    PLAY = auto()
+    HOLD = auto()
+    STOP = auto()
+
+
+class Session(QObject):
+    changed = Signal()
+    failed = Signal(str)
+
+    def __init__(self, parent: QObject, document: Document, worker: Worker) -> None:
+        super().__init__(parent)
+        self._document, self._worker = document, worker
+        self._wanted = self.run = Run(document.scenario, preview=False)
+        """`run` is the one on screen, and `_wanted` the newest."""
+        self.shown: Result | None = None
+        self.error = ""
+        self._mode, self._cursor = _Mode.FOLLOW, 0
+        self._clock = QTimer(self)
+        self._clock.timeout.connect(self._advance)
+        self.set_pace(DEFAULT_PACE)
+        document.changed.connect(self.solve)
+
+    @property
+    def is_current(self) -> bool:
+        """Whether `shown` is an iteration of the very solve that `fcapa solve` would make of the scenario."""
+        return self.shown is not None and self.run is self._wanted and not self.run.preview
+
+    @property
+    def state(self) -> State:
+        if self.error:
+            return State.FAILED
+        if self.is_current and self._is_at_end():
+            return State.SOLVED
+        if self._mode is _Mode.STOP:
+            return State.STOPPED
+        if not self.is_current:
+            return State.PREVIEW if self._wanted.preview else State.UPDATING
+        return {_Mode.FOLLOW: State.SOLVING, _Mode.PLAY: State.PLAYING, _Mode.HOLD: State.PAUSED}[self._mode]
+
+    def solve(self) -> None:
+        """Solve the document's scenario, and show the result as soon as there is one."""
+        self._request(_Mode.FOLLOW)
+
+    def play(self) -> None:
+        if self.state is State.PAUSED:
+            self._set_mode(_Mode.PLAY)
+        else:
+            self._request(_Mode.PLAY)
+
+    def pause(self) -> None:
+        if self.state in (State.PLAYING, State.SOLVING):
+            self._set_mode(_Mode.HOLD)
+
+    def step(self) -> None:
+        if self.is_current and not self._is_at_end() and self._worker_can_deliver(self._cursor + 1):
+            self.seek(self._cursor + 1)
+        else:
+            self._request(_Mode.HOLD)
+
+    def stop(self) -> None:
+        """End the solver and the playback, and leave the present iteration on screen."""
+        if self.state is not State.SOLVED:
+            self._worker.cancel()
+            self._set_mode(_Mode.STOP)
+
+    def seek(self, iteration: int) -> None:
+        if self.is_current:
+            self._cursor = min(max(iteration, 0), len(self.run.steps) - 1)
+            self._set_mode(_Mode.STOP if self._mode is _Mode.STOP else _Mode.HOLD)
+
+    def set_pace(self, iterations_per_second: float) -> None:
+        self._clock.setInterval(round(1000 / iterations_per_second))
+
+    def _is_at_end(self) -> bool:
+        return self.run.finished and self.shown is self.run.frames[len(self.run.steps) - 1]
+
+    def _worker_can_deliver(self, iteration: int) -> bool:
+        return iteration in self.run.frames or self._mode is not _Mode.STOP
+
+    def _request(self, mode: _Mode) -> None:
+        preview = self._document.in_gesture
+        self._wanted = run = Run(self._document.scenario, preview)
+        self.error, self._cursor = "", 0
+        job = solve_job(run, self.shown if preview else None, self._receive)
+        self._worker.submit(job, partial(self._fail, run), _DRAG_GRACE_S * preview)
+        self._set_mode(_Mode.FOLLOW if preview else mode)
+
+    def _set_mode(self, mode: _Mode) -> None:
+        self._mode = mode
+        self._clock.stop()
+        self._show_wanted()
+
+    def _receive(self, run: Run, change: Callable[[Any], None], value: Any) -> None:
+        change(value)
+        if run.preview and run.finished:
+            # Runs arrive in order, so even a superseded preview is newer than what is shown.
+            self.run, self.shown = run, value
+            self.changed.emit()
+        elif run is self._wanted and not run.preview:
+            self._show_wanted()
+
+    def _show_wanted(self) -> None:
+        run = self._wanted
+        if self._mode is _Mode.FOLLOW:
+            ready = run.finished or time.monotonic() - run.started > _QUIET_S
+            self._cursor = max(run.frames, default=0) if ready else -1
+        if self._cursor in run.frames:
+            self.run, self.shown = run, run.frames[self._cursor]
+            if self._mode is _Mode.PLAY and not self._clock.isActive() and not self._is_at_end():
+                self._clock.start()
+        self.changed.emit()
+
+    def _advance(self) -> None:
+        if self._is_at_end():
+            self._clock.stop()
+        elif self._cursor + 1 in self.run.frames:
+            self._cursor += 1
+            self._show_wanted()
+
+    def _fail(self, run: Run, message: str) -> None:
+        if run is self._wanted:
+            self.error = message
+            self._set_mode(_Mode.HOLD)
+            self.failed.emit(message)

@@ -1,0 +1,73 @@
+"""Colours: the two themes, each user's colour, and the colour maps."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pyqtgraph as pg
+from numpy.typing import NDArray
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication
+
+_USER_COLOURS = (
+    "#2f7ed8", "#f28e2b", "#2ca05a", "#e0484f", "#9467d6", "#17b3c1",
+    "#e062b0", "#b5a400", "#a0704f", "#5f6fe8", "#7cb342", "#c2185b",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Theme:
+    name: str
+    window: str
+    base: str
+    button: str
+    text: str
+    muted: str
+    line: str
+    faint: str
+    accent: str
+    good: str
+    warning: str
+
+
+THEMES = {
+    "light": Theme(
+        "light", window="#f2f4f7", base="#ffffff", button="#f8f9fb", text="#1b2330", muted="#667085",
+        line="#b4bdca", faint="#e1e6ed", accent="#1f66d0", good="#157f45", warning="#b54708",
+    ),
+    "dark": Theme(
+        "dark", window="#21262e", base="#14181e", button="#333a46", text="#e6eaf0", muted="#97a2b3",
+        line="#525d6e", faint="#2c333e", accent="#5ea2ff", good="#4cc98a", warning="#f5a556",
+    ),
+}  # fmt: skip
+
+
+def user_colour(index: int) -> QColor:
+    if index < len(_USER_COLOURS):
+        return QColor(_USER_COLOURS[index])
+    return QColor.fromHsvF(index * 0.381966 % 1, 0.55 + 0.1 * (index % 3), 0.85 - 0.1 * (index % 2))
+
+
+@cache
+def colour_table(name: str) -> NDArray[np.uint8]:
+    """(256, 4) RGBA for one of pyqtgraph's colour maps."""
+    return np.asarray(pg.colormap.get(name).getLookupTable(nPts=256, alpha=True), np.uint8)
+
+
+def apply_theme(theme: Theme) -> None:
+    """Colour the whole application. Views that paint themselves follow `Choices.theme`."""
+    role, palette = QPalette.ColorRole, QPalette(QColor(theme.button), QColor(theme.window))
+    for roles, colour in (
+        ((role.Base, role.ToolTipBase, role.HighlightedText), theme.base),
+        ((role.AlternateBase,), theme.window),
+        ((role.Text, role.WindowText, role.ButtonText, role.ToolTipText), theme.text),
+        ((role.PlaceholderText,), theme.muted),
+        ((role.Highlight, role.Link, role.Accent), theme.accent),
+    ):
+        for one in roles:
+            palette.setColor(one, QColor(colour))
+    for one in (role.Text, role.WindowText, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, one, QColor(theme.line))
+    if QApplication.style().name().lower() != "fusion":
+        QApplication.setStyle("Fusion")
+    QApplication.setPalette(palette)

@@ -1,0 +1,44 @@
+"""What the colours of the surface mean."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fcapa_model import Result
+from fcapa_model.arrays import Real
+
+COLOURINGS = {
+    "current": "Current, all users",
+    "user": "Current of the selected user",
+    "phase": "Phase of the selected user",
+    "displacement": "Displacement",
+    "slope": "Slope",
+}
+
+
+class Legend(NamedTuple):
+    title: str
+    colours: str
+    limits: tuple[float, float]
+
+
+def colour(kind: str, result: Result, user: int, u: Real, v: Real) -> tuple[Real, Legend]:
+    """The values on the grid u × v, and their colour bar."""
+    name = result.scenario.user_names[user]
+    if kind == "displacement":
+        reach = max(500 * result.scenario.morph_range_m, 1e-3)
+        return 1000 * result.surface.displacements(u, v), Legend(
+            "Displacement (mm)", "CET-D1", (-reach, reach)
+        )
+    if kind == "slope":
+        return np.hypot(*result.surface.slopes(u, v)), Legend(
+            "Slope ‖∇g‖", "plasma", (0, result.max_slope or 1)
+        )
+    currents = result.currents(u, v)
+    if kind != "current" and not result.powers_a2[user]:
+        return np.full(currents.shape[:2], np.nan), Legend(f"{name} has no current", "", (0, 1))
+    if kind == "phase":
+        return np.angle(currents[..., user], deg=True), Legend(f"Phase (°), {name}", "CET-C6", (-180, 180))
+    values = np.linalg.norm(currents, axis=-1) if kind == "current" else np.abs(currents[..., user])
+    title = "Current |J| (A/m)" if kind == "current" else f"|J| (A/m), {name}"
+    return values, Legend(title, "viridis", (0, float(values.max()) or 1))

@@ -1,0 +1,94 @@
+"""A plane through the users, and the received power on it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from fcapa_model import Result, Scenario, received_power
+from fcapa_model.arrays import Real
+from fcapa_model.errors import CancelCheck
+
+from .colouring import Legend
+from .world import extent
+
+PLANES = {"level": "Level (x–y)", "side": "Upright (y–z)", "facing": "Facing (x–z)", "pair": "Two users"}
+COARSE, FINE = 36, 144
+_DYNAMIC_RANGE_DB = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Plane:
+    origin: Real
+    directions: Real
+    """(2, 3) unit vectors along the map's horizontal and vertical axes."""
+    limits: Real
+    """(2, 2): (low, high) along each."""
+    labels: tuple[str, str]
+
+    def coordinates(self, points: Real) -> tuple[Real, Real]:
+        """Each point's place on the map, and its distance from the plane."""
+        offsets = points - self.origin
+        return offsets @ self.directions.T, np.abs(offsets @ np.cross(*self.directions))
+
+
+@dataclass(frozen=True, eq=False)
+class FieldMap:
+    result: Result
+    plane: Plane
+    axes: tuple[Real, Real]
+    points: Real
+    decibels: Real
+    legend: Legend
+
+
+def plane_through(scenario: Scenario, kind: str, user: int, other: int, offset_m: float) -> Plane:
+    """A plane `offset_m` from the user. A "pair" plane also holds the aperture and the other user."""
+    box, position, identity = extent(scenario), scenario.positions_m[user], np.eye(3)
+    if kind != "pair":
+        axes, normal = {"level": ([0, 1], 2), "side": ([1, 2], 0), "facing": ([0, 2], 1)}[kind]
+        limits = box[:, axes].T + np.ptp(box[:, axes], axis=0)[:, None] * (-0.1, 0.1)
+        labels = f"{'xyz'[axes[0]]} (m)", f"{'xyz'[axes[1]]} (m)"
+        return Plane(identity[normal] * (position[normal] + offset_m), identity[axes], limits, labels)
+    along = position / np.linalg.norm(position)
+    sideways = (toward - along * (toward @ along) for toward in (scenario.positions_m[other], *identity))
+    across = next(vector for vector in sideways if np.linalg.norm(vector) > 1e-6)
+    directions = np.array([across / np.linalg.norm(across), along])
+    pair = scenario.positions_m[[user, other]] @ directions.T
+    reach = float(np.abs(pair).max())
+    limits = np.array([[-0.25 * reach, pair[1, 0] + 0.25 * reach], [min(0, 1.15 * pair[1, 1]), 1.15 * reach]])
+    return Plane(np.cross(*directions) * offset_m, directions, limits, ("across (m)", "toward the user (m)"))
+
+
+def field_maps(
+    result: Result, plane: Plane, user: int, alone: bool, sizes: tuple[int, ...], cancelled: CancelCheck
+) -> Iterator[FieldMap]:
+    """Maps at each size, in the user's polarization, of that user's stream `alone` or of all.
+
+    The grid is shifted to have a sample on the user's foot, so that the map there is not interpolated.
+    """
+    scenario = result.scenario
+    foot = plane.coordinates(scenario.positions_m[user])[0]
+    strongest = max(float((np.abs(result.amplitudes) ** 2).sum(axis=1).max()), 1e-300)
+    top = 5 * float(np.ceil(2 * np.log10(strongest))) + 5
+    title = f"{scenario.user_names[user]}'s stream" if alone else "Received power"
+    legend = Legend(f"{title} (dB V²/m²)", "inferno", (top - _DYNAMIC_RANGE_DB, top))
+    for size in sizes:
+        first, second = (np.linspace(low, high, size) for low, high in plane.limits)
+        first, second = (
+            axis + (at - axis[np.abs(axis - at).argmin()]) * (axis[0] <= at <= axis[-1])
+            for axis, at in zip((first, second), foot, strict=True)
+        )
+        points = (
+            plane.origin + first[:, None, None] * plane.directions[0] + second[:, None] * plane.directions[1]
+        )
+        power = received_power(
+            result,
+            points,
+            stream=user if alone else None,
+            polarization=scenario.polarizations[user],
+            cancelled=cancelled,
+        )
+        yield FieldMap(
+            result, plane, (first, second), points, 10 * np.log10(np.maximum(power, 1e-300)), legend
+        )

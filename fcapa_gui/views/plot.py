@@ -1,0 +1,85 @@
+"""The base of every 2D plot: themed, fixed in place, and able to hand over its data."""
+
+import html
+from collections.abc import Sequence
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QContextMenuEvent
+
+from fcapa_model.arrays import Real
+
+from ..theme import Theme
+
+Table = tuple[Sequence[str], Sequence[Sequence[object]] | Real]
+DASHED = Qt.PenStyle.DashLine
+
+pg.setConfigOptions(antialias=True)
+
+
+class Plot(pg.PlotWidget):
+    """Items are made once and given new data, which is also kept in `table` for export."""
+
+    def __init__(self, name: str, x_label: str, y_label: str) -> None:
+        super().__init__(enableMenu=False)
+        self.name = name
+        self.table: Table = ((), ())
+        self.theme: Theme | None = None
+        self._labels = x_label, y_label
+        self._heading = ""
+        self.setMinimumSize(170, 130)
+        self.plotItem.setMouseEnabled(False, False)
+        self.plotItem.hideButtons()
+        self.plotItem.disableAutoRange()
+        self.plotItem.layout.setContentsMargins(6, 0, 10, 5)
+        for side in ("left", "bottom"):
+            self.getAxis(side).enableAutoSIPrefix(False)
+            self.getAxis(side).setStyle(maxTickLevel=0, maxTextLevel=0, tickLength=4)
+
+    def restyle(self, theme: Theme) -> bool:
+        """Returns whether the theme is new to this plot."""
+        if theme is self.theme:
+            return False
+        self.theme = theme
+        self.setBackground(theme.base)
+        for side in ("left", "bottom"):
+            self.getAxis(side).setPen(theme.line)
+            self.getAxis(side).setTextPen(theme.muted)
+        self._write_labels()
+        self._write_heading()
+        return True
+
+    def set_labels(self, x_label: str, y_label: str) -> None:
+        if (x_label, y_label) != self._labels:
+            self._labels = x_label, y_label
+            self._write_labels()
+
+    def set_heading(self, text: str) -> None:
+        if text != self._heading:
+            self._heading = text
+            self._write_heading()
+
+    def set_limits(self, x: tuple[float, float], y: tuple[float, float]) -> None:
+        self.plotItem.vb.setRange(xRange=x, yRange=y, padding=0)
+
+    def set_ticks(self, side: str, marks: Sequence[tuple[float, str]]) -> None:
+        axis = self.getAxis(side)
+        if axis._tickLevels != [marks]:
+            axis.setTicks([marks])
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        window: Any = self.window()
+        window.show_plot_menu(self, event.globalPos())
+
+    def _write_labels(self) -> None:
+        for side, text in zip(("bottom", "left"), self._labels, strict=True):
+            self.plotItem.setLabel(side, html.escape(text), color=self.theme.muted if self.theme else None)
+
+    def _write_heading(self) -> None:
+        if self.theme and self._heading:
+            self.plotItem.setTitle(
+                html.escape(self._heading), color=self.theme.text, size=f"{self.font().pointSize()}pt"
+            )
+            # A long title must not push the plot beyond its widget.
+            self.plotItem.titleLabel.setMinimumWidth(0)

@@ -1,0 +1,112 @@
+"""A study's curves with their intervals. A click on a point asks for its drops."""
+
+import html
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QColor
+
+from fcapa_model.studies import Point, Study
+from fcapa_model.studies.curves import ARPU_LABEL, STRETCH_LABEL, caption, curves, x_label
+from fcapa_model.studies.outputs import summary_table
+
+from ..theme import Theme, user_colour
+from .plot import Plot
+from .ticks import tick_text, ticks
+
+_SYMBOLS = ("t1", "o", "t", "s", "d", "x", "+", "star", "t2", "t3", "h", "p")
+
+
+class _Series:
+    def __init__(self, plot: "StudyPlot", index: int) -> None:
+        colour, symbol = user_colour(index), _SYMBOLS[index % len(_SYMBOLS)]
+        self.line = pg.PlotDataItem(
+            pen=pg.mkPen(colour, width=1.6), symbol=symbol, symbolSize=9, symbolBrush=colour, symbolPen=None
+        )
+        self.low, self.high = pg.PlotCurveItem(), pg.PlotCurveItem()
+        self.band = pg.FillBetweenItem(
+            self.low, self.high, QColor(colour.red(), colour.green(), colour.blue(), 40)
+        )
+        self.points: list[Point] = []
+        plot.addItem(self.band)
+        plot.addItem(self.line)
+
+
+class StudyPlot(Plot):
+    picked = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__("Study", "", ARPU_LABEL)
+        self._series: list[_Series] = []
+        self._labels_shown: list[str] = []
+        self._legend = pg.LegendItem(verSpacing=-4)
+        self._legend.setAcceptedMouseButtons(pg.QtCore.Qt.MouseButton.NoButton)
+        self.plotItem.layout.addItem(self._legend, 2, 2, pg.QtCore.Qt.AlignmentFlag.AlignTop)
+        self.plotItem.showGrid(x=True, y=True, alpha=0.3)
+        self.scene().sigMouseClicked.connect(self._click)
+
+    def restyle(self, theme: Theme) -> bool:
+        if theme is not self.theme:
+            self._legend.setLabelTextColor(theme.text)
+            self._labels_shown = []
+        return super().restyle(theme)
+
+    def show_points(self, study: Study, points: Sequence[Point], figure: str) -> None:
+        drawn = curves(study, [point for point in points if point.drops], figure)
+        place = np.log10 if study.kind.logarithmic else np.asarray
+        self.table = summary_table(study, points)
+        self.set_labels(x_label(study), ARPU_LABEL if figure == "arpu" else STRETCH_LABEL)
+        self.set_heading(caption(study, points) if points else "Starting the workers…")
+        self._series += [_Series(self, index) for index in range(len(self._series), len(drawn))]
+        for index, series in enumerate(self._series):
+            series.points = drawn[index].points if index < len(drawn) else []
+            series.line.setVisible(index < len(drawn))
+            series.band.setVisible(index < len(drawn))
+        for series, curve in zip(self._series, drawn, strict=False):
+            series.line.setData(place(curve.x), curve.mean)
+            series.low.setData(place(curve.x), curve.mean - curve.interval)
+            series.high.setData(place(curve.x), curve.mean + curve.interval)
+        if (labels := [curve.label for curve in drawn]) != self._labels_shown:
+            self._labels_shown = labels
+            self._legend.clear()
+            for series, text in zip(self._series, labels, strict=False):
+                self._legend.addItem(series.line, html.escape(text))
+        if drawn:
+            x = place(np.concatenate([curve.x for curve in drawn]))
+            y = np.concatenate(
+                [
+                    curve.mean + side * curve.interval * (min(p.drops for p in curve.points) > 3)
+                    for curve in drawn
+                    for side in (-1, 1)
+                ]
+            )
+            (left, right), (bottom, top) = _padded(x), _padded(y)
+            marks = [
+                (n, tick_text(10**n if study.kind.logarithmic else n))
+                for n in ticks(left, right, 5 if study.kind.logarithmic else 11)
+            ]
+            self.set_ticks("bottom", marks)
+            self.set_ticks("left", [(n, tick_text(n)) for n in ticks(bottom, top, 10)])
+            self.set_limits((left, right), (bottom, top))
+
+    def pixel_of(self, series: int, index: int) -> Any:
+        x, y = self._series[series].line.getData()
+        return self.plotItem.vb.mapViewToScene(pg.Point(x[index], y[index]))
+
+    def _click(self, event: Any) -> None:
+        near = [
+            ((self.pixel_of(number, index) - event.scenePos()).manhattanLength(), number, index)
+            for number, series in enumerate(self._series)
+            for index in range(len(series.points))
+        ]
+        if near and min(near)[0] <= 14 and event.button() == pg.QtCore.Qt.MouseButton.LeftButton:
+            _, number, index = min(near)
+            self.picked.emit(self._series[number].points[index])
+
+
+def _padded(values: Any) -> tuple[float, float]:
+    pad = 0.04 * float(np.ptp(values)) or 0.1 * abs(float(values[0])) or 1
+    return float(values.min()) - pad, float(values.max()) + pad

@@ -1,0 +1,111 @@
+"""The right viewport: the aperture and its users over a ground grid."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from PySide6.QtCore import QMarginsF, QPointF
+
+from fcapa_model import Scenario
+from fcapa_model.arrays import Mask, Real
+from fcapa_model.scenario import USER_REGION_M
+
+from ..theme import Theme, user_colour
+from .camera import Camera, corners
+from .shapes import Balls, Lines, Sheet, blend, polylines, rgb
+from .ticks import tick_step
+
+if TYPE_CHECKING:
+    from .field_plane import FieldMap
+
+USER_RADIUS_PX = 7.0
+REGION = np.array(USER_REGION_M).T
+_REACH_PX = 13.0
+_LEAST_TILT = 0.12
+
+
+def extent(scenario: Scenario) -> Real:
+    """The box around the aperture and the users, on whole grid lines.
+
+    It takes in the paper's user region unless every user is far nearer than that.
+    """
+    aperture, positions = scenario.aperture, scenario.positions_m
+    half = np.array([aperture.size_x_m, 0, aperture.size_z_m]) / 2
+    points = np.vstack([positions, half, -half, *([REGION] if shows_region(scenario) else [])])
+    step = tick_step(float(np.ptp(points, axis=0).max()), 7)
+    low, high = np.floor(points.min(axis=0) / step) * step, np.ceil(points.max(axis=0) / step) * step
+    return np.array([np.minimum(low, (-step, 0, -step)), np.maximum(high, (step, step, step))])
+
+
+def shows_region(scenario: Scenario) -> bool:
+    return bool(np.abs(scenario.positions_m).max() > REGION[0, 1] / 2)
+
+
+class World:
+    def __init__(self, renderer: Any) -> None:
+        self.renderer = renderer
+        self.camera = Camera(122, 27, QMarginsF(62, 30, 30, 38))
+        self.lines, self.users, self.plane = Lines(renderer), Balls(renderer), Sheet(renderer, lit=False)
+        self.plane.actor.GetProperty().SetOpacity(0.85)
+        self.positions: Real = np.zeros((0, 3))
+        self.has_region = True
+
+    def fit(self, scenario: Scenario) -> None:
+        """Not called during a drag, or the ground would move under the mouse."""
+        self.camera.box, self.has_region = extent(scenario), shows_region(scenario)
+
+    def show(self, scenario: Scenario, served: Mask, theme: Theme, scale: float) -> None:
+        self.positions = positions = scenario.positions_m
+        colours = np.array([rgb(user_colour(k)) for k in range(len(positions))])
+        (left, near, ground), (right, far, _) = self.camera.box
+        step = tick_step(float(np.ptp(self.camera.box, axis=0).max()), 7)
+        grid = [[(x, near, ground), (x, far, ground)] for x in np.arange(left, right + step / 2, step)]
+        grid += [[(left, y, ground), (right, y, ground)] for y in np.arange(near, far + step / 2, step)]
+        feet = positions * (1, 1, 0) + (0, 0, ground)
+        x, z = scenario.aperture.size_x_m / 2, scenario.aperture.size_z_m / 2
+        outline = polylines(np.array([[(-x, 0, -z), (x, 0, -z), (x, 0, z), (-x, 0, z), (-x, 0, -z)]]))
+        groups = [
+            (np.array(grid), blend(rgb(theme.line), theme.base, 0.55)),
+            (np.concatenate([outline, [[(0, 0, -z), (0, 0, ground)]]]), rgb(theme.text)),
+            (np.stack([positions, feet], axis=1), blend(colours, theme.base, 0.8)),
+            (np.stack([0 * positions, positions], axis=1)[served], blend(colours[served], theme.base, 0.3)),
+        ]
+        if self.has_region:
+            ends = corners(REGION)
+            edges = [(ends[i], ends[i | bit]) for i in range(8) for bit in (1, 2, 4) if not i & bit]
+            groups.insert(0, (np.array(edges), blend(rgb(theme.accent), theme.base, 0.55)))
+        self.lines.show(groups, scale)
+        colours[~served] = blend(colours[~served], theme.base, 0.45)
+        self.users.show(positions, USER_RADIUS_PX * self.camera.metres_per_pixel(), colours)
+
+    def show_field(self, field: "FieldMap | None") -> None:
+        if field is None:
+            self.plane.hide()
+        else:
+            self.plane.show(field.points, field.decibels, field.legend.colours, field.legend.limits)
+
+    def user_at(self, pixel: QPointF) -> int | None:
+        if not len(self.positions) or not self.camera.rect.contains(pixel):
+            return None
+        distances = np.linalg.norm(self.camera.project(self.positions) - (pixel.x(), pixel.y()), axis=1)
+        return int(distances.argmin()) if distances.min() <= _REACH_PX else None
+
+    def dragged(self, start: Real, by: QPointF, vertical: bool) -> Real:
+        """Where a user at `start` goes when its image moves by some pixels: level, or straight up."""
+        camera = self.camera
+        ray = camera.ray(QPointF(*camera.project(start)) + by)
+        size = float(np.ptp(camera.box, axis=0).max())
+        level = abs((start - camera.eye)[2]) / np.linalg.norm(start - camera.eye)
+        if vertical:
+            # From straight above, height has no direction on screen: use the mouse's own up and down.
+            upright = max(float(np.sqrt(1 - level**2)), 0.3)
+            move = np.array([0, 0, -by.y() * camera.metres_per_pixel() / upright])
+        else:
+            # Seen edge-on, the level plane would fling the user to the horizon: slide across the view.
+            normal = np.array([0.0, 0.0, 1.0]) if level > _LEAST_TILT else camera.axes[2]
+            reach, rate = (start - camera.eye) @ normal, ray @ normal
+            move = (camera.eye + ray * (reach / rate if reach * rate > 0 else 20 * size) - start) * (1, 1, 0)
+        return np.where(
+            move == 0,
+            start,
+            np.clip(start + move, camera.box[0] - size / 2, camera.box[1] + size / 2).round(3),
+        )

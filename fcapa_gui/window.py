@@ -1,0 +1,183 @@
+"""The main window: it lays the panels out, remembers that layout, and closes everything down."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QPoint, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
+from PySide6.QtWidgets import (
+    QFrame,
+    QMainWindow,
+    QMenu,
+    QScrollArea,
+    QStackedWidget,
+    QTabBar,
+    QWidget,
+)
+
+from fcapa_model import Scenario
+
+from .assets import ICON
+from .export_commands import ExportCommands
+from .file_commands import FileCommands
+from .menus import add_plot_exports, build_menus
+from .panels.banner import Banner
+from .panels.controls import Controls
+from .panels.lazy import Lazy
+from .panels.scene_page import ScenePage
+from .panels.transport import Transport
+from .panels.users import Users
+from .panels.widgets import column, holder, row, splitter
+from .preferences import Preferences
+from .recovery import Recovery
+from .studio import Studio
+from .theme import THEMES, apply_theme
+from .views.plot import Plot
+
+_LARGEST_DEFAULT = (1600, 920)
+_NOTICE_MS = 15_000
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, scenario: Scenario, path: Path | None = None, home: Path | None = None) -> None:
+        """`home` holds the preferences, the recovery copies and the studies. Without it nothing is kept."""
+        super().__init__()
+        self.setWindowIcon(QIcon(str(ICON)))
+        self.setAcceptDrops(True)
+        self._home, self._closed = home, False
+        self.preferences = Preferences(home)
+        self.studio = studio = Studio(self, scenario, path)
+        self.recovery = home and Recovery(studio, home / "recovery")
+        self.set_theme(self.preferences.get("theme", "light"))
+
+        self.controls, self.users, self.transport = Controls(studio), Users(studio), Transport(studio)
+        self.scene, self.studies = ScenePage(studio), Lazy(self._build_studies)
+        self.files = FileCommands(self, studio, self.preferences)
+        self.exports = ExportCommands(self, studio, self.scene.stage, self.show_scene)
+        self._lay_out()
+        build_menus(self)
+        self.banner = Banner(self)
+        studio.problem.connect(self.banner.show_message)
+        studio.problem.connect(self.statusBar().clearMessage)
+        studio.document.changed.connect(self.banner.hide)
+        studio.notice.connect(lambda text: self.statusBar().showMessage(text, _NOTICE_MS))
+        studio.document.file_changed.connect(self._show_title)
+        self._show_title()
+        self.reset_layout()
+        self._restore_layout()
+        if path:
+            self.preferences.add_recent(path)
+
+    def begin(self) -> None:
+        """Play the first solve, and offer whatever a crash left behind."""
+        # From the event loop, so that the solver's imports do not hold up the first picture.
+        QTimer.singleShot(0, self, self.studio.session.play)
+        if recovery := self.recovery:
+            QTimer.singleShot(0, self, lambda: self.files.offer_recovery(recovery))
+
+    def show_scene(self, analysis: str | None = None) -> None:
+        self.tabs.setCurrentIndex(0)
+        if analysis:
+            self.scene.open_analysis(analysis)
+
+    def show_studies(self) -> None:
+        self.tabs.setCurrentIndex(1)
+
+    def show_plot_menu(self, plot: Plot, at: QPoint) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        add_plot_exports(menu, self, plot)
+        menu.popup(at)
+
+    def set_theme(self, name: str) -> None:
+        theme = THEMES.get(name, THEMES["light"])
+        apply_theme(theme)
+        self.studio.choose(theme=theme)
+        self.preferences.set("theme", theme.name)
+
+    def reset_layout(self) -> None:
+        self.scene.show_analysis.setChecked(False)
+        if not self.isVisible():
+            room = QGuiApplication.primaryScreen().availableSize()
+            self.resize(min(room.width(), _LARGEST_DEFAULT[0]), min(room.height(), _LARGEST_DEFAULT[1]))
+        side, controls = self.users.preferred_width(), self.controls.sizeHint().height()
+        width, height = self.width() - side, self.height() - 150
+        sizes = {
+            "main": (side, width),
+            "side": (controls, self.height() - 50 - controls),
+            "above": (0.68 * height, 0.32 * height),
+            "beside": (0.62 * width, 0.38 * width),
+        }
+        for one in self._splitters:
+            one.setSizes([round(size) for size in sizes[one.objectName()]])
+
+    def close_unasked(self) -> None:
+        """For a signal from the terminal: unsaved work stays as a recovery copy."""
+        self._shut_down(keep_unsaved=True)
+        self.close()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self._closed or self.files.may_discard():
+            self._shut_down(keep_unsaved=False)
+        else:
+            event.ignore()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        path = next(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile())
+        # Later, so that a question does not freeze the program that the file came from.
+        QTimer.singleShot(0, self, lambda: self.files.open_dropped(path))
+
+    def _lay_out(self) -> None:
+        self.tabs, pages = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False), QStackedWidget()
+        for title, page in (("Scene", self.scene), ("Studies", self.studies)):
+            self.tabs.addTab(title)
+            pages.addWidget(page)
+        self.tabs.currentChanged.connect(pages.setCurrentIndex)
+        top = row(self.tabs, self.transport, stretch=self.transport)
+        top.setSpacing(18)
+        right = column(top, pages, stretch=pages)
+        right.setContentsMargins(0, 4, 6, 0)
+
+        scroller = QScrollArea(widgetResizable=True)
+        scroller.setFrameShape(QFrame.Shape.NoFrame)
+        scroller.setWidget(self.controls)
+        side = splitter("side", True, scroller, self.users, (0, 1))
+        main = splitter("main", False, side, holder(right), (0, 1))
+        self.setCentralWidget(main)
+        self._splitters = main, side, self.scene.above, self.scene.beside
+
+    def _build_studies(self) -> QWidget:
+        from .panels.studies import Studies
+
+        return Studies(self.studio, self._home and self._home / "studies", self.show_scene)
+
+    def _show_title(self) -> None:
+        document = self.studio.document
+        name = document.path.name if document.path else "Untitled"
+        self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] — FCAPA Studio")
+        self.setWindowModified(document.modified)
+
+    def _restore_layout(self) -> None:
+        self.restoreGeometry(self.preferences.get("geometry", QByteArray()))
+        for one in self._splitters:
+            one.restoreState(self.preferences.get(one.objectName(), QByteArray()))
+        self.scene.analysis.setCurrentIndex(self.preferences.get("analysis_tab", 0))
+        self.scene.show_analysis.setChecked(self.preferences.get("analysis_shown", False))
+
+    def _shut_down(self, *, keep_unsaved: bool) -> None:
+        if self._closed:
+            return
+        self._closed = True
+        self.preferences.set("geometry", self.saveGeometry())
+        for one in self._splitters:
+            self.preferences.set(one.objectName(), one.saveState())
+        self.preferences.set("analysis_tab", self.scene.analysis.currentIndex())
+        self.preferences.set("analysis_shown", self.scene.show_analysis.isChecked())
+        if self.recovery:
+            self.recovery.close(keep=keep_unsaved)
+        self.hide()
+        self.studio.close()
+        self.scene.stage.plotter.close()

@@ -1,0 +1,123 @@
+"""A thread on which the newest job replaces the waiting one and cancels the running one."""
+
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt, QThread, Signal
+
+from fcapa_model import Cancelled, InputError
+from fcapa_model.solvers.run import one_blas_thread
+
+_STACK_BYTES = 8 * 1024 * 1024  # OpenBLAS overflows the default stack of a thread on macOS
+
+
+class Task:
+    """A job's link to the window. The job itself must not touch a widget."""
+
+    def __init__(
+        self, worker: "Worker", job: Callable[["Task"], None], on_error: Callable[[str], None], grace_s: float
+    ) -> None:
+        self._worker, self.job, self.on_error, self._grace_s = worker, job, on_error, grace_s
+        self.superseded = False
+        self.safe_until = 0.0
+
+    def begin(self) -> None:
+        self.safe_until = time.monotonic() + self._grace_s if self._grace_s else 0.0
+
+    def cancelled(self) -> bool:
+        return self.superseded and time.monotonic() > self.safe_until
+
+    def post(self, callback: Callable[..., None], *values: Any) -> None:
+        """Call this on the window's thread, unless the task is cancelled by then."""
+        self._worker.posted.emit(self, callback, values)
+
+
+class Worker(QThread):
+    posted = Signal(object, object, object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.setStackSize(_STACK_BYTES)
+        self._wake = threading.Condition()
+        self._waiting: Task | None = None
+        self._unfinished: list[Task] = []
+        self._closing = self._must_finish = False
+        self.posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def busy(self) -> bool:
+        """Whether a job, or something that it posted, is still to come."""
+        return bool(self._unfinished)
+
+    def submit(
+        self,
+        job: Callable[[Task], None],
+        on_error: Callable[[str], None],
+        grace_s: float = 0.0,
+        must_finish: bool = False,
+    ) -> None:
+        """With `grace_s`, a newer job lets this one run for that long, so that a drag shows results.
+
+        A job that `must_finish`, such as an export, runs even if the worker is closed before it starts.
+        """
+        with self._wake:
+            if self._closing:
+                return
+            self._supersede()
+            self._waiting, self._must_finish = Task(self, job, on_error, grace_s), must_finish
+            self._unfinished.append(self._waiting)
+            self._wake.notify()
+        self.start()
+
+    def cancel(self) -> None:
+        with self._wake:
+            self._supersede()
+            for task in self._unfinished:
+                task.safe_until = 0.0
+
+    def close(self) -> None:
+        """Cancel, and let the thread end. Join it with `wait`."""
+        if not self._must_finish:
+            self.cancel()
+        with self._wake:
+            self._closing = True
+            self._wake.notify()
+
+    def run(self) -> None:
+        # Never lifted: the workers would restore the limit under each other.
+        one_blas_thread()
+        while task := self._next():
+            try:
+                task.job(task)
+            except Cancelled:
+                pass
+            except Exception as error:  # whatever went wrong, the scene must survive it
+                if not isinstance(error, InputError):
+                    traceback.print_exc()
+                known = isinstance(error, InputError)
+                task.post(task.on_error, str(error) if known else f"{type(error).__name__}: {error}")
+            self.posted.emit(task, None, ())
+
+    def _next(self) -> Task | None:
+        with self._wake:
+            self._wake.wait_for(lambda: self._waiting or self._closing)
+            task, self._waiting = self._waiting, None
+            if task:
+                task.begin()
+            return task
+
+    def _supersede(self) -> None:
+        if self._waiting:
+            self._unfinished.remove(self._waiting)
+            self._waiting = None
+        for task in self._unfinished:
+            task.superseded = True
+
+    def _deliver(self, task: Task, callback: Callable[..., None] | None, values: tuple[Any, ...]) -> None:
+        if callback is None:
+            self._unfinished.remove(task)
+        elif not task.cancelled():
+            callback(*values)
