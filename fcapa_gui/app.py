@@ -16,14 +16,19 @@ from .session import State
 from .window import MainWindow
 
 
-def run(scenario: Scenario, path: str | None, screenshot: str | None) -> int:
+def make_application() -> QApplication:
     application = QApplication(["fcapa-gui"])
     application.setApplicationName("fcapa-studio")
+    # Painting takes the interpreter back after every call into Qt; by default it waits 5 ms each time.
+    sys.setswitchinterval(0.0005)
+    return application
+
+
+def run(scenario: Scenario, path: str | None, screenshot: str | None) -> int:
+    application = make_application()
     if not QOpenGLContext().create():
         print(NO_OPENGL, file=sys.stderr)
         return 1
-    # Painting takes the interpreter back after every call into Qt; the default makes it wait 5 ms each time.
-    sys.setswitchinterval(0.0005)
     home = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppConfigLocation))
     window = MainWindow(scenario, Path(path) if path else None, None if screenshot else home)
     window.show()

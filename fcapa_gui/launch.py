@@ -3,11 +3,24 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
+import gc
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from .preflight import display_problem, missing_packages
+
+
+@contextlib.contextmanager
+def fast_imports() -> Iterator[None]:
+    """Imports make little garbage, so spare the collector its passes over them, now and in every drag."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -21,8 +34,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(problem, file=sys.stderr)
         return 1
 
-    from fcapa_model import InputError, default_scenario, load_scenario
-    from fcapa_model.files.disk import suffix_of
+    with fast_imports():
+        from fcapa_model import InputError, default_scenario, load_scenario
+        from fcapa_model.files.disk import suffix_of
 
     try:
         scenario = default_scenario() if arguments.file is None else load_scenario(arguments.file)
@@ -32,7 +46,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             print(problem, file=sys.stderr)
             return 1
         os.environ["QT_API"], os.environ["PYQTGRAPH_QT_LIB"] = "pyside6", "PySide6"
-        from .app import run
+        with fast_imports():
+            from .app import run
 
         return run(scenario, arguments.file, arguments.screenshot)
     except InputError as error:

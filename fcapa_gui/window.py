@@ -34,6 +34,8 @@ from .theme import THEMES, apply_theme
 from .views.plot import Plot
 
 _LARGEST_DEFAULT = (1600, 920)
+_FIRST_PICTURE_MS = 2000
+"""The longest wait for it: a window that starts minimized draws nothing."""
 _NOTICE_MS = 15_000
 
 
@@ -69,10 +71,11 @@ class MainWindow(QMainWindow):
 
     def begin(self) -> None:
         """Play the first solve, and offer whatever a crash left behind."""
-        # From the event loop, so that the solver's imports do not hold up the first picture.
-        QTimer.singleShot(0, self, self.studio.session.play)
-        if recovery := self.recovery:
-            QTimer.singleShot(0, self, lambda: self.files.offer_recovery(recovery))
+        # After the first picture, which the solver's imports would otherwise hold up.
+        self._first_picture = QTimer(self, singleShot=True, interval=_FIRST_PICTURE_MS)
+        self._first_picture.timeout.connect(self._begin_now)
+        self._first_picture.start()
+        self.scene.stage.plotter.frameSwapped.connect(self._hurry, Qt.ConnectionType.SingleShotConnection)
 
     def show_scene(self, analysis: str | None = None) -> None:
         self.tabs.setCurrentIndex(0)
@@ -129,6 +132,15 @@ class MainWindow(QMainWindow):
         path = next(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile())
         # Later, so that a question does not freeze the program that the file came from.
         QTimer.singleShot(0, self, lambda: self.files.open_dropped(path))
+
+    def _hurry(self) -> None:
+        if self._first_picture.isActive():
+            self._first_picture.start(0)
+
+    def _begin_now(self) -> None:
+        self.studio.session.play()
+        if self.recovery:
+            self.files.offer_recovery(self.recovery)
 
     def _lay_out(self) -> None:
         self.tabs, pages = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False), QStackedWidget()

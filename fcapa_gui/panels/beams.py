@@ -45,7 +45,7 @@ class Pattern(MapPanel):
         beam = np.degrees(
             scenario.radio.wavelength_m / np.array([scenario.aperture.size_x_m, scenario.aperture.size_z_m])
         )
-        reach = np.minimum(np.abs(places).max(axis=0) + 2 * beam, (max(90, np.abs(places).max()), 90))
+        reach = np.minimum(np.abs(places).max(axis=0) + beam, (max(90, np.abs(places).max()), 90))
         moving = self.studio.session.state in (State.PREVIEW, State.PLAYING, State.SOLVING)
 
         def job(task: Task) -> None:

@@ -26,7 +26,8 @@ class NumberBox(QDoubleSpinBox):
     """Shows significant digits, so that 1e-12 and 30000 are both true. A `step` of None goes by 10 %."""
 
     def __init__(self, unit: str, tip: str, step: float | None = None, low: float = 0.0) -> None:
-        super().__init__(keyboardTracking=False, decimals=60, minimum=low, maximum=1e40)
+        super().__init__(decimals=60, minimum=low, maximum=1e40)
+        self.setKeyboardTracking(False)
         self.setSuffix(f" {unit}" if unit else "")
         self.setToolTip(tooltip(tip))
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -47,7 +48,7 @@ class NumberBox(QDoubleSpinBox):
         number = None if text == self.textFromValue(self.value()) else parse_number(text)
         return self.value() if number is None else number
 
-    def validate(self, text: str, position: int) -> object:
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
         bare, states = self._bare(text), QValidator.State
         if parse_number(bare) is not None:
             return states.Acceptable, text, position

@@ -16,7 +16,7 @@ from .headline import Headline
 from .lazy import Lazy
 from .pinned import Pinned
 from .section import Section
-from .widgets import Choice, action_button, column, holder, label, row, splitter, tooltip
+from .widgets import Choice, action_button, column, holder, label, note, row, splitter, tooltip
 
 ANALYSES = {
     "Compare": (Compare, "Rigid, Fourier and discrete baselines."),
@@ -32,8 +32,8 @@ class ScenePage(Panel):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self.headline, self.stage, self.plots = Headline(studio), Stage(studio), LivePlots(studio)
-        self.analysis = QTabWidget(documentMode=True, usesScrollButtons=False)
-        self.analysis.setStyleSheet("QTabBar::tab { padding: 4px 6px }")
+        self.analysis = QTabWidget(usesScrollButtons=False)
+        self.analysis.tabBar().setFont(note().font())
         self.pages = {name: Lazy(partial(build, studio)) for name, (build, _) in ANALYSES.items()}
         for name, page in self.pages.items():
             self.analysis.setTabToolTip(self.analysis.addTab(page, name), tooltip(ANALYSES[name][1]))

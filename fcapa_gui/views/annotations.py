@@ -6,8 +6,8 @@ VTK's own text is slow under software OpenGL, lacks Greek letters, and reads `$â
 from collections.abc import Sequence
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPen
+from PySide6.QtCore import QLineF, QMarginsF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPen, QTransform
 
 from fcapa_model.arrays import Mask, Real
 
@@ -19,6 +19,16 @@ from .world import USER_RADIUS_PX
 
 _NAMED_USERS = 16
 _LABELLED_USERS = 60
+
+
+def is_wide(viewport: QRectF) -> bool:
+    return viewport.width() > viewport.height()
+
+
+def margins(viewport: QRectF, with_colour_bar: bool) -> QMarginsF:
+    """The room that the annotations need around the box."""
+    beside, below = (with_colour_bar and wide is is_wide(viewport) for wide in (True, False))
+    return QMarginsF(60, 34, 84 if beside else 24, 92 if below else 42)
 
 
 class Annotator:
@@ -35,26 +45,37 @@ class Annotator:
         self._write(self._fitted(text, rect.width()), rect.topLeft(), self._theme.text)
 
     def colour_bar(self, legend: Legend) -> None:
-        painter, rect, height = self._painter, self._camera.rect, self._metrics.height()
-        title = self._fitted(legend.title, rect.height() - 40)
+        """To the right of a wide viewport, and below a narrow one."""
+        rect, height, upright = self._camera.rect, self._metrics.height(), is_wide(self._camera.rect)
         low, high = legend.limits
         marks = [-180.0, -90.0, 0.0, 90.0, 180.0] if legend.limits == (-180, 180) else ticks(low, high, 5)
-        width = max(self._metrics.horizontalAdvance(tick_text(mark)) for mark in marks)
-        bar = QRectF(rect.right() - width - 24, rect.top() + rect.height() * 0.2, 10, rect.height() * 0.6)
+        widest = max(self._metrics.horizontalAdvance(tick_text(mark)) for mark in marks)
+        span = rect.height() if upright else rect.width()
+        length = min(0.62 * span, 320)
+        # The bar is drawn along x from its middle, with the title above it; an upright one is turned.
+        frame = QTransform()
+        if upright:
+            frame.translate(rect.right() - widest - 24, rect.center().y()).rotate(-90)
+        else:
+            frame.translate(rect.center().x(), rect.bottom() - height - 20)
+        bar, painter, title = (
+            QRectF(-length / 2, 0, length, 10),
+            self._painter,
+            self._fitted(legend.title, span - 20),
+        )
         painter.save()
-        painter.translate(bar.left() - 5, bar.center().y() + self._metrics.horizontalAdvance(title) / 2)
-        painter.rotate(-90)
+        painter.setTransform(frame, combine=True)
         painter.setPen(QColor(self._theme.text))
-        painter.drawText(QPointF(0, -self._metrics.descent()), title)
-        painter.restore()
-        self._taken.append(bar.adjusted(-height - 6, -8, width + 10, 8))
+        painter.drawText(QPointF(-self._metrics.horizontalAdvance(title) / 2, -7), title)
         if legend.colours:
-            table = colour_table(legend.colours)[::-1].tobytes()
-            painter.drawImage(bar, QImage(table, 1, 256, 4, QImage.Format.Format_RGBA8888))
-            for mark in marks:
-                y = bar.bottom() - bar.height() * (mark - low) / (high - low)
-                self._write(tick_text(mark), QPointF(bar.right() + 6, y - height / 2), self._theme.muted)
-                painter.drawLine(QLineF(bar.right(), y, bar.right() + 3, y))
+            table = colour_table(legend.colours).tobytes()
+            painter.drawImage(bar, QImage(table, 256, 1, 1024, QImage.Format.Format_RGBA8888))
+        painter.restore()
+        self._taken.append(frame.mapRect(bar.adjusted(0, -height - 5, 0, 0)))
+        outward = np.array([1.0, 0.0] if upright else [0.0, 1.0])
+        for mark in marks if legend.colours else ():
+            at = frame.map(QPointF(length * ((mark - low) / (high - low) - 0.5), 10))
+            self._tick(mark, np.array([at.x(), at.y()]), outward)
 
     def axes(self) -> None:
         """Along the box's outer edges: x and y at the bottom, and z on the left."""
@@ -80,11 +101,15 @@ class Annotator:
         self._painter.setPen(QColor(muted))
         self._painter.drawLine(QLineF(*project(edge).ravel()))
         depth = 0.0
-        for value in ticks(edge[0, axis], edge[1, axis], min(length / 34, 6)):
+        for value in ticks(edge[0, axis], edge[1, axis], min(length / 24, 6)):
             at = project(np.where(np.arange(3) == axis, value, edge[0]))
-            self._painter.drawLine(QLineF(*at, *(at + 4 * outward)))
-            depth = max(depth, self._beside(tick_text(value), at + 6 * outward, outward, muted))
+            depth = max(depth, self._tick(value, at, outward))
         self._beside(title, project(edge.mean(axis=0)) + (8 + depth) * outward, outward, muted, always=True)
+
+    def _tick(self, value: float, pixel: Real, outward: Real) -> float:
+        self._painter.setPen(QColor(self._theme.muted))
+        self._painter.drawLine(QLineF(*pixel, *(pixel + 4 * outward)))
+        return self._beside(tick_text(value), pixel + 6 * outward, outward, self._theme.muted)
 
     def users(self, names: Sequence[str], positions: Real, served: Mask, selected: int) -> None:
         painter, pixels, reach = self._painter, self._camera.project(positions), USER_RADIUS_PX + 3

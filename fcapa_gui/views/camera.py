@@ -24,9 +24,9 @@ def corners(box: Real) -> Real:
 class Camera:
     """Looks at a box with z up. Azimuth is the eye's bearing from +y toward +x, in degrees."""
 
-    def __init__(self, azimuth: float, elevation: float, margins: QMarginsF) -> None:
+    def __init__(self, azimuth: float, elevation: float) -> None:
         self.home = azimuth, elevation
-        self.margins = margins
+        self.margins = QMarginsF()
         self.rect = QRectF(0, 0, 100, 100)
         self.box: Real = np.array([[-1.0] * 3, [1.0] * 3])
         self.look_from(*self.home)

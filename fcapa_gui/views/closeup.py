@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QMarginsF
 
 from fcapa_model import Result, Scenario
 from fcapa_model.arrays import Real
@@ -22,7 +21,7 @@ _MOST_ELEMENTS = 20_000
 class CloseUp:
     def __init__(self, renderer: Any) -> None:
         self.renderer = renderer
-        self.camera = Camera(-38, 20, QMarginsF(60, 28, 70, 40))
+        self.camera = Camera(-38, 20)
         self.surface = Sheet(renderer, lit=True)
         self.band, self.elements = Lines(renderer), Balls(renderer)
         self.legend: Legend | None = None

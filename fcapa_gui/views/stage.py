@@ -17,7 +17,7 @@ from fcapa_model.solvers.baselines import SCHEMES
 
 from ..session import State
 from ..studio import Panel, Studio
-from .annotations import Annotator
+from .annotations import Annotator, margins
 from .closeup import CloseUp
 from .mouse import MouseLayer
 from .world import REGION, World
@@ -88,8 +88,8 @@ class Stage(Panel):
         split = self.width() * _SPLIT
         self.closeup.camera.rect = QRectF(0, 0, split, self.height())
         self.world.camera.rect = QRectF(split, 0, self.width() - split, self.height())
-        self.world.camera.margins.setRight(30 if studio.choices.field_map is None else 70)
-        for view in (self.closeup, self.world):
+        for view, has_bar in ((self.closeup, True), (self.world, studio.choices.field_map is not None)):
+            view.camera.margins = margins(view.camera.rect, has_bar)
             view.camera.update()
             view.camera.apply(view.renderer)
             view.renderer.SetBackground(*QColor(theme.base).getRgbF()[:3])  # type: ignore[index]

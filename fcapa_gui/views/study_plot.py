@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor
 
 from fcapa_model.studies import Point, Study
@@ -42,9 +42,8 @@ class StudyPlot(Plot):
         super().__init__("Study", "", ARPU_LABEL)
         self._series: list[_Series] = []
         self._labels_shown: list[str] = []
-        self._legend = pg.LegendItem(verSpacing=-4)
-        self._legend.setAcceptedMouseButtons(pg.QtCore.Qt.MouseButton.NoButton)
-        self.plotItem.layout.addItem(self._legend, 2, 2, pg.QtCore.Qt.AlignmentFlag.AlignTop)
+        self._legend = pg.LegendItem()
+        self.plotItem.layout.addItem(self._legend, 2, 3, Qt.AlignmentFlag.AlignTop)
         self.plotItem.showGrid(x=True, y=True, alpha=0.3)
         self.scene().sigMouseClicked.connect(self._click)
 
@@ -74,6 +73,10 @@ class StudyPlot(Plot):
             self._legend.clear()
             for series, text in zip(self._series, labels, strict=False):
                 self._legend.addItem(series.line, html.escape(text))
+                self._legend.items[-1][0].setEnabled(
+                    False
+                )  # a click there would hide the curve but not its band
+            self._legend.setMaximumHeight(len(labels) * (self.fontMetrics().height() + 10) + 18)
         if drawn:
             x = place(np.concatenate([curve.x for curve in drawn]))
             y = np.concatenate(
@@ -102,7 +105,7 @@ class StudyPlot(Plot):
             for number, series in enumerate(self._series)
             for index in range(len(series.points))
         ]
-        if near and min(near)[0] <= 14 and event.button() == pg.QtCore.Qt.MouseButton.LeftButton:
+        if near and min(near)[0] <= 14 and event.button() == Qt.MouseButton.LeftButton:
             _, number, index = min(near)
             self.picked.emit(self._series[number].points[index])
 

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from PySide6.QtCore import QMarginsF, QPointF
+from PySide6.QtCore import QPointF
 
 from fcapa_model import Scenario
 from fcapa_model.arrays import Mask, Real
@@ -43,7 +43,7 @@ def shows_region(scenario: Scenario) -> bool:
 class World:
     def __init__(self, renderer: Any) -> None:
         self.renderer = renderer
-        self.camera = Camera(122, 27, QMarginsF(62, 30, 30, 38))
+        self.camera = Camera(122, 27)
         self.lines, self.users, self.plane = Lines(renderer), Balls(renderer), Sheet(renderer, lit=False)
         self.plane.actor.GetProperty().SetOpacity(0.85)
         self.positions: Real = np.zeros((0, 3))

@@ -104,8 +104,8 @@ def _run_one(study: Study, arguments: argparse.Namespace) -> bool:
     if failed:
         schemes = ", ".join(f"{name} {count}" for name, count in Counter(o.scheme for o in failed).items())
         print(
-            f"fcapa: {len(failed)} of {len(outcomes)} results failed and are left out of their means ({schemes}); "
-            f"see {study.name}_drops.csv. The first, at {failed[0].value:g}: {failed[0].error}",
+            f"fcapa: {len(failed)} of {len(outcomes)} results failed and are left out of their means "
+            f"({schemes}); see {study.name}_drops.csv. The first, at {failed[0].value:g}: {failed[0].error}",
             file=sys.stderr,
         )
     return bool(failed)

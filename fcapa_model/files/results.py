@@ -97,7 +97,7 @@ def _save_users(result: Result, path: PathLike) -> None:
 
 
 def python_script(result: Result, *, finished: bool = True) -> str:
-    """A script that reproduces a solve from scratch; unless `finished`, only up to this result's iteration."""
+    """A script that repeats the solve; unless `finished`, only up to this result's iteration."""
     values = result.scenario.model_dump(exclude_none=True)
     settings = pprint.pformat(values, width=110, sort_dicts=False, compact=True)
     # Escaped, so that the script survives any editor's or console's encoding.

@@ -60,7 +60,8 @@ def at_full_power(gram: Complex, beamformer: Complex) -> Complex:
 
 def uplink_error(gram: Complex, amplitudes: Real) -> Complex:
     """E = (I + D Q̃ D)⁻¹ with D = diag(amplitudes); user k's rate is −log₂ E_kk. Takes batches."""
-    return np.linalg.inv(gram * (amplitudes[..., None] * amplitudes[..., None, :]) + np.eye(gram.shape[-1]))
+    scales = amplitudes[..., None] * amplitudes[..., None, :]
+    return np.asarray(np.linalg.inv(gram * scales + np.eye(gram.shape[-1])), complex)
 
 
 @dataclass(frozen=True, eq=False)

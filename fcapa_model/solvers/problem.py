@@ -131,6 +131,6 @@ def uplink_rate(gram: Complex, weights: Real, amplitudes: Real) -> tuple[float, 
     error = uplink_error(gram, amplitudes)
     own = np.maximum(error.diagonal().real, 1e-300)
     rates = np.log(own) / -LN2
-    mixed: Complex = (error * (weights / (own * LN2))) @ error * amplitudes
+    mixed = np.dot(error * (weights / (own * LN2)), error) * amplitudes
     by_amplitude = 2 * np.einsum("ki,ik->k", mixed, gram).real
     return float(weights @ rates), rates, by_amplitude, mixed * amplitudes[:, None]

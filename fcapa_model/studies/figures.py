@@ -54,9 +54,17 @@ def _draw(study: Study, points: Sequence[Point]) -> Figure:
                 lw=0,
             )
             axes.plot(
-                curve.x, curve.mean, color=colour, linestyle=dashes, linewidth=1.1, marker=marker, markersize=4.5,
-                markerfacecolor="white", markevery=1 + len(curve.x) // 16, label=curve.label if place == 1 else None,
-            )  # fmt: skip
+                curve.x,
+                curve.mean,
+                color=colour,
+                linestyle=dashes,
+                linewidth=1.1,
+                marker=marker,
+                markersize=4.5,
+                markerfacecolor="white",
+                markevery=1 + len(curve.x) // 16,
+                label=curve.label if place == 1 else None,
+            )
         if study.kind.logarithmic:
             axes.set_xscale("log")
         elif study.name in (CONVERGENCE, "users", "resolution"):

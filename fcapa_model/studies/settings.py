@@ -169,7 +169,7 @@ class Study(Record):
         return len(self.values) * self.drops
 
     def scenario_of(self, value: float, drop: int, scheme: str = "fcapa") -> Scenario:
-        """The scenario that a scheme meets in one drop, counted from 0. Positions depend on seed and drop alone."""
+        """A scheme's scenario in one drop, counted from 0. Positions depend on the seed and drop alone."""
         changes = self.kind.changes(self.scenario, float(value))
         users = changes.get("users", self.scenario.users)
         drawn = random_users(len(users), (self.seed, drop))

@@ -1,0 +1,110 @@
+"""The solvers' speed, memory, cancellation and rates."""
+
+import json
+import multiprocessing
+import resource
+import time
+import timeit
+from pathlib import Path
+
+import numpy as np
+from report import finish, report
+
+from fcapa_model import Scenario, radiated_power, random_users, solve
+
+DATA = Path(__file__).parent.parent / "data"
+LARGE = {
+    "80 users": {"users": random_users(80)},
+    "32 × 32 control points": {"users": random_users(), "aperture": {"control_points": 32}},
+}
+
+
+def seconds(work, *arguments, **options):
+    start = time.perf_counter()
+    work(*arguments, **options)
+    return time.perf_counter() - start
+
+
+def unit():
+    """Small arguments are the fastest for np.exp, which makes this the strictest unit."""
+    values = 1j * np.random.default_rng(0).random((400, 8))
+    return min(timeit.repeat(lambda: np.exp(values), number=20, repeat=3)) / 20
+
+
+def progress(scenario):
+    start, steps = time.perf_counter(), []
+    solve(scenario, on_iteration=lambda step: steps.append((time.perf_counter() - start, step.arpu)))
+    return steps
+
+
+def default_scenes():
+    solve(Scenario(users=random_users()))
+    units, cold, warm, sooner = [], [], [], []
+    for seed in range(40):
+        scenario = Scenario(users=random_users(8, seed))
+        first, *others = scenario.users
+        moved = scenario.replace(
+            users=[first.replace(position_m=np.add(first.position_m, (0.2, 0, 0))), *others]
+        )
+        units.append(unit())
+        cold.append(seconds(solve, scenario) / units[-1])
+        warm.append(seconds(solve, moved, start=solve(scenario)) / units[-1])
+        paper_time, paper_arpu = progress(scenario.replace(solver={"method": "paper"}))[-1]
+        sooner.append(
+            paper_time / next((at for at, arpu in progress(scenario) if arpu >= paper_arpu), np.inf)
+        )
+    report("one unit", 1e6 * np.median(units), "µs")
+    report("cold default solve, median", np.median(cold), "units", at_most=400)
+    report("warm solve after 0.2 m, median", np.median(warm), "units", at_most=100)
+    report("joint reaches paper's final ARPU, median", np.median(sooner), "× sooner", at_least=5)
+
+
+def large(name):
+    """In a process of its own, so that the peak of memory is this solve's."""
+    solve(Scenario(users=random_users(1)))
+    polls = [time.perf_counter()]
+    solve(Scenario(**LARGE[name]), cancelled=lambda: polls.append(time.perf_counter()))
+    polls.append(time.perf_counter())
+    return (
+        polls[-1] - polls[0],
+        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+        np.diff(polls).max(),
+    )
+
+
+def rates():
+    cases = json.loads((DATA / "morphing.json").read_text())
+
+    def gain(known, **aperture):
+        scenes = [
+            Scenario(aperture=aperture, users=[{"position_m": p} for p in case["positions_m"]])
+            for case in cases
+        ]
+        return np.mean(
+            [solve(scene).arpu - known(scene, case) for scene, case in zip(scenes, cases, strict=True)]
+        )
+
+    for xi in "0124":
+        above = gain(lambda _, case, xi=xi: case["best_known_arpu"][xi], morph_range_wavelengths=int(xi))
+        report(f"ARPU above the best known at ξ = {xi}λ, mean", above, "bit", at_least=-0.02)
+    for limit in ({"max_stretch": 1.2}, {"max_slope": 1.0}):
+        above = gain(
+            lambda scene, _: solve(Scenario(users=scene.users, aperture={"morph_range_wavelengths": 0})).arpu,
+            **limit,
+        )
+        report(f"ARPU above the rigid paraboloid with {limit}", above, "bit")
+
+
+if __name__ == "__main__":
+    default_scenes()
+    for name in LARGE:
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            duration, megabytes, gap = pool.apply(large, (name,))
+        report(f"{name}: time", duration, "s", at_most=5)
+        report(f"{name}: peak memory", megabytes, "MB", at_most=500)
+        report(f"{name}: longest wait for a cancel", 1000 * gap, "ms", at_most=100)
+    for gigahertz in (2.4, 30):
+        result = solve(Scenario(users=random_users(), radio={"frequency_hz": gigahertz * 1e9}))
+        report(f"radiated power at {gigahertz} GHz", seconds(radiated_power, result), "s")
+    rates()
+    finish()

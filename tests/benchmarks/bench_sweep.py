@@ -1,0 +1,41 @@
+"""The sweeps' time, their scaling with workers, and the workers' memory."""
+
+import tempfile
+import time
+
+import psutil
+from report import finish, report
+
+from fcapa_model.solvers.baselines import SCHEMES
+from fcapa_model.studies import Study, run_study
+
+
+def seconds(study, workers):
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.perf_counter()
+        run_study(study, folder, workers=workers)
+        return time.perf_counter() - start
+
+
+def worker_megabytes(drops):
+    """The largest worker, sampled as the drops finish."""
+    peak = 0
+
+    def sample(outcomes):
+        nonlocal peak
+        if outcomes and outcomes[0].drop % 20 == 19:
+            peak = max(peak, *(child.memory_info().rss for child in psutil.Process().children()))
+
+    run_study(Study(name="aperture", values=[0.25], drops=drops), workers=2, on_progress=sample)
+    return peak / 2**20
+
+
+if __name__ == "__main__":
+    everything = Study(name="aperture", schemes=["fcapa_xi4", "fcapa_xi1", *SCHEMES])
+    report("aperture sweep, 200 drops, every scheme, two workers", seconds(everything, 2), "s", at_most=240)
+    shorter = Study(name="aperture", drops=60)
+    report("two workers ÷ one, 60 drops", seconds(shorter, 1) / seconds(shorter, 2), "×", at_least=1.7)
+    few = worker_megabytes(200)
+    report("a worker's memory at 200 drops", few, "MB")
+    report("at 2,000 drops ÷ that", worker_megabytes(2000) / few, "×", at_most=1.05)
+    finish()
