@@ -12,7 +12,7 @@ from fcapa_model.files.disk import suffix_of, write_csv
 from fcapa_model.files.results import python_script
 
 from . import prompts
-from .file_commands import reporting
+from .file_commands import finish_typing, reporting
 from .panels.mesh_dialog import MeshDialog
 from .pictures import picture_of, save_animation, save_picture
 from .session import State
@@ -94,6 +94,7 @@ class ExportCommands:
         self._in_background(write)
 
     def _result(self) -> Result | None:
+        finish_typing()
         session = self._studio.session
         if self.worker.busy:
             self._studio.problem.emit("An export is still being written; try again when it has finished.")

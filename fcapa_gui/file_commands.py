@@ -35,6 +35,12 @@ def reporting(studio: Studio) -> Iterator[None]:
         studio.problem.emit(str(error))
 
 
+def finish_typing() -> None:
+    """A shortcut leaves the focus in a box, whose text would then be on screen but not in the scenario."""
+    if widget := QApplication.focusWidget():
+        widget.clearFocus()
+
+
 class FileCommands:
     def __init__(self, window: QWidget, studio: Studio, preferences: Preferences) -> None:
         self._window, self._studio, self._document, self._preferences = (
@@ -67,14 +73,17 @@ class FileCommands:
         (self.import_users if path.suffix.lower() in TABLE_SUFFIXES else self.open)(path)
 
     def save(self) -> bool:
+        finish_typing()
         return self._save_to(self._document.path) if self._document.path else self.save_as()
 
     def save_as(self) -> bool:
+        finish_typing()
         suggestion = (self._document.path or Path("scenario")).with_suffix(".toml")
         path = prompts.ask_to_save(self._window, "Save the scenario", suggestion, "Scenarios")
         return path is not None and self._save_to(path)
 
     def may_discard(self) -> bool:
+        finish_typing()
         if not self._document.modified:
             return True
         name = self._document.path.name if self._document.path else "this scenario"

@@ -1,6 +1,7 @@
 """The input to everything: the one home of each default, unit and limit."""
 
 import math
+from collections.abc import Sequence
 from numbers import Integral
 from typing import Annotated, Any, Literal, Self
 
@@ -20,8 +21,9 @@ MAX_SNR_DB = 250.0
 USER_REGION_M = ((-5.0, 5.0), (15.0, 30.0), (-5.0, 5.0))
 """The paper's user region: (low, high) along x, y and z."""
 
-Shape = Literal["paraboloid", "flat", "cylinder", "saddle", "height_map"]
-Method = Literal["joint", "paper"]
+_ANY_CASE = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
+Shape = Annotated[Literal["paraboloid", "flat", "cylinder", "saddle", "height_map"], _ANY_CASE]
+Method = Annotated[Literal["joint", "paper"], _ANY_CASE]
 
 
 def _plain_integer(value: Any) -> Any:
@@ -210,6 +212,12 @@ def random_users(count: int = 8, seed: int | tuple[int, ...] = 0) -> tuple[User,
     low, high = np.array(USER_REGION_M).T
     positions = np.random.default_rng(seed).uniform(low, high, (count, 3)).round(3)
     return tuple(User(position_m=position) for position in positions.tolist())
+
+
+def reshuffled(users: Sequence[User], seed: int | tuple[int, ...]) -> tuple[User, ...]:
+    """The same users at the positions of `random_users`."""
+    drawn = random_users(len(users), seed)
+    return tuple(user.replace(position_m=new.position_m) for user, new in zip(users, drawn, strict=True))
 
 
 def default_scenario() -> Scenario:

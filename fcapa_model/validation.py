@@ -30,7 +30,7 @@ class Record(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
-    def __init__(self, **values: Any) -> None:
+    def __init__(self, /, **values: Any) -> None:
         try:
             super().__init__(**values)
         except ValidationError as error:
@@ -39,7 +39,7 @@ class Record(BaseModel):
     # Pydantic would call this __init__ for nested records too, and their errors would lose their path.
     __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
 
-    def replace(self, **changes: Any) -> Self:
+    def replace(self, /, **changes: Any) -> Self:
         """A validated copy with some fields changed.
 
         A dict given for a nested record changes only the keys that it names:

@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QMenu, QPushButton, QSpinBox, QWidget
 
 from fcapa_model import Scenario, default_scenario
+from fcapa_model.scenario import reshuffled
 from fcapa_model.solvers.baselines import SCHEMES
 from fcapa_model.studies import STUDIES, Study
 from fcapa_model.studies.settings import CONVERGENCE, MAX_DROPS, SOLVERS, parse_values
@@ -57,6 +58,8 @@ class StudyForm(QWidget):
         """Raises `InputError` for settings that cannot run."""
         name, method = self.name.currentData(), self.solver.currentData()
         scenario = scene if self.start.currentData() == "scene" else default_scenario()
+        # The drops replace the positions, so a drag in the scene must not make this another study.
+        scenario = scenario.replace(users=reshuffled(scenario.users, 0))
         return Study(
             name=name,
             values=tuple(

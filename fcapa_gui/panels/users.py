@@ -7,6 +7,7 @@ from PySide6.QtGui import QAction, QColor, QKeySequence, QPalette
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from fcapa_model import random_users
+from fcapa_model.scenario import reshuffled
 
 from ..studio import Panel, Studio
 from .user_model import NAME, WEIGHT, UserModel
@@ -94,8 +95,5 @@ class Users(Panel):
         )
 
     def _reshuffle(self) -> None:
-        users = self.studio.document.scenario.users
-        drawn = zip(users, random_users(len(users), secrets.randbits(32)), strict=True)
-        self.studio.document.edit(
-            "Reshuffle users", users=[old.replace(position_m=new.position_m) for old, new in drawn]
-        )
+        document = self.studio.document
+        document.edit("Reshuffle users", users=reshuffled(document.scenario.users, secrets.randbits(32)))

@@ -35,7 +35,9 @@ class Plot(pg.PlotWidget):
         self.plotItem.layout.setContentsMargins(6, 0, 10, 5)
         for side in ("left", "bottom"):
             self.getAxis(side).enableAutoSIPrefix(False)
-            self.getAxis(side).setStyle(maxTickLevel=0, maxTextLevel=0, tickLength=4)
+            self.getAxis(side).setStyle(
+                maxTickLevel=0, maxTextLevel=0, tickLength=4, hideOverlappingLabels=False
+            )
 
     def restyle(self, theme: Theme) -> bool:
         """Returns whether the theme is new to this plot."""
@@ -62,6 +64,10 @@ class Plot(pg.PlotWidget):
 
     def set_limits(self, x: tuple[float, float], y: tuple[float, float]) -> None:
         self.plotItem.vb.setRange(xRange=x, yRange=y, padding=0)
+        # A scene with only some items dirty repaints the window at once, so three plots would
+        # compose it with OpenGL three times. One that is dirty as a whole waits for the others.
+        self.scene().prepareForPaint()
+        self.scene().update()
 
     def set_ticks(self, side: str, marks: Sequence[tuple[float, str]]) -> None:
         axis = self.getAxis(side)

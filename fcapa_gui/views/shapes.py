@@ -36,8 +36,8 @@ class Shape:
         self.actor.VisibilityOff()
         look = self.actor.GetProperty()
         look.SetLighting(lit)
-        look.SetAmbient(0.6 if lit else 1.0)
-        look.SetDiffuse(0.45 if lit else 0.0)
+        look.SetAmbient(0.66 if lit else 1.0)
+        look.SetDiffuse(0.38 if lit else 0.0)
         renderer.AddActor(self.actor)
         self._cells: Index | None = None
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QVBoxLayout
 from pyvistaqt import QtInteractor
 from vtkmodules.vtkRenderingCore import vtkLight
@@ -99,6 +99,9 @@ class Stage(Panel):
 
     def annotate(self, painter: QPainter) -> None:
         studio, theme = self.studio, self.studio.choices.theme
+        # At a fractional display scale OpenGL's picture can be a pixel short of the widget.
+        painter.setPen(QPen(QColor(theme.base), 3))
+        painter.drawRect(QRectF(self.rect()))
         painter.setPen(QColor(theme.faint))
         painter.drawLine(QLineF(self.world.camera.rect.topLeft(), self.world.camera.rect.bottomLeft()))
 

@@ -16,7 +16,7 @@ _UNIT_WORDS = {
     "foot": "ft", "feet": "ft", "μm": "um",
 }  # fmt: skip
 _DELIMITERS = "\t;,| "
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"), "") | {0xA0: " "}
 _DIGITS = re.compile(r"([-+]?)([\d.,' ]*\d[.,]?)([eE][-+]?\d+)?", re.ASCII)
 
 
@@ -56,7 +56,9 @@ def length_unit(text: str) -> float | None:
 def _parts(cell: str) -> re.Match[str] | None:
     text = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-").replace("’", "'")
     # Spreadsheets keep a number as text with a leading apostrophe or as ="…".
-    return _DIGITS.fullmatch(re.sub(r'^="(.*)"$|^\'', lambda match: match[1] or "", text))
+    text = re.sub(r'^="(.*)"$|^\'', r"\1", text)
+    # Their accounting format writes −2 as (2) or 2-.
+    return _DIGITS.fullmatch(re.sub(r"^\((.+)\)$|^(.+)-$", r"-\1\2", text))
 
 
 def is_number(cell: str) -> bool:

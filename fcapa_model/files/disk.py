@@ -5,6 +5,7 @@ import contextlib
 import csv
 import io
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator, Sequence
@@ -16,6 +17,8 @@ PathLike = str | os.PathLike[str]
 MAX_INPUT_BYTES = 10_000_000
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
+# Pieces of UTF-8, or the runs of high bytes that another alphabet's code page makes.
+_NOT_WESTERN = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]|[\xa1-\xff]{3}")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -71,13 +74,11 @@ def require_small(size: int) -> None:
 
 
 def tidy(text: str) -> str:
-    return (
-        text.lstrip("\ufeff")
-        .rstrip("\x1a\0")
-        .replace("\r\r\n", "\n")
-        .replace("\r\n", "\n")
-        .replace("\r", "\n")
-    )
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    # Text copied from a web page can come in a Markdown fence. Its lines stay, for the row numbers.
+    fenced = re.fullmatch(r"```\w*(\n.*\n)```\s*", text, re.DOTALL)
+    return fenced[1] if fenced else text
 
 
 def _decode(data: bytes) -> str:
@@ -87,10 +88,16 @@ def _decode(data: bytes) -> str:
     if not encodings and data[:400].count(0) * 4 > len(data[:400]):
         encodings = ["utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"]
     for encoding in encodings or ["utf-8", "cp1252"]:
-        with contextlib.suppress(UnicodeDecodeError):
+        try:
             text = data.decode(encoding)
-            if "\0" not in text.rstrip("\0"):
-                return text
+        except UnicodeDecodeError:
+            continue
+        if "\0" in text.rstrip("\0"):
+            break
+        if encoding == "cp1252" and (odd := _NOT_WESTERN.search(data)):
+            line = tidy(text[: odd.start()]).count("\n") + 1
+            raise InputError(f"line {line}: is in an unknown or mixed encoding; save the file as UTF-8")
+        return text
     raise InputError("is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
 
 

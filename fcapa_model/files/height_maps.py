@@ -1,5 +1,7 @@
 """Base shapes from height maps in CSV."""
 
+import re
+
 import numpy as np
 
 from ..arrays import Real
@@ -9,12 +11,14 @@ from .cells import METRES_PER_UNIT, Numbers, Row, is_number, splittings
 from .disk import PathLike, naming, read_text
 from .user_tables import at_row
 
+_CORNER = re.compile(r"(\b([xyzuv]|[cm]?m)\b|[\W_])*", re.IGNORECASE)
+
 
 def load_height_map(path: PathLike, *, unit: str = "m") -> tuple[tuple[float, ...], ...]:
     """Read a grid of heights for `Aperture.height_map_m`: rows along z, columns along x.
 
-    A first row and column of coordinates are known by an empty or text corner cell. They set the
-    order only: the map always covers the whole aperture.
+    A first row and column of coordinates are known by a corner cell that is empty or reads like z/x.
+    They set the order only: the map always covers the whole aperture.
     """
     if unit not in METRES_PER_UNIT:
         raise InputError(f"unit: {unit!r} is unknown; use {', '.join(METRES_PER_UNIT)}")
@@ -29,7 +33,9 @@ def load_height_map(path: PathLike, *, unit: str = "m") -> tuple[tuple[float, ..
 def _heights(text: str) -> Real:
     # The first delimiter to give a row of numbers: a decimal comma must not be taken for one.
     for delimiter, rows in splittings(text):
-        rows = [Row(row.line, _trimmed(row.cells)) for row in rows if not row.cells[0].startswith("#")]
+        rows = [
+            Row(row.line, _trimmed(row.cells)) for row in rows if _is_data(row) or row.cells[0][:1] != "#"
+        ]
         first = next((n for n, row in enumerate(rows) if _is_data(row)), None)
         if first is not None:
             if first and sorted(cell[:1].lower() for cell in rows[first - 1].cells) == ["x", "y", "z"]:
@@ -47,7 +53,9 @@ def _is_data(row: Row) -> bool:
 
 
 def _grid(rows: list[Row], delimiter: str) -> Real:
-    width, has_axes = len(rows[0].cells), not is_number(rows[0].cells[0])
+    width = len(rows[0].cells)
+    # With two coordinates a side, a missing height in the corner would pass for evenly spaced axes.
+    has_axes = min(width, len(rows)) > 3 and _CORNER.fullmatch(rows[0].cells[0]) is not None
     if max(width, len(rows)) - has_axes > MAX_HEIGHT_MAP_SIDE:
         raise InputError(f"is over the limit of {MAX_HEIGHT_MAP_SIDE} rows and columns; resample it")
     numbers = Numbers((cell for row in rows for cell in row.cells), delimiter)

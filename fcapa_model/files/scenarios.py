@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Sequence
+from typing import Any
 
 import tomli_w
 
@@ -22,7 +23,7 @@ def load_scenario(path: PathLike, *, users: Sequence[User] | None = None) -> Sce
     text = read_text(path)
     with naming(path):
         try:
-            values = tomllib.loads(text)
+            values = _parse(text)
         except ValueError as error:
             raise InputError(f"is not valid TOML: {error}{_hint(text, str(error))}") from None
         except RecursionError:
@@ -34,6 +35,14 @@ def save_scenario(scenario: Scenario, path: PathLike) -> None:
     text = tomli_w.dumps(scenario.model_dump(exclude_none=True))
     text = _LIST_OF_NUMBERS.sub(lambda match: f"[{' '.join(match[1].split()).rstrip(',')}]", text)
     write_bytes(path, text.encode())
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        # Text copied from a web page or a PDF has no-break spaces for its ordinary ones.
+        return tomllib.loads(text.replace("\xa0", " "))
 
 
 def _hint(text: str, message: str) -> str:

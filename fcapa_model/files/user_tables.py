@@ -31,6 +31,7 @@ _HEADERS = {
         for spelling in (f"{word} {axis}".strip(), f"{axis} {word}".strip(), word + axis)
     },
 }
+_TOTALS = ("total", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt", "mittelwert")
 _DIRECTIONS = {
     **dict.fromkeys(("x", "h", "horizontal"), (1.0, 0.0, 0.0)),
     "y": (0.0, 1.0, 0.0),
@@ -56,8 +57,8 @@ def parse_users(text: str) -> tuple[User, ...]:
     delimiter, header, rows = _find_table(tidy(text))
     columns = columns_of(header)
     rows = [row for row in rows if row.cells != header.cells and not _is_comment(row, columns)]
-    if rows and all(length_unit(_cell(rows[0], columns[axis])) for axis in _AXES):
-        columns |= {axis: columns[axis]._replace(unit=_cell(rows[0], columns[axis])) for axis in _AXES}
+    if rows and (units := _units_in(rows[0], columns)):
+        columns |= {axis: columns[axis]._replace(unit=unit) for axis, unit in units.items() if unit}
         rows = rows[1:]
     if not rows:
         raise InputError(f"row {header.line}: there are no users below the header; add at least one")
@@ -74,6 +75,8 @@ def parse_users(text: str) -> tuple[User, ...]:
                     f"has more cells than the header's {width}; put quotes around a cell that "
                     f"holds {delimiter!r}, and give every column a header"
                 )
+            if total := next((cell for cell in row.cells if cell.casefold().rstrip(":") in _TOTALS), None):
+                raise InputError(f"{total!r} could be a user or a summary; remove the row or rename it")
             users.append(_user(row, columns, numbers))
     return tuple(users)
 
@@ -150,6 +153,14 @@ def columns_of(header: Row) -> dict[str, Column]:
 
 def _cell(row: Row, column: Column) -> str:
     return row.cells[column.place] if column.place < len(row.cells) else ""
+
+
+def _units_in(row: Row, columns: dict[str, Column]) -> dict[str, str] | None:
+    """The positions' units, if this is a row of units below the header. A dash is no unit."""
+    cells = {axis: _cell(row, columns[axis]) for axis in _AXES}
+    if any(map(is_number, row.cells)) or not all(cell == "-" or length_unit(cell) for cell in cells.values()):
+        return None
+    return {axis: cell.strip("-") for axis, cell in cells.items()}
 
 
 def _is_comment(row: Row, columns: dict[str, Column]) -> bool:

@@ -9,7 +9,7 @@ from typing import Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from ..errors import InputError
-from ..scenario import MAX_USERS, Number, Scenario, Whole, default_scenario, random_users
+from ..scenario import MAX_USERS, Number, Scenario, Whole, default_scenario, reshuffled
 from ..solvers.baselines import SCHEMES
 from ..validation import Record
 
@@ -171,11 +171,7 @@ class Study(Record):
     def scenario_of(self, value: float, drop: int, scheme: str = "fcapa") -> Scenario:
         """A scheme's scenario in one drop, counted from 0. Positions depend on the seed and drop alone."""
         changes = self.kind.changes(self.scenario, float(value))
-        users = changes.get("users", self.scenario.users)
-        drawn = random_users(len(users), (self.seed, drop))
-        changes["users"] = [
-            user.replace(position_m=new.position_m) for user, new in zip(users, drawn, strict=True)
-        ]
+        changes["users"] = reshuffled(changes.get("users", self.scenario.users), (self.seed, drop))
         if (xi := other_range(scheme)) is not None:
             changes["aperture"] = changes.get("aperture", self.scenario.aperture).replace(
                 morph_range_wavelengths=xi

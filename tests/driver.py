@@ -1,0 +1,98 @@
+"""Drives the real window. Mouse events enter at the native window, so Qt finds their widget."""
+
+import numpy as np
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QMenu
+
+from fcapa_gui.pictures import picture_of
+from fcapa_gui.session import State
+
+LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+
+
+class Driver:
+    def __init__(self, qtbot, window):
+        self.qtbot, self.window, self.studio = qtbot, window, window.studio
+        self.document, self.session, self.stage = (
+            self.studio.document,
+            self.studio.session,
+            window.scene.stage,
+        )
+
+    @property
+    def scenario(self):
+        return self.document.scenario
+
+    @property
+    def banner(self):
+        return self.window.banner.text.text() if self.window.banner.isVisible() else ""
+
+    def until(self, condition):
+        self.qtbot.waitUntil(lambda: bool(condition()) and not self.studio.is_dirty, timeout=60_000)
+
+    def solved(self):
+        self.until(lambda: self.session.state is State.SOLVED)
+        return self.session.shown
+
+    def mouse(self, action, widget, point, modifier=PLAIN, button=LEFT):
+        at = widget.mapTo(self.window, QPointF(point).toPoint())
+        if action == "move":
+            QTest.mouseEvent(
+                QTest.MouseAction.MouseMove, self.window.windowHandle(), Qt.MouseButton.NoButton, modifier, at
+            )
+        else:
+            getattr(QTest, f"mouse{action.capitalize()}")(self.window.windowHandle(), button, modifier, at)
+
+    def click(self, widget):
+        self.mouse("click", widget, widget.rect().center())
+
+    def drag(self, widget, start, by, modifier=PLAIN, release=True):
+        self.mouse("press", widget, start, modifier)
+        for part in (1, 2, 3, 4):
+            self.mouse("move", widget, start + QPointF(*by) * part / 4, modifier)
+            QApplication.processEvents()
+        if release:
+            self.mouse("release", widget, start + QPointF(*by), modifier)
+
+    def user_pixel(self, user):
+        return QPointF(*self.stage.world.camera.project(self.scenario.positions_m[user]))
+
+    def drag_user(self, user, by, **options):
+        self.drag(self.stage, QPointF(self.user_pixel(user).toPoint()), by, **options)
+
+    def type_into(self, box, text):
+        box.setFocus()
+        box.selectAll()
+        QTest.keyClicks(box, text)
+        QTest.keyClick(box, Qt.Key.Key_Return)
+
+    def choose(self, combo, key):
+        combo.setCurrentIndex(combo.findData(key))
+        combo.activated.emit(combo.currentIndex())
+
+    def command(self, text):
+        """Trigger the menu entry that starts with this text."""
+        for menu in self.window.menuBar().findChildren(QMenu):
+            if menu.title().startswith(("Open", "Plots")):
+                menu.aboutToShow.emit()
+        actions = [action for menu in self.window.menuBar().findChildren(QMenu) for action in menu.actions()]
+        next(one for one in actions if one.text().replace("&", "").strip().startswith(text)).trigger()
+
+    def analysis(self, name):
+        self.window.show_scene(name)
+        return self.window.scene.pages[name].content
+
+    def surface_points(self):
+        return np.array(self.stage.closeup.surface.mesh.points)
+
+    def actor_count(self):
+        return sum(renderer.GetViewProps().GetNumberOfItems() for renderer in self.stage.plotter.renderers)
+
+    def colour_at(self, point):
+        picture, scale = picture_of(self.stage), self.stage.devicePixelRatioF()
+        return np.array(picture.getpixel((round(point.x() * scale), round(point.y() * scale))), float)
+
+
+def point_on(slider, fraction):
+    return QPointF(QPoint(round(7 + (slider.width() - 14) * fraction), slider.height() // 2))

@@ -1,0 +1,47 @@
+import pytest
+from driver import Driver
+from PySide6.QtCore import QEvent
+from PySide6.QtWidgets import QApplication
+
+from fcapa_gui import prompts
+from fcapa_gui.window import MainWindow
+from fcapa_model import default_scenario
+
+
+@pytest.fixture
+def answers(monkeypatch):
+    """The replies that the dialogs will get, in order. An unexpected dialog fails the test."""
+    queue = []
+    for name in ("ask", "ask_to_open", "ask_to_save", "ask_folder"):
+        monkeypatch.setattr(prompts, name, lambda *_, **__: queue.pop(0))
+    yield queue
+    assert not queue
+
+
+@pytest.fixture
+def open_window(qtbot, tmp_path, answers):
+    windows = []
+
+    def start(scenario=None):
+        windows.append(window := MainWindow(scenario or default_scenario(), None, tmp_path / "home"))
+        if not window.preferences.get("analysis_shown", False):
+            window.resize(1280, 720)
+            window.reset_layout()
+        with qtbot.waitExposed(window):
+            window.show()
+        window.activateWindow()
+        return Driver(qtbot, window)
+
+    yield start
+    for window in windows:
+        window.close_unasked()
+        window.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+@pytest.fixture
+def app(open_window):
+    driver = open_window()
+    driver.session.solve()
+    driver.solved()
+    return driver

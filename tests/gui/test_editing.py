@@ -1,0 +1,152 @@
+import numpy as np
+import oracle
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QAbstractSlider, QAbstractSpinBox, QComboBox, QLabel
+
+from fcapa_gui.panels import user_model
+from fcapa_gui.panels.scene_page import ANALYSES
+from fcapa_gui.theme import user_colour
+
+
+def test_every_control_edits_its_field(app):
+    controls = app.window.controls
+    for box, text in (
+        (controls.morph.box, "1,5"),
+        (controls.power.box, "2e-3"),
+        (controls.frequency.box, "3.5"),
+        (controls.size_x.box, "0.4"),
+        (controls.noise, "0.01"),
+        (controls.curvature, "-0.5"),
+        (controls.control_points, "6"),
+    ):
+        app.type_into(box, text)
+    assert app.scenario.aperture.size_z_m == 0.4
+    QTest.keyClick(controls.square, Qt.Key.Key_Space)
+    app.type_into(controls.size_z.box, "0.3")
+    app.choose(controls.shape, "saddle")
+    for key, text in (("max_slope", "2"), ("max_stretch", "1.3")):
+        check, box = controls.limits[key]
+        QTest.keyClick(check, Qt.Key.Key_Space)
+        app.until(box.isEnabled)
+        app.type_into(box, text)
+    assert app.solved().scenario == oracle.scene(
+        radio={"power_a2": 2e-3, "frequency_hz": 3.5e9, "noise_v2_m2": 0.01},
+        morph_range_wavelengths=1.5,
+        size_x_m=0.4,
+        size_z_m=0.3,
+        curvature_per_m=-0.5,
+        control_points=6,
+        shape="saddle",
+        max_slope=2,
+        max_stretch=1.3,
+    )
+
+
+def test_a_refused_value_snaps_back_and_leaves_the_scene(app):
+    controls, before = app.window.controls, app.session.shown
+    app.type_into(controls.size_x.box, "0")
+    app.until(lambda: "size_x_m: must be at least" in app.banner)
+    assert controls.size_x.box.text() == "0.5 m" and app.session.shown is before and app.session.is_current
+    app.choose(controls.solver, "paper")
+    assert app.solved().iterations == 20
+    QTest.keyClick(controls.limits["max_slope"][0], Qt.Key.Key_Space)
+    assert "the paper solver has no material limits" in app.banner
+    assert not controls.limits["max_slope"][0].isChecked()
+
+
+def test_visiting_a_box_does_not_round_its_value(app):
+    app.document.edit("", aperture={"size_x_m": 0.05**0.5, "size_z_m": 0.05**0.5})
+    app.solved()
+    QTest.keyClick(app.window.controls.size_x.box, Qt.Key.Key_Return)
+    assert app.scenario.aperture.size_x_m == 0.05**0.5
+
+
+def test_the_table_edits_users_and_shows_their_rates(app):
+    table, model = app.window.users.table, app.window.users.model
+    assert model.index(7, user_model.RATE).data() == "not served"
+    for column, text in (
+        (0, "Ann"),
+        (user_model.X, "-1,25"),
+        (user_model.WEIGHT, "3"),
+        (6, "1 0 1"),
+        (7, "0.1"),
+    ):
+        table.setCurrentIndex(model.index(1, column))
+        table.edit(table.currentIndex())
+        app.type_into(table.indexWidget(table.currentIndex()), text)
+        app.until(lambda: table.state() == table.State.NoState)
+    assert app.scenario.users[1].model_dump() == {
+        "name": "Ann",
+        "position_m": (-1.25, 27.199, 4.128),
+        "weight": 3,
+        "polarization": (1, 0, 1),
+        "noise_v2_m2": 0.1,
+    }
+    result = app.solved()
+    assert model.index(1, user_model.RATE).data() == f"{result.rates[1]:.2f}"
+    assert model.index(1, 0).data(Qt.ItemDataRole.DecorationRole) == user_colour(1)
+    assert app.window.scene.plots.rates.bars.opts["brushes"][1] == user_colour(1)
+    for text, cause in (("abc", "not a number"), ("-1", "must be at least 0")):
+        assert not model.setData(model.index(1, user_model.WEIGHT), text) and cause in app.banner
+    assert app.session.shown is result
+
+
+def test_add_remove_and_reshuffle(app):
+    before = app.scenario.users
+    app.command("Add user")
+    assert len(app.solved().rates) == 9 == app.window.users.model.rowCount() and app.studio.selected == 8
+    app.command("Remove")
+    assert app.solved().scenario.users == before
+    app.command("Reshuffle")
+    assert (app.solved().scenario.positions_m != oracle.scene().positions_m).any(axis=1).all()
+
+
+@pytest.mark.parametrize("kind", ["current", "user", "phase", "displacement", "slope"])
+def test_the_colours_are_the_results_own_values(app, kind):
+    app.studio.choose(selected=2)
+    app.choose(app.window.scene.colouring, kind)
+    result = app.solved()
+    u, v = oracle.fine_grid(result, 96)
+    currents, (heights, *slopes) = result.currents(u, v), oracle.sheet(result, u, v)
+    expected = {
+        "current": np.sqrt((np.abs(currents) ** 2).sum(axis=-1)),
+        "user": np.abs(currents[..., 2]),
+        "phase": np.degrees(np.angle(currents[..., 2])),
+        "displacement": 1000 * (heights - u[:, None] ** 2 - v**2),
+        "slope": np.hypot(*slopes),
+    }[kind]
+    np.testing.assert_allclose(app.stage.closeup.surface.mesh["values"], expected.ravel(), atol=1e-3)
+    assert app.stage.closeup.surface.mapper.GetScalarRange() == app.stage.closeup.legend.limits
+
+
+@pytest.mark.parametrize("name", ["<b>x</b>", "$a^$", "=1+1"])
+def test_a_name_stays_text(app, name):
+    app.document.edit("", users=app.document.users_with(0, name=name))
+    pattern = app.analysis("Pattern")
+    app.until(lambda: pattern.readout.text().startswith("Peak") and app.session.is_current)
+    assert pattern.plot.plotItem.titleLabel.item.toPlainText() == f"Gain (dBi), {name}"
+    assert app.window.users.model.index(0, 0).data() == name
+    assert "<b>" not in app.window.users.model.index(0, 0).data(Qt.ItemDataRole.ToolTipRole)
+    app.document.edit("", users=app.document.users_with(0, position_m=[0, 0, 0]))
+    assert name in app.banner
+    assert all(label.textFormat() == Qt.TextFormat.PlainText for label in app.window.findChildren(QLabel))
+
+
+def test_everything_fits_1280_by_720_and_every_input_has_a_tooltip(app):
+    for name in ANALYSES:
+        app.analysis(name)
+    app.solved()
+    app.window.show_studies()
+    assert app.window.minimumSizeHint().width() <= 1280 and app.window.minimumSizeHint().height() <= 640
+    app.window.show_scene()
+    for label in app.window.findChildren(QLabel):
+        if label.isVisible() and not label.wordWrap():
+            assert label.sizeHint().width() <= label.width(), label.text()
+    inputs = [
+        one
+        for kind in (QAbstractSpinBox, QComboBox, QAbstractSlider)
+        for one in app.window.findChildren(kind)
+    ]
+    assert all(one.toolTip() for one in inputs if not one.inherits("QScrollBar"))

@@ -1,0 +1,181 @@
+import csv
+import os
+
+import numpy as np
+import pytest
+import pyvista
+import trimesh
+from oracle import ROOT, scene
+from PIL import Image
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QDialog, QTableWidget
+
+from fcapa_gui.assets import EXAMPLES
+from fcapa_gui.session import State
+from fcapa_model import default_scenario, load_scenario, save_scenario
+
+
+def export(app, answers, command, path):
+    answers.append(path)
+    app.command(command)
+    app.until(lambda: not app.window.exports.worker.busy)
+    assert not app.banner
+    return path
+
+
+def test_save_open_recent_and_the_prompt(app, answers, tmp_path):
+    path = tmp_path / "größe.toml"
+    app.document.edit("", radio={"power_a2": 1})
+    assert app.window.isWindowModified()
+    answers.append(None)
+    assert not app.window.close()
+    answers += ["Save", path]
+    app.command("New")
+    assert app.scenario == default_scenario() and load_scenario(path).radio.power_a2 == 1
+    app.command(str(path))
+    assert app.solved().scenario.radio.power_a2 == 1 and app.window.windowTitle().startswith("größe.toml")
+    app.document.edit("", radio={"power_a2": 2})
+    app.command("Save")
+    assert load_scenario(path).radio.power_a2 == 2 and not app.window.isWindowModified()
+    app.command("Undo")
+    answers.append("Discard")
+    assert app.window.close() and not list(tmp_path.glob("home/recovery/*"))
+
+
+def test_a_failed_save_keeps_the_window_and_the_changes(app, answers, tmp_path):
+    app.document.edit("", radio={"power_a2": 1})
+    answers += ["Save", tmp_path / "missing/a.toml"]
+    assert not app.window.close() and "folder does not exist" in app.banner and app.document.modified
+
+
+def test_dropped_files(app, tmp_path):
+    def drop(name):
+        data, buttons = QMimeData(), (Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier)
+        data.setUrls([QUrl.fromLocalFile(tmp_path / name)])
+        at, handle = app.stage.mapTo(app.window, QPoint(50, 50)), app.window.windowHandle()
+        QApplication.sendEvent(handle, QDragEnterEvent(QPointF(at), Qt.DropAction.CopyAction, data, *buttons))
+        QApplication.sendEvent(handle, QDropEvent(QPointF(at), Qt.DropAction.CopyAction, data, *buttons))
+
+    before, actors = app.session.shown, app.actor_count()
+    pyvista.Cube().save(tmp_path / "cube.stl")
+    drop("cube.stl")
+    app.until(lambda: "cube.stl" in app.banner)
+    assert app.session.shown is before and app.session.is_current and app.actor_count() == actors
+    save_scenario(scene(3), tmp_path / "a.toml")
+    drop("a.toml")
+    app.until(lambda: app.scenario == scene(3))
+    (tmp_path / "a.csv").write_text("x,y,z\n1,20,3\n")
+    drop("a.csv")
+    app.until(lambda: app.scenario.positions_m.tolist() == [[1, 20, 3]])
+
+
+def test_users_by_menu_and_paste_and_a_height_map(app, answers, tmp_path):
+    (tmp_path / "u.tsv").write_text("Z\tY\tX\n1\t20\t3\n", "utf-16")
+    answers.append(tmp_path / "u.tsv")
+    app.command("Import users")
+    assert app.solved().scenario.positions_m.tolist() == [[3, 20, 1]]
+    QApplication.clipboard().setText("x\ty\tz\n1\tfar\t3")
+    app.command("Paste users")
+    assert "the clipboard: row 2: y" in app.banner and app.session.is_current
+    QApplication.clipboard().setText("1,5\t20\t3\n2\t21\t0\n")
+    app.command("Paste users")
+    assert app.solved().scenario.positions_m.tolist() == [[1.5, 20, 3], [2, 21, 0]]
+    (tmp_path / "h.csv").write_text("0,10\n20,30\n")
+    answers += [tmp_path / "h.csv", "Millimetres"]
+    app.command("Import a height map")
+    assert app.solved().scenario.aperture.height_map_m == ((0, 0.01), (0.02, 0.03))
+    assert app.window.controls.shape.currentText() == "Height map"
+
+
+def test_examples_open_untitled(app):
+    assert set(EXAMPLES.values()) == set(ROOT.glob("assets/examples/*"))
+    for title, path in EXAMPLES.items():
+        app.command(title)
+        assert app.solved().scenario == load_scenario(path) and app.document.path is None
+
+
+@pytest.mark.parametrize(
+    ("suffix", "solid"), [(".stl", False), (".stl", True), (".obj", False), (".ply", False), (".vtp", False)]
+)
+def test_the_exported_mesh_is_the_surface_on_screen(app, answers, tmp_path, suffix, solid):
+    app.session.seek(2)
+    app.until(lambda: app.session.state is State.PAUSED)
+    dialog = app.window.exports.mesh_dialog
+    app.choose(dialog.format, suffix)
+    app.choose(dialog.unit, "m")
+    dialog.automatic.setChecked(False)
+    dialog.resolution.setValue(96)
+    dialog.solid.setChecked(solid)
+    QTimer.singleShot(0, dialog.accept)
+    path = export(app, answers, "Export mesh", tmp_path / f"a{suffix}")
+    if solid:
+        assert trimesh.load(path).is_volume
+        return
+    points = pyvista.read(path).points if suffix == ".vtp" else trimesh.load(path).vertices
+    np.testing.assert_allclose(np.sort(points[:, 1]), np.sort(app.surface_points()[:, 1]), atol=1e-6)
+
+
+def test_results_pictures_data_animation_and_script(app, answers, tmp_path, result):
+    with np.load(export(app, answers, "Result for NumPy", tmp_path / "a.npz")) as arrays:
+        assert np.array_equal(arrays["rates"], result.rates)
+    with Image.open(export(app, answers, "Picture of the 3D view", tmp_path / "é.png")) as picture:
+        assert picture.size == app.stage.size().toTuple() and len(picture.getcolors(10**6)) > 1000
+    with Image.open(export(app, answers, "Animation", tmp_path / "a.gif")) as animation:
+        assert animation.n_frames == result.iterations + 1
+    assert app.stage.closeup.result is app.session.shown
+    with Image.open(export(app, answers, "Picture (PNG)", tmp_path / "plot.png")) as picture:
+        assert picture.size in [plot.size().toTuple() for plot in app.window.scene.plots.plots]
+    for plot, column, last in zip(
+        app.window.scene.plots.plots, (1, 0, 2), (result.arpu, result.iterations, 0), strict=True
+    ):
+        answers.append(tmp_path / "plot.csv")
+        app.window.exports.plot_data(plot)
+        assert float(list(csv.reader((tmp_path / "plot.csv").read_text().splitlines()))[-1][column]) == last
+    app.command("Copy as Python")
+    exec(QApplication.clipboard().text(), names := {})
+    assert names["result"].arpu == result.arpu
+
+
+def test_an_export_that_was_asked_for_is_written_before_closing(app, answers, tmp_path):
+    answers.append(tmp_path / "a.mat")
+    app.command("Result for MATLAB")
+    app.window.close()
+    assert os.path.getsize(tmp_path / "a.mat") > 10**6
+
+
+def test_unsaved_work_is_offered_again_but_not_while_its_window_lives(app, open_window, answers, tmp_path):
+    app.document.edit("", radio={"power_a2": 1})
+    app.until(lambda: list(tmp_path.glob("home/recovery/*.json")))
+    second = open_window()
+    second.window.files.offer_recovery(second.window.recovery)
+    assert second.scenario == default_scenario()
+    app.window.close_unasked()
+    answers += [None, "Recover"]
+    for _ in range(3):
+        second.window.files.offer_recovery(second.window.recovery)
+    assert second.solved().scenario.radio.power_a2 == 1 and second.document.modified
+    assert len(list(tmp_path.glob("home/recovery/*.json"))) == 1
+
+
+def test_layout_and_theme_are_remembered_and_reset(app, open_window):
+    app.command("Dark theme")
+    app.analysis("Section")
+    app.window.scene.above.setSizes([250, 350])
+    app.solved()
+    assert app.colour_at(QPointF(3, 100)).max() < 40
+    sizes = app.window.scene.above.sizes()
+    app.window.close()
+    again = open_window()
+    assert again.studio.choices.theme.name == "dark" and again.window.scene.above.sizes() == sizes
+    assert again.window.scene.pages["Section"].isVisible()
+    again.command("Reset layout")
+    assert not again.window.scene.analysis.isVisible() and again.window.scene.above.sizes()[0] > sizes[0]
+
+
+def test_the_help_sheet_lists_distinct_shortcuts(app):
+    app.command("Shortcuts")
+    table = app.window.findChild(QDialog).findChild(QTableWidget)
+    sheet = {table.item(row, 0).text(): table.item(row, 1).text() for row in range(table.rowCount())}
+    assert (sheet["Undo"], sheet["Run"], sheet["Export mesh"]) == ("Ctrl+Z", "F5", "Ctrl+E")
+    assert len(set(sheet.values())) == len(sheet) and not app.window.windowIcon().pixmap(32).isNull()

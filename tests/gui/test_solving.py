@@ -1,0 +1,140 @@
+import threading
+
+import numpy as np
+import pytest
+from driver import point_on
+from oracle import scene
+from PySide6.QtCore import QThread
+
+from fcapa_gui import solving
+from fcapa_gui.session import State
+from fcapa_model import compare, radiated_power, result_at, solve
+
+
+@pytest.fixture
+def gate(monkeypatch):
+    """Holds every solve until it is set or cancelled."""
+    event = threading.Event()
+
+    def held(scenario, **options):
+        event.entered.append((scenario, QThread.currentThread()))
+        while not event.wait(0.005) and not options["cancelled"]():
+            pass
+        return solve(scenario, **options)
+
+    event.entered = []
+    monkeypatch.setattr(solving, "solve", held)
+    return event
+
+
+def test_it_opens_solving_and_the_plots_gain_a_point_with_each_surface(open_window, result):
+    app, seen = open_window(), {}
+    plots = app.window.scene.plots
+
+    def record():
+        if app.session.shown:
+            counts = len(plots.arpu.dots.data), len(plots.convergence.dots.data)
+            seen[app.session.shown.iterations] = counts, app.surface_points().tobytes()
+
+    app.studio.refresh.connect(record)
+    app.window.transport.pace.setValue(60)
+    app.window.begin()
+    app.solved()
+    assert len(seen) > 3 and all(counts == (n + 1, n) for n, (counts, _) in seen.items())
+    assert len({points for _, points in seen.values()}) == len(seen)
+    assert plots.arpu.dots.data["y"][-1] == result.arpu
+    assert plots.arpu.flat.value() == solve(scene(shape="flat", morph_range_wavelengths=0)).arpu
+    assert np.array_equal(plots.rates.bars.opts["height"], result.rates)
+
+
+def test_step_scrub_run_pause_and_stop(app, result):
+    transport, headline = app.window.transport, app.window.scene.headline.values
+    for iteration in range(3):
+        transport.step.trigger()
+        app.until(lambda n=iteration: app.session.state is State.PAUSED and app.session.shown.iterations == n)
+        shown = result_at(result.scenario, result.history[: iteration + 1])
+        assert (headline["arpu"].text(), headline["stretch"].text()) == (
+            f"{shown.arpu:.2f}",
+            f"{shown.stretch:.2f}×",
+        )
+    app.until(lambda: app.session.run.finished)
+    app.mouse("click", transport.timeline, point_on(transport.timeline, 5 / result.iterations))
+    app.until(lambda: app.session.shown.iterations == 5)
+    transport.pace.setValue(1)
+    transport.run.trigger()
+    app.until(lambda: transport.pause.isEnabled())
+    transport.pause.trigger()
+    app.until(lambda: app.session.state is State.PAUSED)
+    transport.stop.trigger()
+    app.until(lambda: transport.status.text().startswith("Stopped at"))
+    transport.pace.setValue(60)
+    transport.run.trigger()
+    assert app.solved().arpu == result.arpu
+
+
+def test_the_newest_request_wins_and_a_stale_result_is_marked(app, gate, answers):
+    old, headline = app.session.shown, app.window.scene.headline.values["arpu"]
+    app.document.edit("", radio={"power_a2": 1})
+    app.until(lambda: gate.entered)
+    assert gate.entered[0][1] is not QThread.currentThread() and gate.entered[0][1].stackSize() == 8 * 2**20
+    assert app.session.shown is old and not app.session.is_current and app.studio.details.radiated is None
+    assert headline.palette().color(headline.foregroundRole()).name() == app.studio.choices.theme.muted
+    app.command("Export mesh")
+    assert "no result for this scenario" in app.banner
+    for power in (2, 3, 4):
+        app.document.edit("", radio={"power_a2": power})
+    gate.set()
+    assert app.solved().arpu == solve(scene(radio={"power_a2": 4})).arpu
+
+
+def test_stop_and_close_in_mid_solve(app, gate):
+    app.document.edit("", radio={"power_a2": 1})
+    app.until(lambda: gate.entered)
+    app.window.transport.stop.trigger()
+    app.until(lambda: app.window.transport.status.text() == "Stopped, out of date")
+    app.window.transport.run.trigger()
+    app.until(lambda: len(gate.entered) == 2)
+    app.window.close_unasked()
+    assert not any(thread.isRunning() for thread in app.window.findChildren(QThread))
+    assert app.stage.plotter._closed
+
+
+def test_a_failure_shows_a_message_and_keeps_the_scene(app, monkeypatch):
+    before = app.surface_points()
+    with monkeypatch.context() as patch:
+        patch.setattr(solving, "solve", lambda *_, **__: 1 / 0)
+        app.document.edit("", radio={"power_a2": 1})
+        app.until(lambda: app.session.state is State.FAILED)
+    assert "ZeroDivisionError" in app.banner and np.array_equal(app.surface_points(), before)
+    assert app.window.users.model.index(0, 1).data() == "…"
+    app.document.edit("", aperture={"max_slope": 0.1, "morph_range_wavelengths": 0})
+    app.until(lambda: "the flattest has a slope of 0.7071" in app.banner)
+    app.command("Undo")
+    assert app.solved().scenario.radio.power_a2 == 1 and not app.banner
+
+
+def test_iterations_of_a_large_scene_are_all_checked_in_the_end(open_window, monkeypatch):
+    monkeypatch.setattr(solving, "_FREE_CHECKING_S", -1e9)
+    app = open_window()
+    app.window.transport.pace.setValue(60)
+    app.session.play()
+    assert sorted(app.session.run.frames) == [] and app.solved().iterations == len(app.session.run.frames) - 1
+
+
+def test_costly_figures_and_baselines_follow_an_edit(app):
+    panel, headline = app.analysis("Compare"), app.window.scene.headline.values
+    app.document.edit("", aperture={"morph_range_wavelengths": 1})
+    result = app.solved()
+    app.until(lambda: app.studio.details.rows and app.studio.details.radiated)
+    rows = compare(result)
+    assert [panel.table.item(n, 1).text() for n in range(len(rows))] == [f"{row.arpu:.2f}" for row in rows]
+    assert [panel.table.item(n, 0).text()[0] != "*" for n in range(len(rows))] == [
+        row.same_beamformer for row in rows
+    ]
+    assert headline["equal"].text() == f"{radiated_power(result).arpu_at_equal_power:.2f}"
+    assert all(value.toolTip().count(". ") == 0 < len(value.toolTip()) for value in headline.values())
+    app.choose(panel.elements, "flexible_mimo")
+    app.until(app.stage.closeup.elements.actor.GetVisibility)
+    balls = app.stage.closeup.elements.mesh.points.reshape(64, -1, 3)
+    expected = next(row for row in rows if row.scheme == "flexible_mimo").elements_m
+    np.testing.assert_allclose((balls.max(axis=1) + balls.min(axis=1)) / 2, expected, atol=1e-5)
