@@ -29,6 +29,9 @@ class Plot(pg.PlotWidget):
         self._labels = x_label, y_label
         self._heading = ""
         self.setMinimumSize(170, 130)
+        # Qt repaints the window at once for each scene, and composes it with OpenGL each time, unless
+        # someone listens to the scene and it is dirty as a whole (see `set_limits`).
+        self.scene().changed.connect(lambda _: None)
         self.plotItem.setMouseEnabled(False, False)
         self.plotItem.hideButtons()
         self.plotItem.disableAutoRange()
@@ -64,9 +67,6 @@ class Plot(pg.PlotWidget):
 
     def set_limits(self, x: tuple[float, float], y: tuple[float, float]) -> None:
         self.plotItem.vb.setRange(xRange=x, yRange=y, padding=0)
-        # A scene with only some items dirty repaints the window at once, so three plots would
-        # compose it with OpenGL three times. One that is dirty as a whole waits for the others.
-        self.scene().prepareForPaint()
         self.scene().update()
 
     def set_ticks(self, side: str, marks: Sequence[tuple[float, str]]) -> None:
