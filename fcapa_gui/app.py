@@ -2,6 +2,7 @@
 
 import signal
 import sys
+import time
 from pathlib import Path
 
 from PySide6.QtCore import QStandardPaths, QTimer
@@ -14,6 +15,9 @@ from .pictures import save_picture
 from .preflight import NO_OPENGL
 from .session import State
 from .window import MainWindow
+
+_COSTLY_FIGURES_S = 15
+"""How long a screenshot waits for the radiated power, which can take minutes."""
 
 
 def make_application() -> QApplication:
@@ -41,7 +45,8 @@ def run(scenario: Scenario, path: str | None, screenshot: str | None) -> int:
     signal.signal(signal.SIGTERM, interrupt)
     # Python sees a signal only while it runs, so it must run now and then.
     pulse = QTimer(interval=100)
-    pulse.timeout.connect(lambda: screenshot and _is_settled(window) and application.exit(0))
+    deadline = time.monotonic() + _COSTLY_FIGURES_S
+    pulse.timeout.connect(lambda: screenshot and _is_settled(window, deadline) and application.exit(0))
     pulse.start()
     if screenshot:
         window.studio.session.solve()
@@ -58,10 +63,8 @@ def run(scenario: Scenario, path: str | None, screenshot: str | None) -> int:
         window.close_unasked()
 
 
-def _is_settled(window: MainWindow) -> bool:
+def _is_settled(window: MainWindow, deadline: float) -> bool:
     studio = window.studio
-    if studio.session.state is State.FAILED:
-        return True
-    return (
-        studio.session.state is State.SOLVED and studio.details.radiated is not None and not studio.is_dirty
-    )
+    waited = studio.details.radiated is not None or time.monotonic() > deadline
+    state = studio.session.state
+    return state is State.FAILED or (state is State.SOLVED and waited and not studio.is_dirty)

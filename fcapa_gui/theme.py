@@ -23,6 +23,7 @@ class Theme:
     button: str
     text: str
     muted: str
+    disabled: str
     line: str
     faint: str
     accent: str
@@ -32,14 +33,34 @@ class Theme:
 
 THEMES = {
     "light": Theme(
-        "light", window="#f2f4f7", base="#ffffff", button="#f8f9fb", text="#1b2330", muted="#667085",
-        line="#b4bdca", faint="#e1e6ed", accent="#1f66d0", good="#157f45", warning="#b54708",
+        "light",
+        window="#f2f4f7",
+        base="#ffffff",
+        button="#f8f9fb",
+        text="#1b2330",
+        muted="#667085",
+        disabled="#9aa4b3",
+        line="#b4bdca",
+        faint="#e1e6ed",
+        accent="#1f66d0",
+        good="#157f45",
+        warning="#b54708",
     ),
     "dark": Theme(
-        "dark", window="#21262e", base="#14181e", button="#333a46", text="#e6eaf0", muted="#97a2b3",
-        line="#525d6e", faint="#2c333e", accent="#5ea2ff", good="#4cc98a", warning="#f5a556",
+        "dark",
+        window="#21262e",
+        base="#14181e",
+        button="#262c36",
+        text="#e6eaf0",
+        muted="#97a2b3",
+        disabled="#727d8f",
+        line="#525d6e",
+        faint="#2c333e",
+        accent="#5ea2ff",
+        good="#4cc98a",
+        warning="#f5a556",
     ),
-}  # fmt: skip
+}
 
 
 def user_colour(index: int) -> QColor:
@@ -67,7 +88,7 @@ def apply_theme(theme: Theme) -> None:
         for one in roles:
             palette.setColor(one, QColor(colour))
     for one in (role.Text, role.WindowText, role.ButtonText):
-        palette.setColor(QPalette.ColorGroup.Disabled, one, QColor(theme.line))
+        palette.setColor(QPalette.ColorGroup.Disabled, one, QColor(theme.disabled))
     if QApplication.style().name().lower() != "fusion":
         QApplication.setStyle("Fusion")
     QApplication.setPalette(palette)

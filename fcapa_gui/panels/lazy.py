@@ -15,6 +15,7 @@ class Lazy(QWidget):
         super().__init__()
         self._build, self._layout = build, column()
         self.setLayout(self._layout)
+        self.setAutoFillBackground(True)
 
     @cached_property
     def content(self) -> Any:

@@ -42,10 +42,11 @@ class _Search:
     def cold(self) -> None:
         control = self._allowed(self._problem.unmorphed)
         gram = self._problem.base_gram if control is self._problem.unmorphed else self._problem.gram(control)
-        users, rigid = self._users(gram), self._problem.half_range_m == 0
-        shares = users.best()[0] if rigid else users.first_guess()
-        self._offer(self._point(control, gram, shares))
-        if rigid or self._best.rate <= 0:
+        users = self._users(gram)
+        self._offer(self._point(control, gram, users.first_guess()))
+        if self._problem.half_range_m == 0 or self._best.rate <= 0:
+            # With no shape to find, choosing the users is the one iteration, whatever it gains.
+            self._accept(self._point(control, gram, users.best()[0]))
             return
         if self._limits is None:
             Ascent(self._problem, self._best, None, self._offer).creep()
@@ -105,8 +106,11 @@ class _Search:
 
     def _offer(self, point: Point) -> None:
         if point.rate > self._best.rate + 1e-9 * point.rate:
-            self._best = point
-            self._record(point.control, Uplink(self._problem.for_everyone(point.shares)), point.rates)
+            self._accept(point)
+
+    def _accept(self, point: Point) -> None:
+        self._best = point
+        self._record(point.control, Uplink(self._problem.for_everyone(point.shares)), point.rates)
 
     def _allowed(self, control: Real) -> Real:
         return self._limits.restore(control) if self._limits else control

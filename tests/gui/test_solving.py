@@ -5,6 +5,7 @@ import pytest
 from driver import point_on
 from oracle import scene
 from PySide6.QtCore import QThread
+from PySide6.QtWidgets import QDockWidget
 
 from fcapa_gui import solving
 from fcapa_gui.session import State
@@ -85,6 +86,14 @@ def test_the_newest_request_wins_and_a_stale_result_is_marked(app, gate, answers
         app.document.edit("", radio={"power_a2": power})
     gate.set()
     assert app.solved().arpu == solve(scene(radio={"power_a2": 4})).arpu
+
+
+def test_an_idle_window_draws_nothing_and_its_3d_view_cannot_float(app, qtbot):
+    app.until(lambda: app.studio.details.radiated)
+    qtbot.wait(200)
+    with qtbot.assertNotEmitted(app.stage.plotter.frameSwapped, wait=500):
+        pass
+    assert app.window.centralWidget().isAncestorOf(app.stage) and not app.window.findChildren(QDockWidget)
 
 
 def test_stop_and_close_in_mid_solve(app, gate):

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import FLAT_CASES, MORPHING_CASES, at, flat_scene, scene
 from scipy.optimize import minimize
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from fcapa_model import Cancelled, InputError, compare, radiated_power, random_users, result_at, solve
 from fcapa_model.physics.quadrature import gauss_rule
@@ -170,6 +171,22 @@ def test_cancelling_stops_before_the_next_snapshot(method, result):
     for work in (compare, radiated_power):
         with pytest.raises(Cancelled):
             work(result, cancelled=lambda: True)
+
+
+def test_a_solve_uses_one_blas_thread_and_gives_the_others_back():
+    def threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    during = []
+    with threadpool_limits(2):
+        before = threads()
+        assert (
+            solve(
+                scene(morph_range_wavelengths=0), on_iteration=lambda _: during.append(threads())
+            ).iterations
+            == 1
+        )
+        assert during == [{1}, {1}] and threads() == before
 
 
 class TestLimits:
