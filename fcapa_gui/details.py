@@ -22,18 +22,18 @@ class Details(QObject):
         self._session = session
         self._radiated_worker, self._rows_worker = new_worker(), new_worker()
         self._subject: Result | None = None
-        self._rows_wanted_by: set[str] = set()
+        self._wants_rows = False
         self.radiated: RadiatedPower | str | None = None
         self.rows: tuple[Baseline, ...] | str | None = None
         self._timer = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._timer.timeout.connect(self._compute)
         session.changed.connect(self._follow)
 
-    def want_rows(self, who: str, wanted: bool) -> None:
-        """The baselines are computed only while something shows them."""
-        if wanted and not self._rows_wanted_by:
+    def want_rows(self, wanted: bool) -> None:
+        """The baselines are computed only while they are shown."""
+        self._wants_rows = wanted
+        if wanted:
             self._timer.start()
-        (self._rows_wanted_by.add if wanted else self._rows_wanted_by.discard)(who)
 
     def _follow(self) -> None:
         session = self._session
@@ -58,7 +58,7 @@ class Details(QObject):
 
         if self.radiated is None:
             self._radiated_worker.submit(radiate, self._set_radiated)
-        if self.rows is None and self._rows_wanted_by:
+        if self.rows is None and self._wants_rows:
             self._rows_worker.submit(rank, self._set_rows)
 
     def _set_radiated(self, value: RadiatedPower | str) -> None:

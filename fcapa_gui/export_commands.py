@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtWidgets import QApplication, QWidget
 
 from fcapa_model import Result, result_at, save_mesh, save_result
-from fcapa_model.files.disk import suffix_of, write_csv
+from fcapa_model.files.disk import write_csv
 from fcapa_model.files.results import python_script
 
 from . import prompts
@@ -87,7 +87,6 @@ class ExportCommands:
                 pictures.append(picture_of(self._stage))
 
         def write() -> str:
-            suffix_of(path, (".gif",))
             save_animation(pictures, _FRAME_MS, path)
             return f"Exported {path}: {len(pictures)} frames"
 

@@ -9,11 +9,14 @@ from PySide6.QtWidgets import QWidget
 
 from fcapa_model.files.disk import PathLike, suffix_of, write_bytes
 
+from .views.plot import Plot
+
 _LAST_FRAME_MS = 1500
 
 
 def picture_of(widget: QWidget) -> Image.Image:
-    image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGB888)
+    image = widget.enlarged() if isinstance(widget, Plot) else widget.grab().toImage()
+    image = image.convertToFormat(QImage.Format.Format_RGB888)
     size = image.width(), image.height()
     return Image.frombytes("RGB", size, bytes(image.constBits()), "raw", "RGB", image.bytesPerLine())
 

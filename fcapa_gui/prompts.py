@@ -28,13 +28,19 @@ def ask_to_open(parent: QWidget, title: str, kinds: str) -> Path | None:
 
 
 def ask_to_save(parent: QWidget, title: str, suggestion: Path, kind: str) -> Path | None:
-    """A name typed without a suffix gets the suggestion's, before the dialog checks for an earlier file."""
+    """The name ends with the suggestion's suffix, even if it was typed as "2.4GHz"."""
     dialog = QFileDialog(parent, title, str(suggestion), f"{kind} (*{suggestion.suffix})")
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(suggestion.suffix[1:])
     accepted = dialog.exec()
     dialog.deleteLater()
-    return Path(dialog.selectedFiles()[0]) if accepted else None
+    if not accepted:
+        return None
+    path = Path(dialog.selectedFiles()[0])
+    if path.suffix.lower() == suggestion.suffix:
+        return path
+    path = path.with_name(path.name + suggestion.suffix)
+    return path if not path.exists() or ask(parent, f"{path.name} exists. Replace it?", "Replace") else None
 
 
 def ask_folder(parent: QWidget, title: str) -> Path | None:

@@ -15,6 +15,7 @@ from fcapa_model import Result, Scenario
 from .details import Details
 from .document import Document
 from .session import Session, State
+from .terms import in_window_terms
 from .theme import THEMES, Theme
 from .worker import Worker
 
@@ -38,7 +39,7 @@ class Choices:
 class Studio(QObject):
     refresh = Signal()
     problem = Signal(str)
-    """For the banner."""
+    """For the banner, which an empty message hides."""
     notice = Signal(str)
     """For the status bar."""
 
@@ -53,8 +54,10 @@ class Studio(QObject):
         self.details = Details(self, self.session, self.new_worker)
         for source in (self.document.refused, self.session.changed, self.details.changed):
             source.connect(self.mark_dirty)
-        self.document.refused.connect(self.problem)
-        self.session.failed.connect(lambda message: self.problem.emit(f"Not solved: {message}"))
+        self.document.refused.connect(lambda message: self.problem.emit(in_window_terms(message)))
+        self.session.failed.connect(
+            lambda message: self.problem.emit(f"Not solved: {in_window_terms(message)}")
+        )
 
     @property
     def is_dirty(self) -> bool:
@@ -82,10 +85,6 @@ class Studio(QObject):
     def pin(self) -> None:
         if self.session.is_current:
             self.choose(pinned=self.session.shown)
-
-    def show_elements(self, scheme: str) -> None:
-        self.details.want_rows("elements", bool(scheme))
-        self.choose(elements=scheme)
 
     def mark_dirty(self) -> None:
         if not self._timer.isActive():

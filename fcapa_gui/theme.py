@@ -92,3 +92,6 @@ def apply_theme(theme: Theme) -> None:
     if QApplication.style().name().lower() != "fusion":
         QApplication.setStyle("Fusion")
     QApplication.setPalette(palette)
+    # Fusion outlines a check box in a darker shade of the window, which a dark theme cannot show.
+    palette.setColor(role.Base, QColor(theme.line if theme.name == "dark" else theme.base))
+    QApplication.setPalette(palette, "QCheckBox")  # type: ignore[call-overload, arg-type]

@@ -34,6 +34,7 @@ from .theme import THEMES, apply_theme
 from .views.plot import Plot
 
 _LARGEST_DEFAULT = (1600, 920)
+_TITLE_BAR = 40
 _FIRST_PICTURE_MS = 2000
 """The longest wait for it: a window that starts minimized draws nothing."""
 _NOTICE_MS = 15_000
@@ -102,6 +103,8 @@ class MainWindow(QMainWindow):
         if not self.isVisible():
             room = QGuiApplication.primaryScreen().availableSize()
             self.resize(min(room.width(), _LARGEST_DEFAULT[0]), min(room.height(), _LARGEST_DEFAULT[1]))
+            if room.height() < _LARGEST_DEFAULT[1] + _TITLE_BAR:
+                self.setWindowState(Qt.WindowState.WindowMaximized)
         side, controls = self.users.preferred_width(), self.controls.sizeHint().height()
         width, height = self.width() - side, self.height() - 150
         sizes = {

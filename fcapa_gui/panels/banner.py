@@ -25,7 +25,7 @@ class Banner(QFrame):
     def show_message(self, message: str) -> None:
         self.text.setText(message)
         self._place()
-        self.show()
+        self.setVisible(bool(message))
         self.raise_()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:

@@ -11,7 +11,7 @@ _ELEMENTS = {"": "None", "mimo": "Conventional MIMO", "flexible_mimo": "Flexible
 _HEADERS = {
     "Aperture": "The aperture, with its beamformer where that is not the scenario's.",
     "ARPU": "The mean rate in bit/s/Hz.",
-    "Gain": "How far FCAPA's ARPU is above this row's, in bit/s/Hz.",
+    "vs FCAPA": "This row's ARPU minus FCAPA's, in bit/s/Hz.",
     "Stretch": "Area ÷ footprint.",
 }
 
@@ -21,7 +21,9 @@ class Compare(Panel):
         super().__init__(studio)
         self.table, self.footnote = TextTable(_HEADERS), note()
         self.elements = Choice(
-            _ELEMENTS, "Show a discrete array's elements in the 3D view.", studio.show_elements
+            _ELEMENTS,
+            "Show a discrete array's elements in the 3D view.",
+            lambda scheme: studio.choose(elements=scheme),
         )
         chooser = row(label("Elements in 3D"), self.elements, stretch=self.elements)
         self.setLayout(column(self.table, self.footnote, chooser, stretch=self.table, margin=4))
@@ -46,7 +48,7 @@ class Compare(Panel):
                 if one.same_beamformer
                 else f"* {one.label.removeprefix('Rigid CAPA, ').capitalize()}, {one.beamformer}",
                 figure_text(one.arpu),
-                "" if one is rows[0] else difference_text(ours - one.arpu, ours),
+                "" if one is rows[0] else difference_text(one.arpu - ours, ours),
                 figure_text(one.stretch),
             )
             for one in rows
@@ -55,8 +57,9 @@ class Compare(Panel):
         self.footnote.setText(f"All use the {rows[0].beamformer} beamformer, except rigid CAPAs marked *.")
 
     def showEvent(self, event: QShowEvent) -> None:
-        self.studio.details.want_rows("table", True)
+        self.studio.details.want_rows(True)
         super().showEvent(event)
 
     def hideEvent(self, event: QHideEvent) -> None:
-        self.studio.details.want_rows("table", False)
+        self.studio.details.want_rows(False)
+        self.studio.choose(elements="")

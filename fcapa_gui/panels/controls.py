@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QLayout, QSpinBox
+from PySide6.QtCore import QEvent, QObject
+from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QAbstractSpinBox, QCheckBox, QGridLayout, QLayout, QSpinBox
 
 from ..studio import Panel, Studio
 from .numbers import NumberBox, SliderAndBox
@@ -91,6 +93,18 @@ class Controls(Panel):
         self._grid.setRowStretch(self._rows, 1)
         # A refused value must snap back, although the scenario is unchanged.
         studio.document.refused.connect(self.draw)
+        for number_box in self.findChildren(NumberBox):
+            number_box.refused.connect(studio.problem)
+        for spin_box in self.findChildren(QAbstractSpinBox):
+            spin_box.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """A box keeps the focus after an edit, and would keep Undo and Redo for its own text."""
+        keys = QKeySequence.StandardKey
+        is_override = event.type() == QEvent.Type.ShortcutOverride
+        return (
+            is_override and isinstance(event, QKeyEvent) and any(map(event.matches, (keys.Undo, keys.Redo)))
+        )
 
     def inputs(self) -> object:
         scenario = self.studio.document.scenario

@@ -7,23 +7,35 @@ from PySide6.QtCore import QObject, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QValidator, QWheelEvent
 from PySide6.QtWidgets import QDoubleSpinBox, QSlider, QStyle, QStyleOptionSlider
 
+from fcapa_model.files.cells import METRES_PER_UNIT
+
 from .widgets import tooltip
 
-_TYPING = re.compile(r"[-+]?\d*[.,]?\d*([eE][-+]?\d*)?")
+_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_UNIT_FAMILIES = (METRES_PER_UNIT, {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12})
 _LOG_STEPS = 600
 
 
-def parse_number(text: str) -> float | None:
-    """A typed number, whose decimal mark may be a point or a comma. There are no thousands separators."""
+def parse_number(text: str, unit: str = "") -> float | None:
+    """A typed number in `unit`, or in another of its kind that follows it, as in "2 cm".
+
+    The decimal mark may be a point or a comma. There are no thousands separators.
+    """
     text = text.strip().replace("−", "-")
-    try:
-        return float(text.replace(",", ".")) if _TYPING.fullmatch(text) else None
-    except ValueError:
+    family = next((family for family in _UNIT_FAMILIES if unit in family), {unit: 1.0})
+    factors = {"": 1.0} | {name.lower(): size / family[unit] for name, size in family.items()}
+    number = _NUMBER.match(text)
+    factor = number and factors.get(text[number.end() :].strip().lower())
+    if not number or not factor:
         return None
+    value = float(number[0].replace(",", "."))
+    return value if factor == 1 else float(f"{value * factor:.15g}")
 
 
 class NumberBox(QDoubleSpinBox):
     """Shows significant digits, so that 1e-12 and 30000 are both true. A `step` of None goes by 10 %."""
+
+    refused = Signal(str)
 
     def __init__(self, unit: str, tip: str, step: float | None = None, low: float = 0.0) -> None:
         super().__init__(decimals=60, minimum=low, maximum=1e40)
@@ -45,16 +57,17 @@ class NumberBox(QDoubleSpinBox):
     def valueFromText(self, text: str) -> float:
         text = self._bare(text)
         # Leaving the box must not round a value that has more digits than are shown.
-        number = None if text == self.textFromValue(self.value()) else parse_number(text)
+        number = None if text == self.textFromValue(self.value()) else parse_number(text, self._unit)
         return self.value() if number is None else number
 
     def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
-        bare, states = self._bare(text), QValidator.State
-        if parse_number(bare) is not None:
-            return states.Acceptable, text, position
-        return states.Intermediate if _TYPING.fullmatch(bare) else states.Invalid, text, position
+        # No key is ever Invalid: dropping the letters of "2 cm" would leave 2 m.
+        is_number = parse_number(self._bare(text), self._unit) is not None
+        return QValidator.State.Acceptable if is_number else QValidator.State.Intermediate, text, position
 
     def fixup(self, text: str) -> str:
+        if bare := self._bare(text):
+            self.refused.emit(f"{bare!r} is not a number" + f" in {self._unit}" * bool(self._unit))
         return text
 
     def stepBy(self, steps: int) -> None:
@@ -70,6 +83,10 @@ class NumberBox(QDoubleSpinBox):
             super().wheelEvent(event)
         else:
             event.ignore()
+
+    @property
+    def _unit(self) -> str:
+        return self.suffix().strip()
 
     def _bare(self, text: str) -> str:
         return text.removesuffix(self.suffix()).strip()

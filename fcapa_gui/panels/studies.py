@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QProgressBar
 from fcapa_model import InputError, __version__
 from fcapa_model.solvers.baselines import continuous_scenario
 from fcapa_model.studies import Outcome, Point, Study, run_study, save_study, summarize
+from fcapa_model.studies.settings import CONVERGENCE
 from fcapa_model.studies.store import would_replace
 
 from .. import prompts
@@ -70,6 +71,10 @@ class Studies(Panel):
         if self.study is None:
             self.plot.set_heading("Choose a study and run it")
             return
+        # That study records only the final stretch.
+        self.figure.setEnabled(self.study.name != CONVERGENCE)
+        if not self.figure.isEnabled():
+            self.figure.show_key("arpu")
         done, total = len(self.outcomes) // len(self.study.schemes), self.study.task_count
         self.progress.setRange(0, total)
         self.progress.setValue(done)
@@ -93,6 +98,7 @@ class Studies(Panel):
         except InputError as error:
             self.studio.problem.emit(str(error))
             return
+        self.studio.problem.emit("")
         self.study, self.outcomes, self.running, self._pace = study, [], True, None
         cache, scheduler = self._cache, self.form.scheduler.text().strip() or None
 
@@ -158,8 +164,8 @@ class Studies(Panel):
         scenario = self.study.scenario_of(point.value, typical.drop, point.scheme)
         own = continuous_scenario(scenario, point.scheme)
         self.studio.document.edit("Open a drop", **dict(own or scenario))
-        self.studio.show_elements(point.scheme if point.scheme.endswith("mimo") else "")
         self._show_scene(None if own else "Compare")
+        self.studio.choose(elements=point.scheme if point.scheme.endswith("mimo") else "")
         self.studio.notice.emit(
             f"Drop {typical.drop} of {self.study.label(point.scheme)}: ARPU {typical.arpu:.2f} bit/s/Hz"
         )

@@ -61,7 +61,7 @@ class UserModel(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Horizontal and role in (_Role.DisplayRole, _Role.ToolTipRole):
             return _COLUMNS[section][0] if role == _Role.DisplayRole else tooltip(_COLUMNS[section][1])
-        return None
+        return section + 1 if role == _Role.DisplayRole else None
 
     def flags(self, index: _Index) -> Qt.ItemFlag:
         flags = super().flags(index)
@@ -86,7 +86,7 @@ class UserModel(QAbstractTableModel):
             return {"name": text or None}
         if place == POLARIZATION:
             return {"polarization": parse_polarization(text)}
-        number = parse_number(text)
+        number = parse_number(text, "m" if X <= place <= Z else "")
         if number is None and (text or place != NOISE):
             raise InputError(f"{_COLUMNS[place][0]}: {text!r} is not a number")
         if place in (WEIGHT, NOISE):

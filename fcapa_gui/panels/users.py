@@ -27,7 +27,6 @@ class Users(Panel):
         table.setShowGrid(False)
         table.setWordWrap(False)
         table.setIconSize(QSize(10, 10))
-        table.verticalHeader().hide()
         table.verticalHeader().setMinimumSectionSize(0)
         table.verticalHeader().setDefaultSectionSize(metrics.height() + 6)
         table.horizontalHeader().setHighlightSections(False)
@@ -49,7 +48,7 @@ class Users(Panel):
 
     def preferred_width(self) -> int:
         """Enough for the columns up to the weight; the rarer ones scroll into view."""
-        return sum(map(self.table.columnWidth, range(WEIGHT + 1))) + 14
+        return sum(map(self.table.columnWidth, range(WEIGHT + 1))) + 28
 
     def inputs(self) -> object:
         studio = self.studio
@@ -63,6 +62,8 @@ class Users(Panel):
         palette.setColor(QPalette.ColorRole.Highlight, QColor(theme.faint))
         palette.setColor(QPalette.ColorRole.HighlightedText, QColor(theme.text))
         self.table.setPalette(palette)
+        # The plots and a crowded scene go by number, which a name hides.
+        self.table.verticalHeader().setVisible(any(user.name for user in self.studio.document.scenario.users))
         self.remove.setEnabled(self.model.rowCount() > 1)
         if self.table.currentIndex().row() != selected:
             flags = QItemSelectionModel.SelectionFlag.ClearAndSelect | QItemSelectionModel.SelectionFlag.Rows

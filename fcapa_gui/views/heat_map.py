@@ -15,6 +15,7 @@ _NUMBERED_USERS = 24
 
 
 class HeatMap(Plot):
+    _heading_margin = 130
     hovered = Signal(float, float, float)
     """A sample's coordinates and its value."""
 

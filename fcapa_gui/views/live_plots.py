@@ -39,7 +39,7 @@ class ArpuPlot(_ByIteration):
     def __init__(self) -> None:
         super().__init__("ARPU by iteration", "bit/s/Hz")
         self.flat, self.pinned = (
-            pg.InfiniteLine(angle=0, label=text, labelOpts={"position": place, "anchors": [(1, 0.85)] * 2})
+            pg.InfiniteLine(angle=0, label=text, labelOpts={"position": place})
             for text, place in (("flat, rigid", 0.99), ("pinned", 0.6))
         )
         for line in (self.flat, self.pinned):
@@ -57,11 +57,14 @@ class ArpuPlot(_ByIteration):
             line.setVisible(math.isfinite(level))
             if math.isfinite(level):
                 line.setValue(level)
+                # The label goes on the side that the curve does not end on.
+                line.label.anchors = [(1, 0.15 if run.steps[-1].arpu > level else 0.85)] * 2
+                line.label.updatePosition()
                 levels.append(level)
         low, high = min(levels), max(levels)
-        pad = 0.2 * (high - low) or 0.05 * high or 1
-        self.set_ticks("left", [(n, tick_text(n)) for n in ticks(low - pad / 2, high + pad, 5)])
-        self._show(run, range(len(rates)), rates, (low - pad / 2, high + pad), colour)
+        pad = 0.22 * (high - low) or 0.05 * high or 1
+        self.set_ticks("left", [(n, tick_text(n)) for n in ticks(low - pad, high + pad, 5)])
+        self._show(run, range(len(rates)), rates, (low - pad, high + pad), colour)
 
     def restyle(self, theme: Theme) -> bool:
         for line, colour in ((self.flat, theme.muted), (self.pinned, theme.warning)) * (

@@ -6,13 +6,15 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QContextMenuEvent
+from PySide6.QtGui import QContextMenuEvent, QImage, QResizeEvent
+from PySide6.QtWidgets import QWidget
 
 from fcapa_model.arrays import Real
 
 from ..theme import Theme
 
 Table = tuple[Sequence[str], Sequence[Sequence[object]] | Real]
+_PICTURE_SCALE = 3
 DASHED = Qt.PenStyle.DashLine
 
 pg.setConfigOptions(antialias=True)
@@ -21,11 +23,14 @@ pg.setConfigOptions(antialias=True)
 class Plot(pg.PlotWidget):
     """Items are made once and given new data, which is also kept in `table` for export."""
 
+    theme: Theme | None = None
+    _heading_margin = 90
+    """The width that the axes leave no room for a title in."""
+
     def __init__(self, name: str, x_label: str, y_label: str) -> None:
         super().__init__(enableMenu=False)
         self.name = name
         self.table: Table = ((), ())
-        self.theme: Theme | None = None
         self._labels = x_label, y_label
         self._heading = ""
         self.setMinimumSize(170, 130)
@@ -74,6 +79,23 @@ class Plot(pg.PlotWidget):
         if axis._tickLevels != [marks]:
             axis.setTicks([marks])
 
+    def enlarged(self) -> QImage:
+        """The plot at three times its size on screen, for a page or a slide."""
+        image = QImage(self.size() * _PICTURE_SCALE, QImage.Format.Format_RGB32)
+        image.setDevicePixelRatio(_PICTURE_SCALE)
+        # Export mode draws symbols as shapes rather than from pictures made for the screen.
+        symbols = [item for item in self.scene().items() if isinstance(item, pg.ScatterPlotItem)]
+        for item in symbols:
+            item.setExportMode(True, {"antialias": True})
+        QWidget.render(self, image)
+        for item in symbols:
+            item.setExportMode(False)
+        return image
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._write_heading()
+
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         window: Any = self.window()
         window.show_plot_menu(self, event.globalPos())
@@ -84,8 +106,10 @@ class Plot(pg.PlotWidget):
 
     def _write_heading(self) -> None:
         if self.theme and self._heading:
+            # A title that is too long would push the plot beyond its widget.
+            room = self.width() - self._heading_margin
+            text = self.fontMetrics().elidedText(self._heading, Qt.TextElideMode.ElideMiddle, room)
             self.plotItem.setTitle(
-                html.escape(self._heading), color=self.theme.text, size=f"{self.font().pointSize()}pt"
+                html.escape(text), color=self.theme.text, size=f"{self.font().pointSize()}pt"
             )
-            # A long title must not push the plot beyond its widget.
-            self.plotItem.titleLabel.setMinimumWidth(0)
+            self.plotItem.resize(self.width(), self.height())

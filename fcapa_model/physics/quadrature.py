@@ -99,7 +99,10 @@ def require_room(scenario: Scenario, order: Order) -> None:
     nodes, users = node_count(scenario.aperture, order), len(scenario.users)
     most = min(MAX_SOLVER_NODES, MAX_SOLVER_SAMPLES // users)
     if nodes > most:
+        mapped = scenario.aperture.shape == "height_map"
         raise InputError(
             f"aperture: the quadrature would need {nodes:,} points, and {most:,} fit in memory with "
             f"{users} users; lower frequency_hz, the aperture's size, control_points or the number of users"
+            + ", and check the unit of the heights"
+            * mapped
         )

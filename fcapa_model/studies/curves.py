@@ -32,7 +32,7 @@ def curves(study: Study, points: Sequence[Point], figure: str = "arpu") -> list[
     groups = defaultdict(list)
     for point in sorted(points, key=lambda point: study.schemes.index(point.scheme)):
         groups[point.scheme, point.value if by_iteration else None].append(point)
-    return [
+    drawn = [
         Curve(
             f"{scheme} solver, {value:g} m²" if by_iteration else study.label(scheme),
             group,
@@ -42,6 +42,8 @@ def curves(study: Study, points: Sequence[Point], figure: str = "arpu") -> list[
         )
         for (scheme, value), group in groups.items()
     ]
+    # The scenario's own ξ can be one of the fixed ones, which gives one curve twice.
+    return list({curve.label: curve for curve in drawn}.values())
 
 
 def caption(study: Study, points: Sequence[Point]) -> str:

@@ -83,6 +83,10 @@ STUDIES = {
 
 def parse_values(text: str) -> list[float]:
     """Numbers with decimal points, between spaces, commas or semicolons."""
+    if re.search(r"\d,\d", text) and (re.search(r"\d[\s;]+\d", text) or re.fullmatch(r"\s*\d+,\d+\s*", text)):
+        raise InputError(
+            f"values: the commas in {text!r:.60} could be decimal; write 2.4 for one number, 2, 4 for two"
+        )
     try:
         return [float(word) for word in re.split(r"[\s,;]+", text.strip(" ,;"))]
     except ValueError:

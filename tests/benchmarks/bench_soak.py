@@ -40,7 +40,7 @@ def edit(window, dice):
     )()
     if dice.random() < 0.1:
         studio.choose(colouring=dice.choice(list(COLOURINGS)), selected=user)
-        studio.show_elements(dice.choice(["", "", "mimo"]))
+        studio.choose(elements=dice.choice(["", "", "mimo"]))
         window.show_scene(dice.choice(list(ANALYSES)))
 
 

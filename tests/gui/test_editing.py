@@ -47,13 +47,33 @@ def test_every_control_edits_its_field(app):
 def test_a_refused_value_snaps_back_and_leaves_the_scene(app):
     controls, before = app.window.controls, app.session.shown
     app.type_into(controls.size_x.box, "0")
-    app.until(lambda: "size_x_m: must be at least" in app.banner)
+    app.until(lambda: "Width: must be at least" in app.banner)
     assert controls.size_x.box.text() == "0.5 m" and app.session.shown is before and app.session.is_current
     app.choose(controls.solver, "paper")
     assert app.solved().iterations == 20
     QTest.keyClick(controls.limits["max_slope"][0], Qt.Key.Key_Space)
     assert "the paper solver has no material limits" in app.banner
     assert not controls.limits["max_slope"][0].isChecked()
+
+
+def test_a_typed_unit_is_converted_or_refused_and_undo_works_from_the_box(app):
+    controls = app.window.controls
+    app.type_into(controls.size_x.box, "20 cm")
+    app.type_into(controls.frequency.box, "900mhz")
+    assert (app.scenario.aperture.size_x_m, app.scenario.radio.frequency_hz) == (0.2, 900e6)
+    app.type_into(controls.power.box, "20 dBm")
+    assert "'20 dBm' is not a number in A²" in app.banner and controls.power.box.text() == "0.1 A²"
+    app.until(app.window.isActiveWindow)
+    QTest.keyClick(app.window.windowHandle(), Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
+    assert app.solved().scenario.radio.frequency_hz == 2.4e9
+
+
+def test_a_long_name_does_not_push_a_map_out_of_its_panel(app):
+    app.document.edit("", users=app.document.users_with(0, name="A very long name " * 8))
+    app.solved()
+    pattern = app.analysis("Pattern")
+    app.until(lambda: pattern.readout.text().startswith("Peak"))
+    assert pattern.plot.plotItem.width() <= pattern.plot.width()
 
 
 def test_visiting_a_box_does_not_round_its_value(app):

@@ -9,8 +9,9 @@ from oracle import ROOT, scene
 from PIL import Image
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QDialog, QTableWidget
+from PySide6.QtWidgets import QApplication, QDialog, QLineEdit, QTableWidget, QWidget
 
+from fcapa_gui import prompts
 from fcapa_gui.assets import EXAMPLES
 from fcapa_gui.session import State
 from fcapa_model import default_scenario, load_scenario, save_scenario
@@ -41,6 +42,19 @@ def test_save_open_recent_and_the_prompt(app, answers, tmp_path):
     app.command("Undo")
     answers.append("Discard")
     assert app.window.close() and not list(tmp_path.glob("home/recovery/*"))
+
+
+@pytest.mark.parametrize(
+    ("typed", "saved"), [("a", "a.toml"), ("2.4GHz", "2.4GHz.toml"), ("b.TOML", "b.TOML")]
+)
+def test_the_save_dialog_adds_the_suffix(qapp, tmp_path, typed, saved):
+    def answer():
+        dialog = QApplication.activeModalWidget()
+        dialog.findChild(QLineEdit).setText(typed)
+        dialog.accept()
+
+    QTimer.singleShot(0, answer)
+    assert prompts.ask_to_save(QWidget(), "", tmp_path / "scenario.toml", "") == tmp_path / saved
 
 
 def test_a_failed_save_keeps_the_window_and_the_changes(app, answers, tmp_path):
@@ -125,7 +139,7 @@ def test_results_pictures_data_animation_and_script(app, answers, tmp_path, resu
         assert animation.n_frames == result.iterations + 1
     assert app.stage.closeup.result is app.session.shown
     with Image.open(export(app, answers, "Picture (PNG)", tmp_path / "plot.png")) as picture:
-        assert picture.size in [plot.size().toTuple() for plot in app.window.scene.plots.plots]
+        assert picture.size in [(plot.size() * 3).toTuple() for plot in app.window.scene.plots.plots]
     for plot, column, last in zip(
         app.window.scene.plots.plots, (1, 0, 2), (result.arpu, result.iterations, 0), strict=True
     ):

@@ -147,3 +147,5 @@ def test_costly_figures_and_baselines_follow_an_edit(app):
     balls = app.stage.closeup.elements.mesh.points.reshape(64, -1, 3)
     expected = next(row for row in rows if row.scheme == "flexible_mimo").elements_m
     np.testing.assert_allclose((balls.max(axis=1) + balls.min(axis=1)) / 2, expected, atol=1e-5)
+    app.window.scene.show_analysis.trigger()
+    app.until(lambda: not app.stage.closeup.elements.actor.GetVisibility())

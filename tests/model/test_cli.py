@@ -82,6 +82,7 @@ def test_tables_replace_the_users_and_the_shape(tmp_path, capsys, monkeypatch):
         ("sweep --out o", "NAME: is missing"),
         ("sweep power --out o --drops 0", "drops: must be at least 1"),
         ("sweep power --out o --values a", "not a list of numbers"),
+        ("sweep power --out o --values 0,5 1,5", "could be decimal"),
         ("sweep frequency --out o --values 2.4", "values are in Hz"),
         ("sweep users --out o --values 2.5", "whole number"),
         ("sweep power --out o --schemes capo", "'capo' is unknown"),

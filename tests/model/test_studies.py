@@ -16,6 +16,7 @@ from scipy import stats
 from fcapa_model import Cancelled, InputError, __version__, save_scenario, solve
 from fcapa_model.cli import main
 from fcapa_model.studies import STUDIES, Study, load_study, run_study, save_study, summarize
+from fcapa_model.studies.curves import curves
 from fcapa_model.studies.store import claim
 from fcapa_model.studies.tasks import run_task
 
@@ -67,6 +68,11 @@ def test_drops_keep_the_scenarios_own_users_and_grow_with_their_number():
     )
     assert study.scenario_of(5, 0).users[:2] == study.scenario_of(2, 0).users
     assert [user.weight for user in study.scenario_of(5, 0).users] == [1, 3, 1, 3, 1]
+
+
+def test_a_curve_that_two_schemes_share_is_drawn_once(small):
+    study = SMALL.replace(scenario=scene(morph_range_wavelengths=1))
+    assert [curve.label for curve in curves(study, summarize(study, small[1]))].count("FCAPA, ξ = 1λ") == 1
 
 
 def test_figures_are_written(small):
@@ -175,7 +181,7 @@ def test_other_settings_never_mix_or_overwrite_unasked(small, tmp_path):
 
 def test_a_failed_drop_is_counted_and_reported(tmp_path, capsys):
     save_scenario(scene(2, max_slope=0.3), tmp_path / "s.toml")
-    arguments = ["sweep", "morph", "--values", "0,2", "--schemes", "fcapa,capa", "--drops", "2"]
+    arguments = ["sweep", "morph", "--values", "0, 2", "--schemes", "fcapa,capa", "--drops", "2"]
     assert main([*arguments, "--scenario", str(tmp_path / "s.toml"), "--out", str(tmp_path)]) == 1
     assert "2 of 8 results failed" in capsys.readouterr().err
     rows = [(row["drops"], row["failed"]) for row in table(tmp_path / "morph.csv")]

@@ -1,0 +1,23 @@
+"""The model's messages name a scenario file's keys. In the window they should name its controls."""
+
+import re
+
+_CONTROLS = {
+    "morph_range_wavelengths": "Morphing ξ",
+    "power_a2": "Power",
+    "frequency_hz": "Frequency (Hz)",
+    "noise_v2_m2": "Noise",
+    "size_x_m": "Width",
+    "size_z_m": "Height",
+    "curvature_per_m": "Curvature",
+    "control_points": "Points",
+    "max_slope": "Slope limit",
+    "max_stretch": "Stretch limit",
+    "position_m": "position",
+}
+_KEY = re.compile(rf"\b(?:radio\.|aperture\.)?({'|'.join(_CONTROLS)})\b")
+
+
+def in_window_terms(message: str) -> str:
+    message = re.sub(r"^users\[(\d+)\]\.", r"User \1, ", message, flags=re.MULTILINE)
+    return _KEY.sub(lambda key: _CONTROLS[key[1]], message)
