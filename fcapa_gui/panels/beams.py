@@ -75,7 +75,7 @@ class Pattern(MapPanel):
         elif result.powers_a2[user]:
             self.readout.setText(f"Peak {gain.max():.1f} dBi. Rings are users not served.")
         else:
-            self.readout.setText(f"{name} is not served and has no stream")
+            self.readout.setText(f"User {user + 1} is not served and has no stream")
 
 
 class Interference(MapPanel):

@@ -102,7 +102,7 @@ class Field(MapPanel):
         if field.result is not session.shown or not session.is_current:
             self.readout.setText("Preview" if session.state is State.PREVIEW else "Out of date")
         elif self.streams.currentData() == "own" and not field.result.powers_a2[user]:
-            self.readout.setText(f"{scenario.user_names[user]} is not served and has no stream")
+            self.readout.setText(f"User {user + 1} is not served and has no stream")
         elif distances[user] < _ON_THE_PLANE_M:
             at = tuple(
                 np.abs(axis - place).argmin() for axis, place in zip(field.axes, places[user], strict=True)

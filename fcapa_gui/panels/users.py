@@ -48,7 +48,7 @@ class Users(Panel):
 
     def preferred_width(self) -> int:
         """Enough for the columns up to the weight; the rarer ones scroll into view."""
-        return sum(map(self.table.columnWidth, range(WEIGHT + 1))) + 28
+        return sum(map(self.table.columnWidth, range(WEIGHT + 1))) + 14
 
     def inputs(self) -> object:
         studio = self.studio

@@ -15,9 +15,8 @@ from ..theme import Theme, colour_table, user_colour
 from .camera import Camera
 from .colouring import Legend
 from .ticks import tick_text, ticks
-from .world import USER_RADIUS_PX
+from .world import CROWD, user_radius_px
 
-_NAMED_USERS = 16
 _LABELLED_USERS = 60
 
 
@@ -112,15 +111,21 @@ class Annotator:
         return self._beside(tick_text(value), pixel + 6 * outward, outward, self._theme.muted)
 
     def users(self, names: Sequence[str], positions: Real, served: Mask, selected: int) -> None:
-        painter, pixels, reach = self._painter, self._camera.project(positions), USER_RADIUS_PX + 3
+        painter, pixels, reach = (
+            self._painter,
+            self._camera.project(positions),
+            user_radius_px(len(names)) + 3,
+        )
         self._taken += [
             QRectF(x - reach, y - reach, 2 * reach, 2 * reach).adjusted(2, 2, -2, -2) for x, y in pixels
         ]
         painter.setPen(QPen(QColor(self._theme.text), 1.5))
         painter.drawEllipse(QPointF(*pixels[selected]), reach + 0.5, reach + 0.5)
+        arm = 0.57 * user_radius_px(len(names))
+        painter.setPen(QPen(QColor(self._theme.text), arm / 3))
         for x, y in pixels[~served]:
-            painter.drawLines([QLineF(x - 4, y - 4, x + 4, y + 4), QLineF(x - 4, y + 4, x + 4, y - 4)])
-        crowd = len(names) > _NAMED_USERS
+            painter.drawLines([QLineF(x - arm, y - side, x + arm, y + side) for side in (arm, -arm)])
+        crowd = len(names) > CROWD
         for k in sorted(range(len(names)), key=lambda k: (k != selected, not served[k]))[:_LABELLED_USERS]:
             name = self._fitted(names[k], 110) + ("" if served[k] else " · not served")
             self.label(str(k + 1) if crowd and k != selected else name, pixels[k], user_colour(k), not crowd)
@@ -146,7 +151,7 @@ class Annotator:
         nearest = np.clip(pixel, (place.left(), place.top()), (place.right(), place.bottom()))
         if (gap := float(np.linalg.norm(nearest - pixel))) > 18:
             self._painter.setPen(QColor(colour))
-            self._painter.drawLine(QLineF(*nearest, *(pixel + (nearest - pixel) * USER_RADIUS_PX / gap)))
+            self._painter.drawLine(QLineF(*nearest, *(pixel + (nearest - pixel) * user_radius_px(1) / gap)))
         plate = QColor(self._theme.base)
         plate.setAlphaF(0.78)
         self._painter.fillRect(place, plate)

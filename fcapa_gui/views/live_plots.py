@@ -113,6 +113,7 @@ class RatesPlot(Plot):
         top = 1.08 * max(top, *earlier, 1e-300)
         self.bars.setOpts(x=numbers, height=result.rates, brushes=colours)
         crosses = np.flatnonzero(~served)
+        self.unserved.setSize(min(11, max(4, 200 // len(numbers))))
         self.unserved.setData(
             crosses + 1, np.full(len(crosses), 0.06 * top), brush=[pg.mkBrush(colours[k]) for k in crosses]
         )

@@ -17,10 +17,15 @@ from .ticks import tick_step
 if TYPE_CHECKING:
     from .field_plane import FieldMap
 
-USER_RADIUS_PX = 7.0
+CROWD = 16
+"""More users than this are drawn smaller, and go by number."""
 REGION = np.array(USER_REGION_M).T
 _REACH_PX = 13.0
 _LEAST_TILT = 0.12
+
+
+def user_radius_px(count: int) -> float:
+    return 7.0 if count <= CROWD else 4.0
 
 
 def extent(scenario: Scenario) -> Real:
@@ -75,7 +80,7 @@ class World:
             groups.insert(0, (np.array(edges), blend(rgb(theme.accent), theme.base, 0.55)))
         self.lines.show(groups, scale)
         colours[~served] = blend(colours[~served], theme.base, 0.45)
-        self.users.show(positions, USER_RADIUS_PX * self.camera.metres_per_pixel(), colours)
+        self.users.show(positions, user_radius_px(len(positions)) * self.camera.metres_per_pixel(), colours)
 
     def show_field(self, field: "FieldMap | None") -> None:
         if field is None:
