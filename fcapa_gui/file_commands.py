@@ -43,12 +43,10 @@ def finish_typing() -> None:
 
 class FileCommands:
     def __init__(self, window: QWidget, studio: Studio, preferences: Preferences) -> None:
-        self._window, self._studio, self._document, self._preferences = (
-            window,
-            studio,
-            studio.document,
-            preferences,
-        )
+        self._window = window
+        self._studio = studio
+        self._document = studio.document
+        self._preferences = preferences
 
     def new(self) -> None:
         if self.may_discard():

@@ -14,11 +14,9 @@ LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 class Driver:
     def __init__(self, qtbot, window):
         self.qtbot, self.window, self.studio = qtbot, window, window.studio
-        self.document, self.session, self.stage = (
-            self.studio.document,
-            self.studio.session,
-            window.scene.stage,
-        )
+        self.document = self.studio.document
+        self.session = self.studio.session
+        self.stage = window.scene.stage
 
     @property
     def scenario(self):

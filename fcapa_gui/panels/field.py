@@ -50,11 +50,9 @@ class Field(MapPanel):
         if result is None:
             return
         self.begin()
-        user, kind, alone = (
-            self.studio.selected_in(result),
-            self.plane.currentData(),
-            self.streams.currentData() == "own",
-        )
+        user = self.studio.selected_in(result)
+        kind = self.plane.currentData()
+        alone = self.streams.currentData() == "own"
         names = dict(enumerate(result.scenario.user_names))
         self.other.set_titles({k: name for k, name in names.items() if k != user} or names)
         self.other.setVisible(kind == "pair")

@@ -38,11 +38,9 @@ class Headline(Panel):
                 grid.setColumnStretch(3 + 2 * side, 1)
 
     def draw(self) -> None:
-        session, theme, radiated = (
-            self.studio.session,
-            self.studio.choices.theme,
-            self.studio.details.radiated,
-        )
+        session = self.studio.session
+        theme = self.studio.choices.theme
+        radiated = self.studio.details.radiated
         if session.shown is None:
             return
         gain = session.shown.arpu - session.run.flat_arpu

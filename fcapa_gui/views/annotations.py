@@ -57,11 +57,9 @@ class Annotator:
             frame.translate(rect.right() - widest - 24, rect.center().y()).rotate(-90)
         else:
             frame.translate(rect.center().x(), rect.bottom() - height - 20)
-        bar, painter, title = (
-            QRectF(-length / 2, 0, length, 10),
-            self._painter,
-            self._fitted(legend.title, span - 20),
-        )
+        bar = QRectF(-length / 2, 0, length, 10)
+        painter = self._painter
+        title = self._fitted(legend.title, span - 20)
         painter.save()
         painter.setTransform(frame, combine=True)
         painter.setPen(QColor(self._theme.text))
@@ -111,11 +109,9 @@ class Annotator:
         return self._beside(tick_text(value), pixel + 6 * outward, outward, self._theme.muted)
 
     def users(self, names: Sequence[str], positions: Real, served: Mask, selected: int) -> None:
-        painter, pixels, reach = (
-            self._painter,
-            self._camera.project(positions),
-            user_radius_px(len(names)) + 3,
-        )
+        painter = self._painter
+        pixels = self._camera.project(positions)
+        reach = user_radius_px(len(names)) + 3
         self._taken += [
             QRectF(x - reach, y - reach, 2 * reach, 2 * reach).adjusted(2, 2, -2, -2) for x, y in pixels
         ]

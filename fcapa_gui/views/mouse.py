@@ -97,11 +97,9 @@ class MouseLayer(QWidget):
     def _move_user(self, drag: _Drag, pixel: QPointF, vertical: bool) -> None:
         document = self._studio.document
         if vertical != drag.vertical:
-            drag.pixel, drag.start, drag.vertical = (
-                self._previous,
-                document.scenario.positions_m[drag.user],
-                vertical,
-            )
+            drag.pixel = self._previous
+            drag.start = document.scenario.positions_m[drag.user]
+            drag.vertical = vertical
         drag.moved |= (pixel - drag.pixel).manhattanLength() > _CLICK_SLACK_PX
         if drag.moved:
             position = self._world.dragged(drag.start, pixel - drag.pixel, vertical)

@@ -33,6 +33,7 @@ class Plot(pg.PlotWidget):
         self.table: Table = ((), ())
         self._labels = x_label, y_label
         self._heading = ""
+        self._marks: dict[str, Sequence[tuple[float, str]]] = {}
         self.setMinimumSize(170, 130)
         # Qt repaints the window at once for each scene, and composes it with OpenGL each time, unless
         # someone listens to the scene and it is dirty as a whole (see `set_limits`).
@@ -75,9 +76,9 @@ class Plot(pg.PlotWidget):
         self.scene().update()
 
     def set_ticks(self, side: str, marks: Sequence[tuple[float, str]]) -> None:
-        axis = self.getAxis(side)
-        if axis._tickLevels != [marks]:
-            axis.setTicks([marks])
+        if self._marks.get(side) != marks:
+            self._marks[side] = marks
+            self.getAxis(side).setTicks([marks])
 
     def enlarged(self) -> QImage:
         """The plot at three times its size on screen, for a page or a slide."""

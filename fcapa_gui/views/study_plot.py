@@ -10,7 +10,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor
 
 from fcapa_model.studies import Point, Study
-from fcapa_model.studies.curves import ARPU_LABEL, STRETCH_LABEL, caption, curves, x_label
+from fcapa_model.studies.curves import ARPU_LABEL, STRETCH_LABEL, Curve, caption, curves, x_label
 from fcapa_model.studies.outputs import summary_table
 
 from ..theme import Theme, user_colour
@@ -68,32 +68,31 @@ class StudyPlot(Plot):
             series.line.setData(place(curve.x), curve.mean)
             series.low.setData(place(curve.x), curve.mean - curve.interval)
             series.high.setData(place(curve.x), curve.mean + curve.interval)
-        if (labels := [curve.label for curve in drawn]) != self._labels_shown:
-            self._labels_shown = labels
-            self._legend.clear()
-            for series, text in zip(self._series, labels, strict=False):
-                self._legend.addItem(series.line, html.escape(text))
-                self._legend.items[-1][0].setEnabled(
-                    False
-                )  # a click there would hide the curve but not its band
-            self._legend.setMaximumHeight(len(labels) * (self.fontMetrics().height() + 10) + 18)
+        self._show_legend([curve.label for curve in drawn])
         if drawn:
-            x = place(np.concatenate([curve.x for curve in drawn]))
-            y = np.concatenate(
-                [
-                    curve.mean + side * curve.interval * (min(p.drops for p in curve.points) > 3)
-                    for curve in drawn
-                    for side in (-1, 1)
-                ]
-            )
-            (left, right), (bottom, top) = _padded(x), _padded(y)
-            marks = [
-                (n, tick_text(10**n if study.kind.logarithmic else n))
-                for n in ticks(left, right, 5 if study.kind.logarithmic else 11)
-            ]
-            self.set_ticks("bottom", marks)
-            self.set_ticks("left", [(n, tick_text(n)) for n in ticks(bottom, top, 10)])
-            self.set_limits((left, right), (bottom, top))
+            self._fit(drawn, study.kind.logarithmic)
+
+    def _show_legend(self, labels: list[str]) -> None:
+        if labels == self._labels_shown:
+            return
+        self._labels_shown = labels
+        self._legend.clear()
+        for series, text in zip(self._series, labels, strict=False):
+            self._legend.addItem(series.line, html.escape(text))
+        for sample, _ in self._legend.items:
+            sample.setEnabled(False)  # a click there would hide the curve but not its band
+        self._legend.setMaximumHeight(len(labels) * (self.fontMetrics().height() + 10) + 18)
+
+    def _fit(self, drawn: Sequence[Curve], logarithmic: bool) -> None:
+        x = np.concatenate([curve.x for curve in drawn])
+        # The intervals of the first few drops are so wide that they would flatten the curves.
+        settled = all(point.drops > 3 for curve in drawn for point in curve.points)
+        y = np.concatenate([c.mean + side * c.interval * settled for c in drawn for side in (-1, 1)])
+        across, up = _padded(np.log10(x) if logarithmic else x), _padded(y)
+        marks = ticks(*across, 5 if logarithmic else 11)
+        self.set_ticks("bottom", [(n, tick_text(10**n if logarithmic else n)) for n in marks])
+        self.set_ticks("left", [(n, tick_text(n)) for n in ticks(*up, 10)])
+        self.set_limits(across, up)
 
     def pixel_of(self, series: int, index: int) -> Any:
         x, y = self._series[series].line.getData()

@@ -5,7 +5,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..errors import InputError
 
@@ -51,6 +51,11 @@ def length_unit(text: str) -> float | None:
     """Metres per unit, for a unit's symbol or name."""
     word = unicodedata.normalize("NFKC", text).strip(" ()[].").lower()
     return METRES_PER_UNIT.get(_UNIT_WORDS.get(word.removesuffix("s"), word))
+
+
+def in_metres(value: Any, metres_per_unit: float) -> Any:
+    """By division, since 0.001 is inexact and would turn 9 mm into 0.009000000000000001."""
+    return value / (1 / metres_per_unit)
 
 
 def _parts(cell: str) -> re.Match[str] | None:

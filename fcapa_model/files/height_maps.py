@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Real
 from ..errors import InputError
 from ..scenario import MAX_HEIGHT_MAP_SIDE, Aperture
-from .cells import METRES_PER_UNIT, Numbers, Row, is_number, splittings
+from .cells import METRES_PER_UNIT, Numbers, Row, in_metres, is_number, splittings
 from .disk import PathLike, naming, read_text
 from .user_tables import at_row
 
@@ -24,7 +24,7 @@ def load_height_map(path: PathLike, *, unit: str = "m") -> tuple[tuple[float, ..
         raise InputError(f"unit: {unit!r} is unknown; use {', '.join(METRES_PER_UNIT)}")
     text = read_text(path)
     with naming(path):
-        heights = _heights(text) / (1 / METRES_PER_UNIT[unit])
+        heights = in_metres(_heights(text), METRES_PER_UNIT[unit])
         grid = tuple(map(tuple, heights.tolist()))
         Aperture(shape="height_map", height_map_m=grid)
     return grid

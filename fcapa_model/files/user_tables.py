@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..scenario import MAX_USERS, User
-from .cells import Numbers, Row, is_number, length_unit, splittings
+from .cells import Numbers, Row, in_metres, is_number, length_unit, splittings
 from .disk import FORMULA_STARTS, PathLike, naming, read_text, require_small, tidy
 
 _AXES = ("x", "y", "z")
@@ -184,7 +184,7 @@ def _user(row: Row, columns: dict[str, Column], numbers: Numbers) -> User:
             if unit and (unit == "%") == (field in _AXES):
                 raise InputError(f"cannot be given in {unit}")
             if field in _AXES:
-                return numbers.read(text) / (1 / (length_unit(unit or columns[field].unit) or 1.0))
+                return in_metres(numbers.read(text), length_unit(unit or columns[field].unit) or 1.0)
             return numbers.read(text) / (100 if "%" in (unit, columns[field].unit) else 1)
 
     values: dict[str, Any] = {"position_m": [number(axis) for axis in _AXES]}

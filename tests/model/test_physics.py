@@ -99,10 +99,8 @@ def test_radiated_power_is_the_double_integral(xi, count):
     for rows in np.array_split(np.arange(len(points)), count):
         rays = points[rows, None] - points
         distance = np.linalg.norm(rays, axis=-1)
-        x, c2 = (
-            2 * np.pi * np.maximum(distance, 1e-9) / wavelength,
-            (rays[..., 2] / np.maximum(distance, 1e-9)) ** 2,
-        )
+        x = 2 * np.pi * np.maximum(distance, 1e-9) / wavelength
+        c2 = (rays[..., 2] / np.maximum(distance, 1e-9)) ** 2
         kernel = 1.5 * ((1 - c2) * np.sin(x) / x + (1 - 3 * c2) * (np.cos(x) / x**2 - np.sin(x) / x**3))
         total += np.vdot(sources[rows], np.where(distance == 0, 1, kernel) @ sources).real
     ratio = total * 4 * np.pi / (3 * wavelength**2) / 0.1
