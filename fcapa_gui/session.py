@@ -88,7 +88,13 @@ class Session(QObject):
             self._set_mode(_Mode.HOLD)
 
     def step(self) -> None:
-        if self.is_current and not self._is_at_end() and self._worker_can_deliver(self._cursor + 1):
+        """Show the next iteration, as soon as the solver has it. After the last one, start again."""
+        state = self.state
+        awaited = state is State.UPDATING and self._mode is _Mode.HOLD
+        if awaited or state in (State.PAUSED, State.PLAYING, State.SOLVING):
+            self._cursor += 1
+            self._set_mode(_Mode.HOLD)
+        elif state is State.STOPPED and self.is_current and self._cursor + 1 in self.run.frames:
             self.seek(self._cursor + 1)
         else:
             self._request(_Mode.HOLD)
@@ -109,9 +115,6 @@ class Session(QObject):
 
     def _is_at_end(self) -> bool:
         return self.run.finished and self.shown is self.run.frames[len(self.run.steps) - 1]
-
-    def _worker_can_deliver(self, iteration: int) -> bool:
-        return iteration in self.run.frames or self._mode is not _Mode.STOP
 
     def _request(self, mode: _Mode) -> None:
         preview = self._document.in_gesture
@@ -140,6 +143,8 @@ class Session(QObject):
         if self._mode is _Mode.FOLLOW:
             ready = run.finished or time.monotonic() - run.started > _QUIET_S
             self._cursor = max(run.frames, default=0) if ready else -1
+        if run.finished:
+            self._cursor = min(self._cursor, len(run.steps) - 1)
         if self._cursor in run.frames:
             self.run, self.shown = run, run.frames[self._cursor]
             if self._mode is _Mode.PLAY and not self._clock.isActive() and not self._is_at_end():

@@ -64,6 +64,7 @@ class Result:
     """(K, K): J_k = Σ_i conj(H_i) C[i, k]."""
     history: tuple[Iteration, ...] = field(repr=False)
     _order: Order = field(repr=False)
+    """The rule on which the rates first settled, and so the least for integrating these currents."""
 
     @property
     def iterations(self) -> int:

@@ -50,12 +50,12 @@ def plane_through(scenario: Scenario, kind: str, user: int, other: int, offset_m
         limits = box[:, axes].T + np.ptp(box[:, axes], axis=0)[:, None] * (-0.1, 0.1)
         labels = f"{'xyz'[axes[0]]} (m)", f"{'xyz'[axes[1]]} (m)"
         return Plane(identity[normal] * (position[normal] + offset_m), identity[axes], limits, labels)
-    along = position / np.linalg.norm(position)
+    along = position / np.linalg.norm(position) if position.any() else identity[1]
     sideways = (toward - along * (toward @ along) for toward in (scenario.positions_m[other], *identity))
     across = next(vector for vector in sideways if np.linalg.norm(vector) > 1e-6)
     directions = np.array([across / np.linalg.norm(across), along])
     pair = scenario.positions_m[[user, other]] @ directions.T
-    reach = float(np.abs(pair).max())
+    reach = float(np.abs(pair).max()) or 1.0
     limits = np.array([[-0.25 * reach, pair[1, 0] + 0.25 * reach], [min(0, 1.15 * pair[1, 1]), 1.15 * reach]])
     return Plane(np.cross(*directions) * offset_m, directions, limits, ("across (m)", "toward the user (m)"))
 

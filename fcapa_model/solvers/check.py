@@ -31,7 +31,7 @@ def result_at(scenario: Scenario, history: Sequence[Iteration], *, cancelled: Ca
     least = math.ceil(detail(aperture) / span_count(aperture))
     order = solver_order(scenario)
     order = _finer((max(order[0], least), max(order[1], least)))
-    coarser = None
+    coarser, settled_order = None, None
     while True:
         rule = gauss_rule(aperture, order)
         weights = node_weights(rule, control)
@@ -44,6 +44,7 @@ def result_at(scenario: Scenario, history: Sequence[Iteration], *, cancelled: Ca
         if coarser is not None:
             error = float(np.abs(rates - coarser[0]).max())
             settled = error < _RATE_TOLERANCE and abs(stretch / coarser[1] - 1) < _STRETCH_TOLERANCE
+            settled_order = settled_order or (order if settled else None)
             # The coarser rule's currents should hold their nulls too. At extreme SNR no rule is fine
             # enough for that, although the rate itself has settled.
             nulls_hold = np.abs(rates_of(snr_gram @ coarser[2]) - rates).mean() < 10 * _RATE_TOLERANCE
@@ -68,7 +69,7 @@ def result_at(scenario: Scenario, history: Sequence[Iteration], *, cancelled: Ca
         gram=read_only(gram),
         coefficients=read_only(math.sqrt(power) * scale[:, None] * beamformer),
         history=tuple(history),
-        _order=order,
+        _order=settled_order or order,
     )
 
 

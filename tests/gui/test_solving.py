@@ -73,6 +73,14 @@ def test_step_scrub_run_pause_and_stop(app, result):
     assert app.solved().arpu == result.arpu
 
 
+def test_steps_that_outrun_the_solver_are_not_lost(app, gate):
+    for _ in range(3):
+        app.session.step()
+    gate.set()
+    app.until(lambda: app.session.state is State.PAUSED and app.session.run.finished)
+    assert app.session.shown.iterations == 2
+
+
 def test_the_newest_request_wins_and_a_stale_result_is_marked(app, gate, answers):
     old, headline = app.session.shown, app.window.scene.headline.values["arpu"]
     app.document.edit("", radio={"power_a2": 1})
