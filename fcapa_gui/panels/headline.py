@@ -24,9 +24,7 @@ class Headline(Panel):
             large, caption = key in _LARGE, note(title, wrap=False)
             value = self.values[key] = label("…", tip=tip, scale=2.1 if large else 1.0, bold=True)
             caption.setToolTip(tooltip(tip))
-            # A fixed size spares the window a new layout for every number.
-            widest = value.fontMetrics().horizontalAdvance("+88.88" if large else "88 of 888")
-            value.setFixedSize(widest, value.fontMetrics().height())
+            _fit(value, key)
             if large:
                 grid.addWidget(value, 0, place, 2, 1)
                 grid.addWidget(caption, 2, place)
@@ -51,6 +49,13 @@ class Headline(Panel):
             colours["error"] = theme.warning
         for key, text in figure_texts(session.shown, session.run.flat_arpu, radiated).items():
             self.values[key].setText(text)
+            _fit(self.values[key], key)
             set_colour(self.values[key], colours.get(key, theme.text) if session.is_current else theme.muted)
         for key in ("radiated", "equal"):
             self.values[key].setToolTip(tooltip(radiated if isinstance(radiated, str) else FIGURES[key][1]))
+
+
+def _fit(value: QLabel, key: str) -> None:
+    """A fixed size spares the window a new layout for every number. Only a rare long one widens it."""
+    metrics, usual = value.fontMetrics(), "+88.88" if key in _LARGE else "88 of 888"
+    value.setFixedSize(max(map(metrics.horizontalAdvance, (usual, value.text() + " "))), metrics.height())

@@ -162,7 +162,9 @@ class Annotator:
         if always:
             corner = np.clip(corner, (rect.left() + 2, rect.top()), (rect.right(), rect.bottom()) - size)
         place = QRectF(*corner, *size)
-        if (always and not self._overlaps_much(place)) or (rect.contains(place) and self._is_free(place)):
+        if (always and not self._overlaps_much(place)) or (
+            rect.contains(place) and self._is_free(place.adjusted(-2, 0, 2, 0))
+        ):
             self._write(text, place.topLeft(), colour)
         return depth
 

@@ -28,7 +28,7 @@ class HeatMap(Plot):
         self._numbers: list[pg.TextItem] = []
         self._bar = pg.ColorBarItem(colorMap="inferno", interactive=False, width=10, colorMapMenu=False)
         self._bar.setImageItem(self.image, insert_in=self.plotItem)
-        self._bar.axis.setWidth(34)
+        self._bar.axis.setWidth(self.fontMetrics().horizontalAdvance("−888") + 10)
         self.plotItem.layout.setContentsMargins(2, 8, 2, 2)
         self._grid: tuple[Real, Real, Real] | None = None
         self.scene().sigMouseMoved.connect(self._hover)

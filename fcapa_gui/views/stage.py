@@ -15,6 +15,7 @@ from fcapa_model import Result
 from fcapa_model.arrays import Mask, Real
 from fcapa_model.solvers.baselines import SCHEMES
 
+from ..panels.figures import figure_text
 from ..session import State
 from ..studio import Panel, Studio
 from .annotations import Annotator, margins
@@ -139,7 +140,7 @@ class Stage(Panel):
             f" · iteration {result.iterations}" if self._recorded or session.state is not State.SOLVED else ""
         )
         xi = result.scenario.aperture.morph_range_wavelengths
-        return f"Surface{step} · ξ = {xi:g}λ · ARPU {result.arpu:.2f}"
+        return f"Surface{step} · ξ = {xi:g}λ · ARPU {figure_text(result.arpu)}"
 
     def _elements(self) -> Real | None:
         rows = self.studio.details.rows

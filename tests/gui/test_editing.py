@@ -154,7 +154,9 @@ def test_a_name_stays_text(app, name):
     assert all(label.textFormat() == Qt.TextFormat.PlainText for label in app.window.findChildren(QLabel))
 
 
-def test_everything_fits_1280_by_720_and_every_input_has_a_tooltip(app):
+@pytest.mark.parametrize("power", [0.1, 1e-30])
+def test_everything_fits_1280_by_720_and_every_input_has_a_tooltip(app, power):
+    app.document.edit("", radio={"power_a2": power})
     for name in ANALYSES:
         app.analysis(name)
     app.solved()
