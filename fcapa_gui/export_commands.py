@@ -70,7 +70,7 @@ class ExportCommands:
         header, rows = plot.table
         if not header:
             self._studio.problem.emit(f"{plot.name}: there is nothing to export yet")
-        elif (plot.name == "Study" or self._result()) and (path := self._ask(plot.name, ".csv", "Tables")):
+        elif (not plot.follows_scene or self._result()) and (path := self._ask(plot.name, ".csv", "Tables")):
             with reporting(self._studio):
                 header, rows = plot.table  # a finer map may have arrived meanwhile
                 write_csv(path, header, rows.tolist() if isinstance(rows, np.ndarray) else rows)

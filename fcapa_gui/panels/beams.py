@@ -5,9 +5,8 @@ import numpy as np
 from fcapa_model import Result, far_field_gain
 from fcapa_model.arrays import Real
 
-from ..session import State
 from ..studio import Studio
-from ..views.colouring import Legend
+from ..views.colouring import Legend, in_decibels
 from ..views.heat_map import HeatMap
 from ..views.ticks import tick_text, ticks
 from ..worker import Task
@@ -15,10 +14,6 @@ from .maps import FOLLOW_GRACE_S, MapPanel
 from .widgets import column
 
 _PATTERN_RANGE_DB = 45
-
-
-def _decibels(ratio: Real) -> Real:
-    return 10 * np.log10(np.maximum(ratio, 1e-300))
 
 
 def _top(decibels: Real) -> float:
@@ -46,7 +41,7 @@ class Pattern(MapPanel):
             scenario.radio.wavelength_m / np.array([scenario.aperture.size_x_m, scenario.aperture.size_z_m])
         )
         reach = np.minimum(np.abs(places).max(axis=0) + beam, (max(90, np.abs(places).max()), 90))
-        moving = self.studio.session.state in (State.PREVIEW, State.PLAYING, State.SOLVING)
+        moving = self.is_moving()
 
         def job(task: Task) -> None:
             for size in (37,) if moving else (37, 131):
@@ -58,24 +53,19 @@ class Pattern(MapPanel):
                     np.radians(elevation),
                     cancelled=task.cancelled,
                 )
-                task.post(self._show, result, user, azimuth, elevation, _decibels(gain), places)
+                task.post(self._show, result, user, azimuth, elevation, in_decibels(gain), places)
 
         self.worker.submit(job, self.fail, FOLLOW_GRACE_S * moving)
 
     def _show(
         self, result: Result, user: int, azimuth: Real, elevation: Real, gain: Real, places: Real
     ) -> None:
-        name, session = result.scenario.user_names[user], self.studio.session
+        name = result.scenario.user_names[user]
         top = _top(gain) if result.powers_a2[user] else 0.0
         legend = Legend(f"Gain (dBi), {name}", "inferno", (top - _PATTERN_RANGE_DB, top))
         self.plot.show_values(azimuth, elevation, gain, legend, ("azimuth_deg", "elevation_deg", "gain_dbi"))
         self.plot.show_users(places, result.served)
-        if result is not session.shown or not session.is_current:
-            self.readout.setText("Preview" if session.state is State.PREVIEW else "Out of date")
-        elif result.powers_a2[user]:
-            self.readout.setText(f"Peak {gain.max():.1f} dBi. Rings are users not served.")
-        else:
-            self.readout.setText(f"User {user + 1} is not served and has no stream")
+        self.describe(result, user, f"Peak {gain.max():.1f} dBi. Rings are users not served.")
 
 
 class Interference(MapPanel):
@@ -93,7 +83,7 @@ class Interference(MapPanel):
         if result is None:
             return
         self.begin()
-        levels = _decibels(np.abs(result.amplitudes.T) ** 2 / result.scenario.noise_v2_m2)
+        levels = in_decibels(np.abs(result.amplitudes.T) ** 2 / result.scenario.noise_v2_m2)
         numbers, top = np.arange(1.0, len(levels) + 1), _top(levels)
         legend = Legend("Power over noise (dB)", "inferno", (min(-top, top - 40), top))
         self.plot.show_values(numbers, numbers, levels, legend, ("stream", "user", "power_over_noise_db"))

@@ -3,7 +3,6 @@
 import numpy as np
 from PySide6.QtGui import QHideEvent
 
-from ..session import State
 from ..studio import Studio
 from ..views.field_plane import COARSE, FINE, PLANES, FieldMap, field_maps, plane_through
 from ..views.heat_map import HeatMap
@@ -43,7 +42,7 @@ class Field(MapPanel):
             self.streams.currentData(),
             self.offset.value(),
         )
-        return session.shown, session.is_current, self._is_moving(), self.studio.selected, chosen
+        return session.shown, session.is_current, self.is_moving(), self.studio.selected, chosen
 
     def draw(self) -> None:
         result = self.studio.session.shown
@@ -60,7 +59,7 @@ class Field(MapPanel):
         offset = position / _OFFSET_STEPS * float(np.ptp(extent(result.scenario)[:, 1])) / 3
         self.offset_text.setText(f"{offset:+.2f} m")
         plane = plane_through(result.scenario, kind, user, self.other.currentData(), offset)
-        moving = self._is_moving()
+        moving = self.is_moving()
 
         def job(task: Task) -> None:
             for field in field_maps(
@@ -78,18 +77,14 @@ class Field(MapPanel):
         super().hideEvent(event)
         self.studio.choose(field_map=None)
 
-    def _is_moving(self) -> bool:
-        return self.offset.isSliderDown() or self.studio.session.state in (
-            State.PREVIEW,
-            State.PLAYING,
-            State.SOLVING,
-        )
+    def is_moving(self) -> bool:
+        return self.offset.isSliderDown() or super().is_moving()
 
     def _changed(self, *_: object) -> None:
         self.studio.mark_dirty()
 
     def _show(self, field: FieldMap, user: int) -> None:
-        scenario, session = field.result.scenario, self.studio.session
+        scenario = field.result.scenario
         self.plot.set_labels(*field.plane.labels)
         self.plot.show_values(
             *field.axes, field.decibels, field.legend, (*field.plane.labels, "power_db_v2_m2")
@@ -97,14 +92,10 @@ class Field(MapPanel):
         places, distances = field.plane.coordinates(scenario.positions_m)
         self.plot.show_users(places, distances < _ON_THE_PLANE_M)
         self.studio.choose(field_map=field)
-        if field.result is not session.shown or not session.is_current:
-            self.readout.setText("Preview" if session.state is State.PREVIEW else "Out of date")
-        elif self.streams.currentData() == "own" and not field.result.powers_a2[user]:
-            self.readout.setText(f"User {user + 1} is not served and has no stream")
-        elif distances[user] < _ON_THE_PLANE_M:
+        text = "Rings are users off the plane."
+        if distances[user] < _ON_THE_PLANE_M:
             at = tuple(
                 np.abs(axis - place).argmin() for axis, place in zip(field.axes, places[user], strict=True)
             )
-            self.readout.setText(f"{field.decibels[at]:.1f} dB at user {user + 1}. Rings are off the plane.")
-        else:
-            self.readout.setText("Rings are users off the plane.")
+            text = f"{field.decibels[at]:.1f} dB at user {user + 1}. Rings are off the plane."
+        self.describe(field.result, user if self.streams.currentData() == "own" else None, text)

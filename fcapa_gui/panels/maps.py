@@ -4,6 +4,9 @@ import math
 
 from PySide6.QtGui import QHideEvent
 
+from fcapa_model import Result
+
+from ..session import State
 from ..studio import Panel, Studio
 from ..views.heat_map import HeatMap
 from .widgets import note
@@ -24,6 +27,19 @@ class MapPanel(Panel):
         """Before a new map is asked for."""
         self.plot.restyle(self.studio.choices.theme)
         self.readout.setText("Updating…")
+
+    def is_moving(self) -> bool:
+        """Whether another map will be wanted at once, so that a coarse one must do."""
+        return self.studio.session.state in (State.PREVIEW, State.PLAYING, State.SOLVING)
+
+    def describe(self, result: Result, stream: int | None, text: str) -> None:
+        """Caption a map with `text`, unless its result is stale or its one stream has no power."""
+        session = self.studio.session
+        if result is not session.shown or not session.is_current:
+            text = "Preview" if session.state is State.PREVIEW else "Out of date"
+        elif stream is not None and not result.powers_a2[stream]:
+            text = f"User {stream + 1} is not served and has no stream"
+        self.readout.setText(text)
 
     def fail(self, message: str) -> None:
         self.plot.image.clear()

@@ -7,7 +7,7 @@ import numpy as np
 from fcapa_model import Result, Scenario
 from fcapa_model.arrays import Real
 from fcapa_model.physics.base_shape import base_shape, detail, grid_axes
-from fcapa_model.physics.surface import area_factor, span_count
+from fcapa_model.physics.surface import span_count, unit_normals
 
 from ..theme import Theme
 from .camera import Camera
@@ -45,9 +45,7 @@ class CloseUp:
         )
         u, v = grid_axes(aperture, count)
         values, self.legend = colour(colouring, result, user, u, v)
-        slope_u, slope_v = result.surface.slopes(u, v)
-        normals = np.stack([-slope_u, np.ones_like(slope_u), -slope_v], axis=-1)
-        normals /= area_factor(slope_u, slope_v)[..., None]
+        normals = unit_normals(*result.surface.slopes(u, v))
         colours = self.legend.colours or "viridis"
         self.surface.show(result.surface.points(u, v), values, colours, self.legend.limits, normals)
         self.result = result

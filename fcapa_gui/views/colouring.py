@@ -22,6 +22,10 @@ class Legend(NamedTuple):
     limits: tuple[float, float]
 
 
+def in_decibels(ratio: Real) -> Real:
+    return 10 * np.log10(np.maximum(ratio, 1e-300))
+
+
 def colour(kind: str, result: Result, user: int, u: Real, v: Real) -> tuple[Real, Legend]:
     """The values on the grid u × v, and their colour bar."""
     name = result.scenario.user_names[user]

@@ -9,7 +9,7 @@ from fcapa_model import Result, Scenario, received_power
 from fcapa_model.arrays import Real
 from fcapa_model.errors import CancelCheck
 
-from .colouring import Legend
+from .colouring import Legend, in_decibels
 from .world import extent
 
 PLANES = {"level": "Level (x–y)", "side": "Upright (y–z)", "facing": "Facing (x–z)", "pair": "Two users"}
@@ -89,6 +89,4 @@ def field_maps(
             polarization=scenario.polarizations[user],
             cancelled=cancelled,
         )
-        yield FieldMap(
-            result, plane, (first, second), points, 10 * np.log10(np.maximum(power, 1e-300)), legend
-        )
+        yield FieldMap(result, plane, (first, second), points, in_decibels(power), legend)

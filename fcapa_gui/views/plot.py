@@ -24,6 +24,8 @@ class Plot(pg.PlotWidget):
     """Items are made once and given new data, which is also kept in `table` for export."""
 
     theme: Theme | None = None
+    follows_scene = True
+    """Whether its data is the scene's result, and so can be stale."""
     _heading_margin = 90
     """The width that the axes leave no room for a title in."""
 

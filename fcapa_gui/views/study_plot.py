@@ -36,6 +36,7 @@ class _Series:
 
 
 class StudyPlot(Plot):
+    follows_scene = False
     picked = Signal(object)
 
     def __init__(self) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Index, Real
 from ..errors import InputError
 from ..physics.base_shape import grid_axes
-from ..physics.surface import area_factor
+from ..physics.surface import unit_normals
 from ..result import Result
 from .cells import METRES_PER_UNIT
 from .disk import PathLike, suffix_of, write_bytes
@@ -127,11 +127,7 @@ def _vtp(result: Result, points: Real, faces: Index, side: int, unit: str) -> by
         )
     u, v = grid_axes(result.scenario.aperture, math.isqrt(len(points)))
     currents = result.currents(u, v).reshape(-1, users)
-    slope_u, slope_v = result.surface.slopes(u, v)
-    normals = (
-        np.stack([-slope_u, np.ones_like(slope_u), -slope_v], axis=-1)
-        / area_factor(slope_u, slope_v)[..., None]
-    )
+    normals = unit_normals(*result.surface.slopes(u, v))
     mesh = pyvista.PolyData.from_regular_faces(points, np.ascontiguousarray(faces))
     mesh.point_data["current_magnitude"] = np.linalg.norm(currents, axis=1)
     for k, current in enumerate(currents.T, 1):

@@ -39,16 +39,19 @@ def order_toward(result: Result, spread: Real, nearest_m: float = math.inf) -> O
     return along(aperture.size_x_m, 0), along(aperture.size_z_m, 1)
 
 
-def user_directions(result: Result) -> Real:
-    """(K · 9, 3) unit vectors from the surface's corners, edges and middle to the users."""
+def _directions_to(result: Result, points: Real) -> Real:
+    """(N, 9, 3) unit vectors from the surface's corners, edges and middle to (N, 3) points."""
     probes = result.surface.points(*grid_axes(result.scenario.aperture, 3)).reshape(-1, 3)
-    rays = (result.scenario.positions_m[:, None] - probes).reshape(-1, 3)
-    return rays / np.linalg.norm(rays, axis=1, keepdims=True)
+    rays = points[:, None] - probes
+    return rays / np.linalg.norm(rays, axis=-1, keepdims=True)
 
 
-def sources(
-    result: Result, order: Order, streams: slice | list[int], cancelled: CancelCheck
-) -> tuple[Rule, Complex]:
+def user_directions(result: Result) -> Real:
+    """(K · 9, 3): `_directions_to` the users."""
+    return _directions_to(result, result.scenario.positions_m).reshape(-1, 3)
+
+
+def sources(result: Result, order: Order, streams: list[int], cancelled: CancelCheck) -> tuple[Rule, Complex]:
     """A rule, and J ds at its nodes for the chosen streams: (len(u), len(v), streams)."""
     aperture, coefficients = result.scenario.aperture, result.coefficients[:, streams]
     nodes = node_count(aperture, order)
@@ -79,16 +82,14 @@ def received_power(
     flat = points.reshape(-1, 3)
     directions = np.broadcast_to(polarization, points.shape).reshape(-1, 3)
     directions = directions / np.linalg.norm(directions, axis=1, keepdims=True)
-    wavelength, aperture = result.scenario.radio.wavelength_m, result.scenario.aperture
+    wavelength = result.scenario.radio.wavelength_m
     distances = result.surface.distances(flat, wavelength)
     valid = np.flatnonzero(distances >= wavelength)
     power = np.full(len(flat), np.nan)
     if not valid.size:
         return power.reshape(points.shape[:-1])
 
-    probes = result.surface.points(*grid_axes(aperture, 3)).reshape(-1, 3)
-    rays = flat[valid, None] - probes
-    rays /= np.linalg.norm(rays, axis=-1, keepdims=True)
+    rays = _directions_to(result, flat[valid])
     toward_users = user_directions(result)
     spreads = np.maximum(
         rays.max(axis=1) - toward_users.min(axis=0), toward_users.max(axis=0) - rays.min(axis=1)

@@ -71,6 +71,12 @@ def area_factor(slope_u: Real, slope_v: Real) -> Real:
     return np.sqrt(1 + slope_u * slope_u + slope_v * slope_v)
 
 
+def unit_normals(slope_u: Real, slope_v: Real) -> Real:
+    """(…, 3), on the side of +y."""
+    normals = np.stack([-slope_u, np.ones_like(slope_u), -slope_v], axis=-1)
+    return normals / area_factor(slope_u, slope_v)[..., None]
+
+
 @dataclass(frozen=True, eq=False)
 class Surface:
     """s(u, v) = (u, g(u, v), v). Methods take two 1-D axes in metres and return (len(u), len(v))."""

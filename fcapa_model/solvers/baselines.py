@@ -18,6 +18,7 @@ from .apertures import element_rule, fourier_gram
 from .beamforming import Design, Uplink, normalized, rates_of, search_scale, zero_forcing_design
 from .fractional import Currents, Fractional, bcd_cov
 from .paper import UPDATES_PER_ITERATION
+from .problem import LEAST_WEIGHT
 from .run import one_blas_thread, optimize, solve
 from .served import ServedSearch
 
@@ -74,8 +75,10 @@ class Comparison:
         """Raises `InputError` where the scheme cannot be computed for this scenario."""
         compute = SCHEMES[scheme].compute
         with one_blas_thread():
+            if compute:
+                return self._baseline(scheme, compute(self))
             plain = continuous_scenario(self._scenario, scheme) or self._scenario
-            return self._baseline(scheme, compute(self) if compute else self._continuous(plain))
+            return self._baseline(scheme, self._continuous(plain))
 
     def rows(self) -> tuple[Baseline, ...]:
         own = self._scenario.solver.method
@@ -146,7 +149,7 @@ class Comparison:
     def _beamform(self, gram: Complex) -> Real:
         """The rates that the scenario's solver reaches on a Gram matrix that it cannot change."""
         scenario, weights = self._scenario, self._scenario.weights
-        gram, users = normalized(gram, scenario.snr_scale), np.flatnonzero(weights > 1e-100)
+        gram, users = normalized(gram, scenario.snr_scale), np.flatnonzero(weights > LEAST_WEIGHT)
         scale = search_scale(gram.diagonal().real)
         searched = normalized(gram, scale)
         design: Design
@@ -157,7 +160,7 @@ class Comparison:
             ).best()[0]
             design = Uplink(shares)
         else:
-            currents = Currents(searched, weights, np.diag(weights > 1e-100).astype(complex))
+            currents = Currents(searched, weights, np.diag(weights > LEAST_WEIGHT).astype(complex))
             for _ in range(UPDATES_PER_ITERATION * scenario.solver.paper_iterations - 1):
                 stop_if(self._cancelled)
                 currents = currents.updated(searched)

@@ -13,6 +13,9 @@ from ..result import Iteration, Result
 from ..scenario import Scenario
 from .beamforming import LN2, Design, normalized, rates_of, search_scale, uplink_error
 
+LEAST_WEIGHT = 1e-100
+"""A user with no more of the total weight than this is never served."""
+
 
 @dataclass(frozen=True, eq=False)
 class Sample:
@@ -58,7 +61,7 @@ class Problem:
         self.half_range_m = scenario.morph_range_m / 2
         self.unmorphed: Real = np.zeros((scenario.aperture.control_points,) * 2)
         weights = scenario.weights
-        self.users = np.flatnonzero(weights > 1e-100)
+        self.users = np.flatnonzero(weights > LEAST_WEIGHT)
         self.weights = weights[self.users]
         self._receivers = Receivers.of(scenario)[self.users]
         self._rays: tuple[bytes, list[tuple[slice, Rays]]] = (b"", [])
