@@ -16,6 +16,7 @@ from .result import Iteration, Result
 from .scenario import Aperture, Radio, Scenario, Solver, User, default_scenario, random_users
 from .solvers.baselines import Baseline, compare
 from .solvers.check import result_at
+from .solvers.held import evaluate
 from .solvers.run import solve
 from .version import __version__
 
@@ -37,6 +38,7 @@ __all__ = [
     "__version__",
     "compare",
     "default_scenario",
+    "evaluate",
     "far_field_gain",
     "load_height_map",
     "load_scenario",

@@ -29,6 +29,8 @@ class Iteration:
     rates: Real = field(repr=False)
     weighted_rate: float
     _design: Design = field(repr=False)
+    resume: object = field(default=None, repr=False)
+    """Internal: the state of the climb that ended here, for a warm start."""
 
     @property
     def arpu(self) -> float:

@@ -95,3 +95,19 @@ def fine_grid(result, count=501):
     return np.linspace(-0.5, 0.5, count) * aperture.size_x_m, np.linspace(
         -0.5, 0.5, count
     ) * aperture.size_z_m
+
+
+def central_differences(function, x, step):
+    return np.array([(function(x + step * e) - function(x - step * e)) / (2 * step) for e in np.eye(len(x))])
+
+
+def moved(scenario, user, by):
+    users = list(scenario.users)
+    users[user] = users[user].replace(position_m=np.add(users[user].position_m, by))
+    return scenario.replace(users=users)
+
+
+def rms_between(one, other):
+    """The rms distance along y between two results' surfaces, in metres."""
+    axes = fine_grid(one, 41)
+    return np.sqrt(np.mean((sheet(one, *axes)[0] - sheet(other, *axes)[0]) ** 2))

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -55,7 +56,12 @@ class Grid:
 
     def slopes(self, control: Real) -> tuple[Real, Real]:
         """∂g/∂u and ∂g/∂v."""
-        return self._base_u + self._du @ control @ self._bv.T, self._base_v + self._bu @ control @ self._dv.T
+        along_u, along_v = self.slope_changes(control)
+        return self._base_u + along_u, self._base_v + along_v
+
+    def slope_changes(self, step: Real) -> tuple[Real, Real]:
+        """What a step of the control points adds to the two slopes."""
+        return self._du @ step @ self._bv.T, self._bu @ step @ self._dv.T
 
     def pull_heights(self, by_height: Real) -> Real:
         """Chain rule: a derivative by the heights, as one by the control points."""
@@ -64,6 +70,37 @@ class Grid:
     def pull_slopes(self, by_u: Real, by_v: Real) -> Real:
         """Chain rule: derivatives by the two slopes, as one by the control points."""
         return self._du.T @ by_u @ self._bv + self._bu.T @ by_v @ self._dv
+
+    def pull_curvature(self, by_uu: Real, by_uv: Real, by_vv: Real) -> Real:
+        """Chain rule: second derivatives by the slopes, as the (n², n²) Hessian by the control points.
+
+        g_u at node (a, b) is Σ du[a, i] bv[b, j] c[i, j], so its term of the Hessian is
+        H[ij, kl] = Σ_ab du[a, i] du[a, k] · by_uu[a, b] · bv[b, j] bv[b, l], and likewise the other three.
+        """
+        along_u, (bb, bd, db, dd) = self._basis_pairs
+        along_v = np.concatenate([by_uu @ bb, by_uv @ bd, by_uv @ db, by_vv @ dd])
+        return _as_hessian(along_u.T @ along_v)
+
+    def pull_height_curvature(self, by_heights: Real) -> Real:
+        """Chain rule: a second derivative by each node's height, as the Hessian by the control points."""
+        return _as_hessian(_pairs(self._bu, self._bu).T @ by_heights @ _pairs(self._bv, self._bv))
+
+    @cached_property
+    def _basis_pairs(self) -> tuple[Real, list[Real]]:
+        bu, du, bv, dv = self._bu, self._du, self._bv, self._dv
+        along_u = np.concatenate([_pairs(du, du), _pairs(du, bu), _pairs(bu, du), _pairs(bu, bu)])
+        return along_u, [_pairs(bv, bv), _pairs(bv, dv), _pairs(dv, bv), _pairs(dv, dv)]
+
+
+def _pairs(first: Real, second: Real) -> Real:
+    """(nodes, n²): first[a, i] · second[a, k]."""
+    return (first[:, :, None] * second[:, None, :]).reshape(len(first), -1)
+
+
+def _as_hessian(blocks: Real) -> Real:
+    """From the index order [ik, jl] to [ij, kl]."""
+    count = math.isqrt(len(blocks))
+    return blocks.reshape((count,) * 4).transpose(0, 2, 1, 3).reshape(blocks.shape)
 
 
 def area_factor(slope_u: Real, slope_v: Real) -> Real:

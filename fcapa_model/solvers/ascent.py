@@ -1,4 +1,4 @@
-"""One climb of the joint solver: L-BFGS-B on the uplink amplitudes and the control points together."""
+"""One climb within the band alone: L-BFGS-B on the uplink amplitudes and the control points together."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,8 +7,7 @@ import numpy as np
 from scipy.optimize import Bounds, minimize
 
 from ..arrays import Real
-from .beamforming import LN2
-from .limits import Limits, Penalty
+from .beamforming import rate_unit
 from .problem import Problem, uplink_rate
 
 _STRIDES = (0.3, 0.24, 0.17, 0.12, 0.08, 0.05, 0.03, 0.01)
@@ -28,24 +27,15 @@ class Point:
 class Ascent:
     """Climbs from a point while keeping its set of served users, and reports each step's point."""
 
-    def __init__(
-        self, problem: Problem, start: Point, limits: Limits | None, on_step: Callable[[Point], None]
-    ) -> None:
-        self._problem, self._start, self._limits, self._on_step = problem, start, limits, on_step
+    def __init__(self, problem: Problem, start: Point, on_step: Callable[[Point], None]) -> None:
+        self._problem, self._start, self._on_step = problem, start, on_step
         self._reach = problem.half_range_m
         self._served = np.flatnonzero(start.shares)
         self._weights = problem.weights[self._served]
-        self._penalty = Penalty(limits) if limits else None
-        # The cost is in units of the logarithm of the SNR, so that one tolerance serves every scene.
-        self._unit = max(float(self._weights @ (1 - 2.0 ** -start.rates[self._served])) / LN2, 1e-100)
+        self._unit = rate_unit(problem.weights, start.rates)
         # L-BFGS-B's first step assumes unit curvature: these scales make that nearly true.
         self._amplitude_scale = 2.0
         self._control_scale = 1.5 * len(start.control) * self._reach
-        if limits:
-            slope = min(limits.slope, np.sqrt(limits.stretch**2 - 1))
-            self._control_scale = min(
-                self._control_scale, slope * problem.scenario.aperture.footprint_m2**0.5
-            )
         self._last = start
         self.x = np.concatenate(
             [
@@ -71,17 +61,20 @@ class Ascent:
             point = self._last
             self._on_step(point)
 
-    def run(self, tolerance: float, rounds: int) -> None:
-        """With limits, a step is one of the `rounds` of the augmented Lagrangian, brought within them."""
-        if self._limits is None or self._penalty is None:
-            self._minimize(tolerance, 200, lambda _: self._on_step(self._last))
+    def run(self, tolerance: float) -> None:
+        high = np.full(len(self.x), self._reach / self._control_scale)
+        high[: len(self._served)] = np.inf
+        first = self.cost(self.x)
+        # Many starts are maxima already, and setting SciPy up costs more than an evaluation.
+        move = (self.x - first[1]).clip(-high, high) - self.x
+        if -(move @ first[1]) < tolerance / 100:
             return
-        for _ in range(rounds):
-            self._minimize(tolerance, 30, None)
-            amplitudes, control = self._split(self.x)
-            self._penalty.tighten(control)
-            self._evaluate(amplitudes / np.linalg.norm(amplitudes), self._limits.restore(control))
-            self._on_step(self._last)
+        self.x = minimize(
+            lambda x: first if np.array_equal(x, self.x) else self.cost(x),
+            self.x, jac=True, method="L-BFGS-B", bounds=Bounds(-high, high),
+            callback=lambda _: self._on_step(self._last),
+            options={"maxiter": 200, "ftol": tolerance, "gtol": tolerance, "maxls": 8, "maxcor": 6},
+        ).x  # fmt: skip
 
     def cost(self, x: Real) -> tuple[float, Real]:
         """What L-BFGS-B minimizes, and its gradient."""
@@ -91,9 +84,6 @@ class Ascent:
         by_amplitude, by_control = self._evaluate(amplitudes, control)
         by_free = (by_amplitude - amplitudes * (amplitudes @ by_amplitude)) / norm
         value, by_control = (self._start.rate - self._last.rate) / self._unit, by_control / -self._unit
-        if self._penalty:
-            penalty, by_penalty = self._penalty(control)
-            value, by_control = value + penalty, by_control + by_penalty
         return value, np.concatenate([by_free / -self._unit, by_control.ravel() * self._control_scale])
 
     def _split(self, x: Real) -> tuple[Real, Real]:
@@ -108,17 +98,3 @@ class Ascent:
         shares[self._served], rates[self._served] = amplitudes**2, served_rates
         self._last = Point(control, shares, rates, rate)
         return by_amplitude, sample.gradient(by_gram)
-
-    def _minimize(self, tolerance: float, steps: int, callback: Callable[[Real], None] | None) -> None:
-        high = np.full(len(self.x), self._reach / self._control_scale)
-        high[: len(self._served)] = np.inf
-        first = self.cost(self.x)
-        # Many starts are maxima already, and setting SciPy up costs more than an evaluation.
-        move = (self.x - first[1]).clip(-high, high) - self.x
-        if -(move @ first[1]) < tolerance / 100:
-            return
-        self.x = minimize(
-            lambda x: first if np.array_equal(x, self.x) else self.cost(x),
-            self.x, jac=True, method="L-BFGS-B", bounds=Bounds(-high, high), callback=callback,
-            options={"maxiter": steps, "ftol": tolerance, "gtol": tolerance, "maxls": 8, "maxcor": 6},
-        ).x  # fmt: skip

@@ -8,19 +8,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Complex, Real
-from ..errors import CancelCheck, InputError, stop_if
+from ..errors import CancelCheck, InputError
 from ..physics.channel import Receivers, gram_on_rule, node_weights
 from ..physics.quadrature import gauss_rule
 from ..physics.surface import Surface
 from ..result import Result
 from ..scenario import Scenario
 from .apertures import element_rule, fourier_gram
-from .beamforming import Design, Uplink, normalized, rates_of, search_scale, zero_forcing_design
-from .fractional import Currents, Fractional, bcd_cov
-from .paper import UPDATES_PER_ITERATION
-from .problem import LEAST_WEIGHT
+from .beamforming import normalized, rates_of, zero_forcing_design
+from .fractional import bcd_cov
+from .frozen import TRAINING_DROPS, frozen_shape
+from .held import best_design, evaluate, rates_on
 from .run import one_blas_thread, optimize, solve
-from .served import ServedSearch
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +108,12 @@ class Comparison:
         result = self._solve(scenario)
         return _Outcome(result.rates, result.stretch)
 
+    def _frozen(self) -> _Outcome:
+        control = frozen_shape(self._scenario, self._cancelled)
+        result = evaluate(self._scenario, control, cancelled=self._cancelled)
+        note = f"the best one shape for {TRAINING_DROPS} other drops from the paper's region"
+        return _Outcome(result.rates, result.stretch, note=note)
+
     def _rigid_bcd(self, flat: bool) -> _Outcome:
         result = self._solve(rigid(self._scenario, flat))
         gram = normalized(result.gram, self._scenario.snr_scale)
@@ -147,25 +152,7 @@ class Comparison:
         return _Outcome(last.rates, float(area / aperture.footprint_m2), elements, note)
 
     def _beamform(self, gram: Complex) -> Real:
-        """The rates that the scenario's solver reaches on a Gram matrix that it cannot change."""
-        scenario, weights = self._scenario, self._scenario.weights
-        gram, users = normalized(gram, scenario.snr_scale), np.flatnonzero(weights > LEAST_WEIGHT)
-        scale = search_scale(gram.diagonal().real)
-        searched = normalized(gram, scale)
-        design: Design
-        if scenario.solver.method == "joint":
-            shares = np.zeros(len(weights))
-            shares[users] = ServedSearch(
-                searched[np.ix_(users, users)], weights[users], self._cancelled
-            ).best()[0]
-            design = Uplink(shares)
-        else:
-            currents = Currents(searched, weights, np.diag(weights > LEAST_WEIGHT).astype(complex))
-            for _ in range(UPDATES_PER_ITERATION * scenario.solver.paper_iterations - 1):
-                stop_if(self._cancelled)
-                currents = currents.updated(searched)
-            design = Fractional(currents.next.a, currents.next.b, scale)
-        return rates_of(gram @ design.beamformer(gram))
+        return rates_on(self._scenario, gram, best_design(self._scenario, gram, self._cancelled))
 
 
 class Scheme(NamedTuple):
@@ -182,6 +169,7 @@ class Scheme(NamedTuple):
 
 SCHEMES = {
     "fcapa": Scheme("FCAPA", None),
+    "frozen": Scheme("Frozen shape", None, Comparison._frozen),
     "capa_base": Scheme("Rigid CAPA, base shape", None),
     "capa": Scheme("Rigid CAPA, flat", None),
     "equal_area": Scheme("Flat CAPA of equal area", None, Comparison._equal_area),

@@ -49,6 +49,11 @@ def rates_of(amplitudes: Complex) -> Real:
     return np.log1p(sinr(amplitudes)) / LN2
 
 
+def rate_unit(weights: Real, rates: Real) -> float:
+    """dR / d ln SNR = Σ α SINR / (1 + SINR) / ln 2. In this unit, one tolerance serves every scene."""
+    return max(float(weights @ -np.expm1(-LN2 * rates)) / LN2, 1e-100)
+
+
 def power_shares(gram: Complex, beamformer: Complex) -> Real:
     return np.maximum((beamformer.conj() * (gram @ beamformer)).real.sum(axis=0), 0)
 

@@ -5,7 +5,6 @@ be met, and any surface comes within them somewhere on the straight line toward 
 """
 
 import numpy as np
-from scipy.optimize import Bounds, brentq, minimize
 
 from ..arrays import Real
 from ..errors import CancelCheck, InputError, stop_if
@@ -16,6 +15,7 @@ from ..scenario import Aperture
 
 _TOLERANCE = 1e-3
 _LEAST_EXTRA_AREA = 1e-4
+_ROUNDING = 1e-9
 
 
 def _simpson_rule(aperture: Aperture, per_span: int, per_cell: int) -> Rule:
@@ -33,12 +33,12 @@ class Limits:
     """Raises `InputError` where no surface in the band meets the aperture's limits."""
 
     def __init__(self, aperture: Aperture, half_range_m: float, cancelled: CancelCheck = None) -> None:
+        self.aperture, self.half_range_m = aperture, half_range_m
         self.slope = aperture.max_slope or np.inf
         self.stretch = max(aperture.max_stretch or np.inf, 1 + _LEAST_EXTRA_AREA)
         self.rule = _simpson_rule(aperture, 6, 2)
         self._fine = _simpson_rule(aperture, 20, 4)
-        self._cancelled = cancelled
-        self._flattest = self._find_flattest(aperture, half_range_m)
+        self._flattest = self._find_flattest(aperture, half_range_m, cancelled)
         self._flattest_slopes = self._fine.slopes(self._flattest)
         slope, stretch = self._measure(*self._flattest_slopes)
         self._refuse_if_beyond(aperture, slope, stretch)
@@ -46,24 +46,37 @@ class Limits:
 
     def restore(self, control: Real) -> Real:
         """The surface itself if it is within the limits, or else the first one toward the flattest."""
+        from scipy.optimize import brentq  # slow to import: the window opens without it
+
         (u0, v0), (u1, v1) = self._flattest_slopes, self._fine.slopes(control)
         du, dv = u1 - u0, v1 - v0
+        kept = 1.0  # the fraction t of the way from the flattest surface
 
-        def excess(t: float) -> float:
-            stop_if(self._cancelled)
-            slope, stretch = self._measure(u0 + t * du, v0 + t * dv)
-            return max(slope / self.slope, np.sqrt(abs(stretch - 1) / (self.stretch - 1))) - (1 + 1e-9)
+        steep = u1 * u1 + v1 * v1 > self.slope**2 * (1 + _ROUNDING)
+        if steep.any():
+            # At each such node, ‖∇g₀ + t Δ‖² = slope² is a t² + 2 b t + c = 0 with c ≤ 0.
+            start, change = np.array([u0[steep], v0[steep]]), np.array([du[steep], dv[steep]])
+            a, b = (change**2).sum(axis=0), (start * change).sum(axis=0)
+            c = np.minimum((start**2).sum(axis=0) - self.slope**2, 0)
+            kept = float(((np.sqrt(b * b - a * c) - b) / a).min())
 
-        if excess(1.0) <= 0:
-            return control
-        return self._flattest + brentq(excess, 0.0, 1.0, xtol=1e-6) * (control - self._flattest)
+        def excess_stretch(t: float) -> float:
+            """Nearly linear in t, by the square root."""
+            stretch = np.vdot(self._fine.weights, area_factor(u0 + t * du, v0 + t * dv))
+            return float(np.sqrt(abs(stretch - 1) / (self.stretch - 1))) - (1 + _ROUNDING)
+
+        if np.isfinite(self.stretch) and excess_stretch(kept) > 0:
+            kept = brentq(excess_stretch, 0.0, kept, xtol=1e-6)
+        return control if kept == 1 else self._flattest + kept * (control - self._flattest)
 
     def _measure(self, slope_u: Real, slope_v: Real) -> tuple[float, float]:
         squares = slope_u * slope_u + slope_v * slope_v
         return float(np.sqrt(squares.max())), float(np.vdot(self._fine.weights, np.sqrt(1 + squares)))
 
-    def _find_flattest(self, aperture: Aperture, reach: float) -> Real:
+    def _find_flattest(self, aperture: Aperture, reach: float, cancelled: CancelCheck) -> Real:
         """Minimize the largest used fraction of a limit, through ever higher p-norms."""
+        from scipy.optimize import Bounds, minimize
+
         unit = control_abscissae(aperture.control_points)
         heights = base_shape(aperture, unit * aperture.size_x_m, unit * aperture.size_z_m)[0]
         control = np.clip((heights.max() + heights.min()) / 2 - heights, -reach, reach)
@@ -74,14 +87,16 @@ class Limits:
             if reach == 0 or used < (0.5 if rule is self.rule else 1.0):
                 break
             found = minimize(
-                self._log_norm, control.ravel() / reach, args=(rule, power, reach), jac=True,
+                self._log_norm, control.ravel() / reach, args=(rule, power, reach, cancelled), jac=True,
                 method="L-BFGS-B", bounds=Bounds(-1, 1), options={"maxiter": 150},
             )  # fmt: skip
             control = found.x.reshape(control.shape) * reach
         return control
 
-    def _log_norm(self, x: Real, rule: Rule, power: int, reach: float) -> tuple[float, Real]:
-        stop_if(self._cancelled)
+    def _log_norm(
+        self, x: Real, rule: Rule, power: int, reach: float, cancelled: CancelCheck
+    ) -> tuple[float, Real]:
+        stop_if(cancelled)
         slope_u, slope_v = rule.slopes(x.reshape(-1, round(len(x) ** 0.5)) * reach)
         area = area_factor(slope_u, slope_v)
         steep = (area * area - 1) / self.slope**2
@@ -112,39 +127,3 @@ class Limits:
                 f"meets the limits; the flattest has {reached}. Raise the limit or the morphing range, "
                 "or flatten the base shape"
             )
-
-
-class Penalty:
-    """An augmented Lagrangian for the limits, in units of the logarithm of the SNR."""
-
-    def __init__(self, limits: Limits) -> None:
-        self._limits = limits
-        self._stiffness = 8.0
-        self._slope_price = np.zeros_like(limits.rule.weights)
-        self._stretch_price = 0.0
-
-    def __call__(self, control: Real) -> tuple[float, Real]:
-        rule, limits = self._limits.rule, self._limits
-        slope_u, slope_v, area, slope_price, stretch_price = self._prices(control)
-        value = (np.vdot(slope_price, slope_price) / area.size + stretch_price**2) / (2 * self._stiffness)
-        by_slope = slope_price / (area.size * limits.slope**2)
-        by_slope += stretch_price * rule.weights / (area * self._stretch_unit())
-        return float(value), rule.pull_slopes(by_slope * slope_u, by_slope * slope_v)
-
-    def tighten(self, control: Real) -> None:
-        *_, self._slope_price, self._stretch_price = self._prices(control)
-        self._stiffness *= 3
-
-    def _stretch_unit(self) -> float:
-        return float(np.sqrt(self._limits.stretch * (self._limits.stretch - 1)))
-
-    def _prices(self, control: Real) -> tuple[Real, Real, Real, Real, float]:
-        limits = self._limits
-        slope_u, slope_v = limits.rule.slopes(control)
-        area = area_factor(slope_u, slope_v)
-        steep = ((area * area - 1) / limits.slope**2 - 1) / 2
-        large = -1.0
-        if np.isfinite(limits.stretch):
-            large = (np.vdot(limits.rule.weights, area) - limits.stretch) / self._stretch_unit()
-        slope_price = np.maximum(self._slope_price + self._stiffness * steep, 0)
-        return slope_u, slope_v, area, slope_price, max(self._stretch_price + self._stiffness * large, 0.0)

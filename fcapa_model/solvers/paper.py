@@ -1,15 +1,13 @@
 """Algorithm 1 of the paper, on the spline surface. docs/method.md lists the departures."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ..arrays import Complex, Real
 from ..physics.surface import control_abscissae
 from ..result import Result
-from .beamforming import LN2, Design
+from .beamforming import LN2
 from .fractional import Currents, Fractional
-from .problem import Problem
+from .problem import Problem, Record
 
 UPDATES_PER_ITERATION = 2
 _WARM_ITERATIONS = 5
@@ -17,7 +15,7 @@ _ARMIJO = 1e-4
 _HALVINGS = 12
 
 
-def run_paper(problem: Problem, record: Callable[[Real, Design, Real], None], start: Result | None) -> None:
+def run_paper(problem: Problem, record: Record, start: Result | None) -> None:
     iterations = problem.scenario.solver.paper_iterations
     count = len(problem.users)
     control, design = problem.unmorphed, Fractional(np.ones(count, complex), np.zeros(count))
@@ -37,7 +35,7 @@ def run_paper(problem: Problem, record: Callable[[Real, Design, Real], None], st
             design = currents.next
             control, gram, currents = _shape_step(problem, control, gram, currents)
         parts: tuple[Real | Complex, ...] = design.a, design.b, problem.search_scale
-        record(control, Fractional(*map(problem.for_everyone, parts)), currents.rates)
+        record(control, Fractional(*map(problem.for_everyone, parts)), currents.rates, None)
 
 
 def residual(problem: Problem, control: Real, currents: Currents) -> Real:

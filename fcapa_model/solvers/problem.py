@@ -1,5 +1,6 @@
 """A scenario sampled on a rule: the Gram matrix and its derivative as functions of the control points."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,9 @@ from .beamforming import LN2, Design, normalized, rates_of, search_scale, uplink
 
 LEAST_WEIGHT = 1e-100
 """A user with no more of the total weight than this is never served."""
+
+Record = Callable[[Real, Design, Real, object], None]
+"""How a solver reports an iteration: control points, design, rates, and what a warm start resumes from."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,11 +46,17 @@ class Sample:
 
     def gradient(self, by_gram: Complex, far_field: bool = False) -> Real:
         """∂R/∂(control points). The far-field form leaves out ∂h/∂y, as the paper does."""
+        return self.gradient_and_density(by_gram, far_field)[0]
+
+    def gradient_and_density(self, by_gram: Complex, far_field: bool = False) -> tuple[Real, Real]:
+        """The gradient, and hᴴ S h: the rate that a unit of area at each node is worth."""
         density, push = self.sensitivities(by_gram)
         rule, power = self.rule, self.rule.area_power
         by_slope = rule.weights * density * power * self.area ** (power - 2)
         gradient = rule.pull_slopes(by_slope * self.slopes[0], by_slope * self.slopes[1])
-        return gradient if far_field else gradient + rule.pull_heights(rule.weights * self.area**power * push)
+        if not far_field:
+            gradient = gradient + rule.pull_heights(rule.weights * self.area**power * push)
+        return gradient, density
 
     def _on_grid(self, blocks: list[Real]) -> Real:
         products = np.concatenate(blocks)
@@ -104,7 +114,7 @@ class Problem:
             return self.unmorphed
         return np.clip(control / before, -1, 1) * self.half_range_m
 
-    def snapshot(self, index: int, control: Real, design: Design, rates: Real) -> Iteration:
+    def snapshot(self, index: int, control: Real, design: Design, rates: Real, resume: object) -> Iteration:
         """`rates` are those of the problem's users at the search's SNR."""
         if (self.search_scale == 1).all():
             rates = self.for_everyone(rates)
@@ -113,7 +123,7 @@ class Problem:
             gram = normalized(gram, self.scenario.snr_scale)
             rates = rates_of(gram @ design.beamformer(gram))
         weighted_rate = float(self.weights @ rates[self.users])
-        return Iteration(index, read_only(control.copy()), read_only(rates), weighted_rate, design)
+        return Iteration(index, read_only(control.copy()), read_only(rates), weighted_rate, design, resume)
 
     def for_everyone(self, values: Real | Complex) -> np.ndarray:
         """Per-user values of the problem's users, with zeros for those without a weight."""

@@ -50,9 +50,9 @@ def optimize(
     problem = Problem(scenario, rule, cancelled)
     history: list[Iteration] = []
 
-    def record(control: Real, design: Design, rates: Real) -> None:
+    def record(control: Real, design: Design, rates: Real, resume: object) -> None:
         stop_if(cancelled)
-        history.append(problem.snapshot(len(history), control, design, rates))
+        history.append(problem.snapshot(len(history), control, design, rates, resume))
         if on_iteration is not None:
             on_iteration(history[-1])
 

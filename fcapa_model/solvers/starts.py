@@ -29,11 +29,10 @@ def folds(count: int) -> Real:
 
 @lru_cache(maxsize=32)
 def gentle_shapes(count: int) -> Real:
-    """Tilts, ridges and cones, which spread a limited slope evenly."""
+    """Tilts, ridges and cones spread a limited slope evenly. Corners spend a limited area where it counts."""
     u, v = np.meshgrid(*[2 * control_abscissae(count)] * 2)
-    return _with_mirrors(
-        [u, (u + v) / 2, (u - v) / 2, 2 * np.abs(u) - 1, np.sqrt(2 * (u**2 + v**2)) - 1, u * v]
-    )
+    cone, corners = np.sqrt(2 * (u**2 + v**2)) - 1, np.where(np.abs(u * v) > 0.999, 1.0, -1.0)
+    return _with_mirrors([u, (u + v) / 2, (u - v) / 2, 2 * np.abs(u) - 1, cone, u * v, corners])
 
 
 def _with_mirrors(patterns: list[Real]) -> Real:

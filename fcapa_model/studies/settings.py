@@ -9,7 +9,7 @@ from typing import Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from ..errors import InputError
-from ..scenario import MAX_USERS, Number, Scenario, Whole, default_scenario, reshuffled
+from ..scenario import MAX_USERS, Aperture, Number, Scenario, Whole, default_scenario, reshuffled
 from ..solvers.baselines import SCHEMES
 from ..validation import Record
 
@@ -19,6 +19,7 @@ SOLVERS = ("joint", "paper")
 _OTHER_RANGE = re.compile(r"fcapa_xi(\d{1,2}(?:\.\d+)?)")
 _BASELINES = ("capa", "capa_bcd", "fourier", "flexible_mimo", "mimo")
 _PAPER_SCHEMES = ("fcapa_xi4", "fcapa", "fcapa_xi1", *_BASELINES)
+_LIMIT_SCHEMES = ("fcapa", "frozen", "capa_base", "capa")
 
 
 def _area(base: Scenario, value: float) -> dict[str, Any]:
@@ -70,13 +71,22 @@ STUDIES = {
         lambda base, value: {"radio": base.radio.replace(frequency_hz=value)}, per_unit=1e9,
     ),
     "morph": Kind(
-        "Morphing range ξ", "λ", (0, 0.5, 1, 1.5, 2, 3, 4, 5, 6), ("fcapa", "capa_base", *_BASELINES),
+        "Morphing range ξ", "λ", (0, 0.5, 1, 1.5, 2, 3, 4, 5, 6),
+        ("fcapa", "frozen", "capa_base", *_BASELINES),
         lambda base, value: {"aperture": base.aperture.replace(morph_range_wavelengths=value)},
     ),
     CONVERGENCE: Kind("Aperture area", "m²", (0.1, 0.25, 0.5), SOLVERS, _area),
     "resolution": Kind(
         "Control points a side", "", (4, 6, 8, 12, 16, 24, 32), ("fcapa", "capa"),
         lambda base, value: {"aperture": base.aperture.replace(control_points=_whole(value))},
+    ),
+    "stretch": Kind(
+        "Stretch limit", "", (1.02, 1.05, 1.1, 1.2, 1.3, 1.5, 2), _LIMIT_SCHEMES,
+        lambda base, value: {"aperture": base.aperture.replace(max_stretch=value)},
+    ),
+    "slope": Kind(
+        "Slope limit", "", (0.25, 0.5, 0.75, 1, 1.5, 2, 3), _LIMIT_SCHEMES,
+        lambda base, value: {"aperture": base.aperture.replace(max_slope=value)},
     ),
 }  # fmt: skip
 
@@ -158,10 +168,12 @@ class Study(Record):
             )
         for value in self.values:
             try:
-                self.kind.changes(self.scenario, value)
+                changes = self.kind.changes(self.scenario, value)
             except InputError as error:
                 hint = " (values are in Hz: 2.4e9)" if self.name == "frequency" else ""
                 raise ValueError(f"values: {value:g} cannot be used{hint}: {error}") from None
+            if self.scenario.solver.method == "paper" and changes.get("aperture", Aperture()).has_limits:
+                raise ValueError("scenario: the paper solver has no material limits; use the joint solver")
         return self
 
     @property

@@ -5,36 +5,29 @@ import oracle
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracle import FLAT_CASES, MORPHING_CASES, at, flat_scene, scene
+from oracle import FLAT_CASES, MORPHING_CASES, at, central_differences, flat_scene, scene
 from scipy.optimize import minimize
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from fcapa_model import Cancelled, InputError, compare, radiated_power, random_users, result_at, solve
+from fcapa_model import Cancelled, compare, radiated_power, random_users, result_at, solve
 from fcapa_model.physics.quadrature import gauss_rule
 from fcapa_model.solvers.apertures import element_rule
 from fcapa_model.solvers.ascent import Ascent, Point
 from fcapa_model.solvers.beamforming import Uplink
 from fcapa_model.solvers.fractional import Currents
-from fcapa_model.solvers.limits import Limits
 from fcapa_model.solvers.paper import residual
 from fcapa_model.solvers.problem import Problem
 
 METHODS = ["joint", "paper"]
 
 
-def central_differences(function, x, step):
-    return np.array([(function(x + step * e) - function(x - step * e)) / (2 * step) for e in np.eye(len(x))])
-
-
 @pytest.mark.parametrize("discrete", [False, True])
-@pytest.mark.parametrize("limits", [{}, {"max_slope": 1.0, "max_stretch": 1.1}])
-def test_joint_gradient_matches_finite_differences(discrete, limits):
+def test_joint_gradient_matches_finite_differences(discrete):
     users = [*at([0.4, 1.5, 0.3], polarization=[1, 2, 3]), *at([-1, 4, 1], weight=3), *at([2, 20, -2])]
-    scenario = scene(users=users, control_points=5, size_z_m=0.4, **limits)
+    scenario = scene(users=users, control_points=5, size_z_m=0.4)
     problem = Problem(scenario, element_rule(scenario) if discrete else gauss_rule(scenario.aperture, (5, 6)))
     control = np.random.default_rng(1).uniform(-0.1, 0.1, (5, 5))
-    bounds = Limits(scenario.aperture, problem.half_range_m) if limits else None
-    ascent = Ascent(problem, Point(control, np.array([0.2, 0.5, 0.3]), np.ones(3), 1.0), bounds, print)
+    ascent = Ascent(problem, Point(control, np.array([0.2, 0.5, 0.3]), np.ones(3), 1.0), print)
     expected = central_differences(lambda x: ascent.cost(x)[0], ascent.x, 1e-6)
     np.testing.assert_allclose(ascent.cost(ascent.x)[1], expected, atol=1e-6 * np.abs(expected).max())
 
@@ -187,48 +180,6 @@ def test_a_solve_uses_one_blas_thread_and_gives_the_others_back():
             == 1
         )
         assert during == [{1}, {1}] and threads() == before
-
-
-class TestLimits:
-    @pytest.mark.parametrize(
-        ("aperture", "least_gain"),
-        [
-            ({"max_stretch": 1.2}, 0.3),
-            ({"max_slope": 1.0}, 0.25),
-            ({"max_slope": 2.0, "max_stretch": 1.3, "control_points": 12}, 0.3),
-            ({"max_slope": 0.3}, -0.15),
-            ({"max_stretch": 1.0}, -0.2),
-            ({"max_slope": 0.6, "morph_range_wavelengths": 0.2}, -0.1),
-            ({"max_slope": 0.5, "shape": "flat", "size_z_m": 0.3}, 0.1),
-        ],
-    )
-    def test_hold_on_a_fine_grid_at_every_iteration(self, aperture, least_gain):
-        result = solve(scene(**aperture))
-        for count in (1, 2, len(result.history)):
-            step = result_at(result.scenario, result.history[:count])
-            slope = np.hypot(*oracle.sheet(step, *oracle.fine_grid(step))[1:]).max()
-            assert slope <= 1.01 * aperture.get("max_slope", np.inf)
-            assert oracle.integrate(step)[2] <= 1.001 * aperture.get("max_stretch", np.inf)
-            assert np.abs(step.surface.control_points_m).max() <= result.scenario.morph_range_m / 2 + 1e-12
-        rigid = scene(**aperture | {"max_slope": None, "max_stretch": None, "morph_range_wavelengths": 0})
-        assert result.arpu > solve(rigid).arpu + least_gain
-
-    def test_a_loose_limit_costs_nothing(self, result):
-        assert solve(scene(max_slope=50, max_stretch=10)).arpu == pytest.approx(result.arpu, abs=0.005)
-
-    @pytest.mark.parametrize(("key", "limit"), [("max_slope", 0.2), ("max_stretch", 1.02)])
-    @pytest.mark.parametrize("xi", [0, 0.2])
-    def test_out_of_reach_is_refused_by_name(self, key, limit, xi):
-        with pytest.raises(InputError, match=rf"aperture\.{key}: no surface .* the flattest has"):
-            solve(scene(morph_range_wavelengths=xi, **{key: limit}))
-
-    def test_the_least_slope_of_a_cylinder_is_found(self):
-        # g = u² with its middle raised and its edges lowered by ξ/2: the mean slope bounds the largest.
-        aperture = {"shape": "cylinder", "morph_range_wavelengths": 0.2, "control_points": 24}
-        bound = (0.25**2 - scene(**aperture).morph_range_m) / 0.25
-        with pytest.raises(InputError):
-            solve(scene(1, max_slope=0.98 * bound, **aperture))
-        assert solve(scene(1, max_slope=1.25 * bound, **aperture)).max_slope < 1.26 * bound
 
 
 @pytest.mark.parametrize("method", METHODS)

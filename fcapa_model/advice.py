@@ -1,0 +1,17 @@
+"""What the window and the command line both say about a result."""
+
+import numpy as np
+
+from .result import Result
+
+AREA_NOTE = (
+    "This shape maximizes area, whoever the users are. Tight limits on slope or stretch make it follow them."
+)
+_AT_LIMIT, _NEARLY_ALL = 0.99, 0.9
+
+
+def maximizes_area(result: Result) -> bool:
+    """Whether nearly every control point is at a limit of the band."""
+    reach = result.scenario.morph_range_m / 2
+    at_limit = np.abs(result.surface.control_points_m) >= _AT_LIMIT * reach
+    return reach > 0 and bool(at_limit.mean() >= _NEARLY_ALL)

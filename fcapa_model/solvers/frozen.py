@@ -1,0 +1,106 @@
+"""The frozen shape: the one surface with the best mean rate over training drops. The currents still adapt."""
+
+from collections.abc import Hashable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Real, read_only
+from ..errors import CancelCheck, InputError
+from ..physics.quadrature import MAX_SOLVER_SAMPLES, gauss_rule, node_count, solver_order
+from ..scenario import Scenario, reshuffled
+from .hill import Hill
+from .interior import NARROW, WIDE
+from .kept import Kept
+from .problem import Problem
+from .run import one_blas_thread, optimize
+from .served import ServedSearch
+from .sheets import limited_sheet
+
+TRAINING_DROPS = 24
+"""Four times as many give the same rate on other drops, to 0.003 bit."""
+_DROPS_SOLVED = 4
+"""Their own best shapes are the candidates to start from."""
+_STEPS = 45
+_MOST_SAMPLES = 4 * MAX_SOLVER_SAMPLES
+"""Nodes × users × drops. A drop keeps a quarter of the memory that a solve takes."""
+
+_SHAPES: Kept[Hashable, Real] = Kept(256)
+
+
+class _Candidate(NamedTuple):
+    rate: float
+    control: Real
+    shares: list[Real]
+
+
+def frozen_shape(scenario: Scenario, cancelled: CancelCheck = None) -> Real:
+    """Its (n, n) control points. They depend on the settings alone, so they are trained once and kept."""
+    with one_blas_thread():
+        return _SHAPES.get(_settings(scenario), lambda: read_only(_train(scenario, cancelled)))
+
+
+def is_trained(scenario: Scenario) -> bool:
+    return _SHAPES.peek(_settings(scenario)) is not None
+
+
+def training_seed(drop: int) -> tuple[int, ...]:
+    """Four words of entropy, where a study's (seed, drop) has at most three: no study can draw these."""
+    return 0, 0, 0, drop + 1
+
+
+def _settings(scenario: Scenario) -> Hashable:
+    users = tuple((user.weight, user.polarization, user.noise_v2_m2) for user in scenario.users)
+    return scenario.radio, scenario.aperture, users
+
+
+def _train(scenario: Scenario, cancelled: CancelCheck) -> Real:
+    aperture, reach = scenario.aperture, scenario.morph_range_m / 2
+    if reach == 0:
+        return np.zeros((aperture.control_points,) * 2)
+    problems = _training_problems(scenario, cancelled)
+    sheet = limited_sheet(aperture, reach, cancelled)
+
+    def climbed(start: _Candidate, barrier: float) -> _Candidate:
+        hill, control = Hill(problems, start.shares), start.control
+        for foothold in sheet.climb.steps(hill, sheet.climb.start(control, barrier), _STEPS):
+            control = foothold.control
+        return _rated(problems, sheet.limits.restore(control.clip(-reach, reach)), hill.shares)
+
+    own = [optimize(one.scenario, one.rule, cancelled=cancelled)[-1] for one in problems[:_DROPS_SOLVED]]
+    distinct = np.unique([last.control_points_m for last in own], axis=0)
+    candidates = [_rated(problems, control) for control in distinct]
+    candidates.append(climbed(max(candidates, key=lambda one: one.rate), NARROW))
+    if aperture.has_limits:
+        candidates.append(climbed(_rated(problems, sheet.anchor), WIDE))
+    return max(candidates, key=lambda one: one.rate).control
+
+
+def _training_problems(scenario: Scenario, cancelled: CancelCheck) -> list[Problem]:
+    """All on one rule, the finest that any of them needs."""
+    try:
+        drops = [
+            scenario.replace(
+                users=reshuffled(scenario.users, training_seed(drop)), solver={"method": "joint"}
+            )
+            for drop in range(TRAINING_DROPS)
+        ]
+    except InputError as error:
+        raise InputError(f"a training drop of the frozen shape cannot be solved: {error}") from None
+    along_u, along_v = np.max([solver_order(drop) for drop in drops], axis=0).tolist()
+    if node_count(scenario.aperture, (along_u, along_v)) * len(scenario.users) * len(drops) > _MOST_SAMPLES:
+        raise InputError(
+            "the frozen shape's training drops do not fit in memory; lower the frequency, "
+            "the aperture's size or the number of users"
+        )
+    rule = gauss_rule(scenario.aperture, (along_u, along_v))
+    return [Problem(drop, rule, cancelled) for drop in drops]
+
+
+def _rated(problems: list[Problem], control: Real, known: list[Real] | None = None) -> _Candidate:
+    """The mean rate, with each drop's served users chosen for this surface."""
+    found = []
+    for drop, problem in enumerate(problems):
+        users = ServedSearch(problem.gram(control), problem.weights, problem.cancelled)
+        found.append(users.improve((users.first_guess() if known is None else known[drop])[None]))
+    return _Candidate(float(np.mean([rate for _, rate in found])), control, [shares for shares, _ in found])

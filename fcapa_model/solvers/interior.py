@@ -1,0 +1,138 @@
+"""One climb under material limits: Newton's method on the primal–dual interior-point equations.
+
+It minimizes φ(c) = −R(c) / unit + pull(c) subject to g(c) + s = 0, with slacks s > 0 and prices z > 0:
+
+    (W + Jᵀ diag(z/s) J + δ M) Δc = −∇φ − Jᵀ (μ ω / s + (z/s) (g + s))
+    Δs = −(g + s) − J Δc            Δz = μ ω / s − z − (z/s) Δs
+
+W is the Hessian of φ + zᵀg, ω weighs each constraint's barrier, and the damping δ keeps the matrix positive
+definite and the step short in the metric M. See Nocedal and Wright, Numerical Optimization, chapter 19.
+
+A large barrier μ leaves one maximum, and shrinking it follows that one. So the shape that comes out changes
+continuously with the users, where a search would hop between maxima of nearly equal rate.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Real
+from .constraints import Constraints, barrier_weights
+from .hill import Hill, Survey
+from .limits import Limits
+
+WIDE, NARROW = 0.1, 0.02
+"""First barriers: to forget the start, and to stay near it."""
+_LAST_BARRIER, _SHRINK = 1.5e-3, 0.65
+_TO_BOUNDARY = 0.99
+"""The most of a slack or a price that one step may use up."""
+_FIRST_DAMPING, _LEAST_DAMPING, _DAMPING_FACTOR = 0.3, 4e-3, 3.0
+_DAMPINGS_TRIED = 40
+_PULL = 0.06
+"""The tie-break's strength, in units of ln SNR. It costs about 0.002 bit."""
+_SETTLED = 2e-4
+"""A step that promises less than this, in units of ln SNR, is the last."""
+
+
+@dataclass(frozen=True, eq=False)
+class Foothold:
+    """All that a climb needs to go on, also for users that have since moved a little."""
+
+    control: Real
+    slacks: Real
+    prices: Real
+    barrier: float
+    damping: float
+    remainder: Real
+    """(N, N): the secant estimate of what `Survey.curvature` leaves out of φ's Hessian."""
+
+
+class InteriorClimb:
+    """Climbs within one aperture's band and limits. Near-ties go to the shape that is most like `anchor`."""
+
+    def __init__(self, limits: Limits, anchor: Real) -> None:
+        self._limits, self._anchor = limits, anchor.ravel()
+        self._weights = barrier_weights(limits)
+        rule, side = limits.rule, limits.aperture.footprint_m2**0.5
+        mass, mean = rule.pull_height_curvature(rule.weights), rule.pull_heights(rule.weights).ravel()
+        # Δcᵀ M Δc is the mean squared change of slope, and a little for the change of height.
+        self._metric = rule.pull_curvature(rule.weights, 0 * rule.weights, rule.weights) + mass / side**2
+        # pull(c) is in proportion to the variance of the height above the anchor: a shift along y is free.
+        scale = max(limits.half_range_m, side / 4)
+        self._pull = 2 * _PULL * (mass - np.outer(mean, mean)) / scale**2
+        self._longest_step = 0.5 * min(limits.slope, np.sqrt(limits.stretch**2 - 1), 2.0)
+
+    def start(self, control: Real, barrier: float) -> Foothold:
+        slacks = np.maximum(-Constraints(self._limits, control).values, 3 * barrier)
+        prices = barrier * self._weights / slacks
+        return Foothold(control, slacks, prices, barrier, _FIRST_DAMPING, np.zeros_like(self._metric))
+
+    def steps(self, hill: Hill, at: Foothold, most: int) -> Iterator[Foothold]:
+        """Each step's surface can lie a little outside the limits, until `Limits.restore` has seen it."""
+        before: tuple[Real, Survey] | None = None
+        for _ in range(most):
+            survey = hill.survey(at.control)
+            if before is None:
+                unit = survey.unit
+            else:
+                at = replace(at, remainder=self._updated(at.remainder, before, (at.control, survey), unit))
+            before = at.control, survey
+            pull = self._pull @ (at.control.ravel() - self._anchor)
+            hessian = self._pull - survey.curvature / unit + at.remainder
+            stepped = self._step(at, pull - survey.gradient / unit, hessian)
+            if stepped is None:
+                return
+            at, settled = stepped
+            yield at
+            if settled:
+                return
+
+    def _updated(
+        self, remainder: Real, before: tuple[Real, Survey], after: tuple[Real, Survey], unit: float
+    ) -> Real:
+        """Powell's symmetric Broyden update: the least change, in the metric, that explains the last step."""
+        step, old, new = (after[0] - before[0]).ravel(), before[1], after[1]
+        explained = (old.curvature @ step + new.curvature @ step) / 2
+        miss = (old.gradient - new.gradient + explained) / unit - remainder @ step
+        direction = self._metric @ step
+        length2 = direction @ step
+        if length2 < 1e-14:
+            return remainder
+        half = np.outer(miss - direction * (miss @ step) / (2 * length2), direction / length2)
+        return remainder + half + half.T
+
+    def _step(self, at: Foothold, gradient: Real, hessian: Real) -> tuple[Foothold, bool] | None:
+        """The next foothold and whether it is the last, or None where no damping gives a step."""
+        from scipy.linalg.lapack import dposv  # slow to import: the window opens without it
+
+        constraints = Constraints(self._limits, at.control)
+        stiffness, gap = at.prices / at.slacks, constraints.values + at.slacks
+        central = at.barrier * self._weights / at.slacks
+        matrix = hessian + constraints.curvature(at.prices, stiffness)
+        force = -gradient - constraints.pull(central + stiffness * gap)
+        damping = max(at.damping / _DAMPING_FACTOR, _LEAST_DAMPING)
+        for _ in range(_DAMPINGS_TRIED):
+            _, step, failed = dposv(matrix + damping * self._metric, force)
+            if not failed and step @ self._metric @ step < self._longest_step**2:
+                break
+            damping *= _DAMPING_FACTOR
+        else:
+            return None
+        slack_step = -gap - constraints.change(step)
+        price_step = central - at.prices - stiffness * slack_step
+        primal, dual = _fraction(at.slacks, slack_step), _fraction(at.prices, price_step)
+        after = Foothold(
+            control=at.control + primal * step.reshape(at.control.shape),
+            slacks=at.slacks + primal * slack_step,
+            prices=at.prices + dual * price_step,
+            barrier=max(at.barrier * _SHRINK**primal, _LAST_BARRIER),
+            damping=damping,
+            remainder=at.remainder,
+        )
+        return after, at.barrier == _LAST_BARRIER and force @ step < _SETTLED
+
+
+def _fraction(values: Real, step: Real) -> float:
+    """How much of a step keeps positive values positive."""
+    return _TO_BOUNDARY / max(float((-step / values).max()), _TO_BOUNDARY)

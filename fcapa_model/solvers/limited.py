@@ -1,0 +1,128 @@
+"""The joint solver's search under material limits, where many shapes have nearly the same rate.
+
+One rule breaks the ties: the climb from the base shape stands unless another beats it by a clear margin.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Real
+from ..result import Result
+from .ascent import Point
+from .beamforming import rate_unit
+from .hill import Hill
+from .interior import NARROW, WIDE, Foothold
+from .problem import Problem, Record
+from .search import Search
+from .sheets import limited_sheet
+
+# Rates below are relative to `rate_unit`, which is 1.44 bit at a high SNR.
+_MARGIN = 0.007
+"""What a later climb must gain to replace an earlier one."""
+_OTHER_USERS_WITHIN, _OTHER_SHAPE_WITHIN = 0.05, 0.08
+"""How far below the best a start may lie and still be worth a climb."""
+_SHAPES_CLIMBED = 3
+_COLD_STEPS, _WARM_STEPS = 45, 7
+_STEP_BUDGET = 45
+"""No new climb begins after this many steps in all."""
+_SHOWN_EVERY, _SHOWN_ABOVE_BARRIER = 2, 0.007
+"""Later steps hardly move, and the pull toward the anchor can leave the last one slightly below them."""
+_ALTERNATIONS = 3
+
+
+class _Summit(NamedTuple):
+    point: Point
+    foothold: Foothold
+
+
+class LimitedSearch(Search):
+    def __init__(self, problem: Problem, record: Record) -> None:
+        super().__init__(problem, record)
+        self._sheet = limited_sheet(problem.scenario.aperture, problem.half_range_m, problem.cancelled)
+        self._steps = 0
+
+    def cold(self) -> None:
+        problem, sheet = self.problem, self._sheet
+        if not self.begin(sheet.limits.restore(problem.unmorphed)):
+            return
+        first = self.tuned(sheet.anchor, self.best.shares)
+        summit = self._climb(first.shares, sheet.climb.start(sheet.anchor, WIDE), _COLD_STEPS, shown=True)
+        self.offer(*self._with_best_users(summit, widely=True))
+
+        sets = self.users(problem.gram(self.best.control)).shortlist(self.best.shares)
+        others = sets[((sets > 0) != (self.best.shares > 0)).any(axis=1)]
+        if len(others):
+            rival = self.ranked([self.best.control], others)[0]
+            self._challenge(rival, _OTHER_USERS_WITHIN, sheet.anchor, WIDE)
+        shapes = [self._toward_users(control) for control in sheet.starts]
+        for rival in self.ranked(shapes, sets)[:_SHAPES_CLIMBED]:
+            self._challenge(rival, _OTHER_SHAPE_WITHIN, rival.control, NARROW)
+
+    def warm(self, earlier: Result) -> None:
+        problem, sheet = self.problem, self._sheet
+        foothold, before = earlier.history[-1].resume, earlier.scenario
+        if (before.aperture, before.morph_range_m) != (problem.scenario.aperture, 2 * problem.half_range_m):
+            foothold = None
+        control = problem.warm_control(earlier)
+        start = self.carried_over(earlier, control if foothold else sheet.limits.restore(control))
+        if problem.half_range_m == 0 or start.rate <= 0:
+            self.accept(start)
+            return
+        if not isinstance(foothold, Foothold):
+            foothold = sheet.climb.start(start.control, NARROW)
+        summit = self._climb(start.shares, foothold, _WARM_STEPS)
+        # The climb's own noise is within the margin. Refusing such a step would make a drag stutter.
+        if summit.point.rate < start.rate - _MARGIN * rate_unit(problem.weights, start.rates):
+            self.accept(start, summit.foothold)
+            return
+        if start.rate <= summit.point.rate:
+            self.accept(start)
+        self.accept(*summit)
+
+    def _challenge(self, rival: Point, within: float, control: Real, barrier: float) -> None:
+        """Climb from `control` with the rival's users, if its rate makes that worth the work."""
+        unit = rate_unit(self.problem.weights, self.best.rates)
+        if rival.rate > self.best.rate + _MARGIN * unit:
+            self.offer(rival)
+        elif rival.rate < self.best.rate - within * unit or self._steps > _STEP_BUDGET:
+            return
+        to_beat = self.best.rate if self.best is rival else self.best.rate + _MARGIN * unit
+        summit = self._climb(rival.shares, self._sheet.climb.start(control, barrier), _COLD_STEPS)
+        if summit.point.rate > to_beat:
+            self.offer(*self._with_best_users(summit, widely=False))
+
+    def _toward_users(self, control: Real) -> Real:
+        """The same shape, shifted along y to the side of the band where the users are."""
+        problem = self.problem
+        if problem.weights @ np.sign(problem.scenario.positions_m[problem.users, 1]) >= 0:
+            return np.minimum(control + (problem.half_range_m - control.max()), problem.half_range_m)
+        return np.maximum(control - (problem.half_range_m + control.min()), -problem.half_range_m)
+
+    def _climb(self, shares: Real, start: Foothold, steps: int, shown: bool = False) -> _Summit:
+        hill, foothold = Hill([self.problem], [shares]), start
+        for foothold in self._sheet.climb.steps(hill, start, steps):
+            self._steps += 1
+            if shown and self._steps % _SHOWN_EVERY == 0 and foothold.barrier > _SHOWN_ABOVE_BARRIER:
+                self.offer(self._within_limits(foothold.control, hill.shares[0]))
+        return _Summit(self._within_limits(foothold.control, hill.shares[0]), foothold)
+
+    def _with_best_users(self, summit: _Summit, widely: bool) -> _Summit:
+        """Choose the served users again and climb on, until the set stays."""
+        for turn in range(_ALTERNATIONS):
+            point = summit.point
+            better = self.reselected(point, widely and turn == 0)
+            if better is None:
+                break
+            summit = _Summit(better, summit.foothold)
+            if np.array_equal(better.shares > 0, point.shares > 0):
+                break
+            further = self._climb(better.shares, summit.foothold, _COLD_STEPS)
+            if further.point.rate > better.rate:
+                summit = further
+        return summit
+
+    def _within_limits(self, control: Real, shares: Real) -> Point:
+        reach = self.problem.half_range_m
+        control = self._sheet.limits.restore(control.clip(-reach, reach))
+        return self.point(control, self.problem.gram(control), shares.copy())

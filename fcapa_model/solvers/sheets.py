@@ -1,0 +1,57 @@
+"""What a search under limits needs to know of the sheet. None of it depends on the users, so it is kept."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Real
+from ..errors import CancelCheck
+from ..physics.surface import control_abscissae
+from ..scenario import Aperture
+from .interior import InteriorClimb
+from .kept import Kept
+from .limits import Limits
+from .starts import folds, gentle_shapes
+
+_NEARLY_FLAT = 0.05
+"""A base shape whose slopes vary by less than this, rms."""
+
+
+class LimitedSheet:
+    def __init__(self, limits: Limits) -> None:
+        self.limits = limits
+
+    @cached_property
+    def anchor(self) -> Real:
+        """Where the first climb starts, and what wins a tie: the base shape, brought within the limits.
+
+        A flat sheet has the least area and is its own mirror image, so it leaves as a shallow bowl.
+        """
+        aperture, reach = self.limits.aperture, self.limits.half_range_m
+        control = np.zeros((aperture.control_points,) * 2)
+        if np.hypot(*[slope.std() for slope in self.limits.rule.slopes(control)]) < _NEARLY_FLAT:
+            squares = control_abscissae(aperture.control_points) ** 2
+            depth = min(2 * reach, min(aperture.size_x_m, aperture.size_z_m) / 2)
+            control = (squares[:, None] + squares - 0.25) * depth
+        return self.limits.restore(control)
+
+    @cached_property
+    def climb(self) -> InteriorClimb:
+        return InteriorClimb(self.limits, self.anchor)
+
+    @cached_property
+    def starts(self) -> list[Real]:
+        """Other shapes to climb from, within the limits."""
+        count = self.limits.aperture.control_points
+        patterns = np.concatenate([folds(count), gentle_shapes(count)])
+        return [self.limits.restore(pattern * self.limits.half_range_m) for pattern in patterns]
+
+
+_SHEETS: Kept[tuple[Aperture, float], LimitedSheet] = Kept(4)
+
+
+def limited_sheet(aperture: Aperture, half_range_m: float, cancelled: CancelCheck = None) -> LimitedSheet:
+    """Raises `InputError` where no surface in the band meets the aperture's limits."""
+    return _SHEETS.get(
+        (aperture, half_range_m), lambda: LimitedSheet(Limits(aperture, half_range_m, cancelled))
+    )
