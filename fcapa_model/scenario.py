@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from numbers import Integral
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from .arrays import Real
+from .errors import InputError
 from .physics.base_shape import distances_to_band
 from .physics.channel import SPEED_OF_LIGHT, peak_gain
 from .physics.quadrature import require_room, solver_order
-from .validation import Record
+from .validation import Record, plain_number, whole_number
 
 FORMAT = 1
 MAX_USERS = 256
@@ -26,19 +26,16 @@ Shape = Annotated[Literal["paraboloid", "flat", "cylinder", "saddle", "height_ma
 Method = Annotated[Literal["joint", "paper"], _ANY_CASE]
 
 
-def _plain_integer(value: Any) -> Any:
-    return int(value) if isinstance(value, Integral) and not isinstance(value, bool) else value
-
-
 def _three_entries(value: Any) -> Any:
-    if not isinstance(value, list | tuple | np.ndarray) or len(value) != 3:
+    is_sequence = isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+    if not is_sequence or len(value) != 3:
         raise ValueError(f"must be three numbers, [x, y, z] (got {value!r:.60})")
     return tuple(value)
 
 
 # Strict, so that neither `true` nor "2,4" passes for a number.
-Number = Annotated[float, Field(strict=True)]
-Whole = Annotated[int, Field(strict=True), BeforeValidator(_plain_integer)]
+Number = Annotated[float, Field(strict=True), BeforeValidator(plain_number)]
+Whole = Annotated[int, Field(strict=True), BeforeValidator(plain_number)]
 _Coordinate = Annotated[Number, Field(ge=-1e6, le=1e6)]
 _Vector = Annotated[tuple[_Coordinate, _Coordinate, _Coordinate], BeforeValidator(_three_entries)]
 _Level = Annotated[Number, Field(ge=1e-40, le=1e30)]
@@ -209,9 +206,22 @@ def random_users(count: int = 8, seed: int | tuple[int, ...] = 0) -> tuple[User,
 
     With one seed, a larger count keeps the users of a smaller one.
     """
+    count = whole_number("count", count)
+    if count < 0:
+        raise InputError(f"count: must be at least 0 (got {count})")
+    _check_seed(seed)
     low, high = np.array(USER_REGION_M).T
     positions = np.random.default_rng(seed).uniform(low, high, (count, 3)).round(3)
     return tuple(User(position_m=position) for position in positions.tolist())
+
+
+def _check_seed(seed: Any) -> None:
+    random = np.random
+    if seed is None or isinstance(seed, random.Generator | random.BitGenerator | random.SeedSequence):
+        return
+    for part in seed if np.iterable(seed) else [seed]:
+        if whole_number("seed", part) < 0:
+            raise InputError(f"seed: must be at least 0 (got {part})")
 
 
 def reshuffled(users: Sequence[User], seed: int | tuple[int, ...]) -> tuple[User, ...]:

@@ -2,8 +2,11 @@
 
 import difflib
 from collections.abc import Mapping
+from decimal import Decimal
+from numbers import Integral, Real
 from typing import Any, Self, get_args
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
@@ -23,6 +26,46 @@ _REMEDIES = {
     "tuple_type": "must be a list",
     "model_type": "must be a table of keys",
 }
+
+
+def plain_number(value: Any) -> Any:
+    """NumPy's scalars as Python's own. As they are, `np.True_` and a complex number convert to a float."""
+    if np.ma.is_masked(value):
+        raise ValueError("must be a number, not a masked value")
+    if isinstance(value, np.timedelta64 | np.datetime64):
+        raise ValueError(f"must be a number, not a time (got {value!r:.60})")
+    if isinstance(value, np.ndarray) and value.size != 1:
+        raise ValueError(f"must be one number (got an array of shape {value.shape})")
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.item()
+    if isinstance(value, bool):
+        raise ValueError(f"must be a number, not true or false (got {value})")
+    if isinstance(value, complex | np.complexfloating):
+        raise ValueError(f"must be a real number, not a complex one (got {value})")
+    return int(value) if isinstance(value, Integral) else value
+
+
+def real_number(name: str, value: Any) -> float:
+    """A function's argument, checked like a record's field."""
+    number = _plain_argument(name, value)
+    if not isinstance(number, Real | Decimal):
+        raise InputError(f"{name}: must be a number (got {value!r:.60})")
+    return float(number)
+
+
+def whole_number(name: str, value: Any) -> int:
+    """A function's argument, checked like a record's field."""
+    number = _plain_argument(name, value)
+    if not isinstance(number, int):
+        raise InputError(f"{name}: must be a whole number (got {value!r:.60})")
+    return number
+
+
+def _plain_argument(name: str, value: Any) -> Any:
+    try:
+        return plain_number(value)
+    except ValueError as error:
+        raise InputError(f"{name}: {error}") from None
 
 
 class Record(BaseModel):
@@ -56,8 +99,9 @@ def _explain(root: type[Record], error: ValidationError) -> str:
     # A misspelt key also makes the right one "missing"; the misspelling is the cause.
     problems = sorted(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
     lines = list(dict.fromkeys(_describe(root, problem) for problem in problems))
-    hidden = len(lines) - _MOST_PROBLEMS_LISTED
-    return "\n".join(lines[:_MOST_PROBLEMS_LISTED] + [f"… and {hidden} more"] * (hidden > 0))
+    if len(lines) > _MOST_PROBLEMS_LISTED:
+        lines[_MOST_PROBLEMS_LISTED:] = [f"… and {len(lines) - _MOST_PROBLEMS_LISTED} more"]
+    return "\n".join(lines)
 
 
 def _describe(root: type[Record], problem: ErrorDetails) -> str:

@@ -3,7 +3,6 @@
 import io
 import math
 from dataclasses import dataclass
-from numbers import Integral
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from ..errors import InputError
 from ..physics.base_shape import grid_axes
 from ..physics.surface import unit_normals
 from ..result import Result
+from ..validation import real_number, whole_number
 from .cells import METRES_PER_UNIT
 from .disk import PathLike, suffix_of, write_bytes
 from .triangles import faithful_resolution, rates_on_mesh, sheet_faces, solid
@@ -44,10 +44,10 @@ def check_mesh_options(path: PathLike, unit: str, resolution: int | None, thickn
     if unit not in MESH_UNITS:
         raise InputError(f"mesh unit: {unit!r} is unknown; use {', '.join(MESH_UNITS)}")
     low, high = RESOLUTION_RANGE
-    if resolution is not None and not (isinstance(resolution, Integral) and low <= int(resolution) <= high):
+    if resolution is not None and not low <= whole_number("mesh resolution", resolution) <= high:
         raise InputError(f"mesh resolution: must be a whole number from {low} to {high} (got {resolution})")
     if thickness_m is not None:
-        if not THICKNESS_RANGE_M[0] <= thickness_m <= THICKNESS_RANGE_M[1]:
+        if not THICKNESS_RANGE_M[0] <= real_number("mesh thickness", thickness_m) <= THICKNESS_RANGE_M[1]:
             raise InputError(f"mesh thickness: must be from 0.01 to 1000 mm (got {thickness_m * 1e3:g} mm)")
         if suffix == ".vtp":
             raise InputError(
