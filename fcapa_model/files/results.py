@@ -12,8 +12,10 @@ from ..errors import InputError
 from ..physics.base_shape import grid_axes
 from ..physics.surface import area_factor
 from ..result import Result
+from ..validation import whole_number
 from ..version import __version__
 from .disk import PathLike, suffix_of, write_bytes, write_csv
+from .matlab import mat_file
 
 RESULT_SUFFIXES = (".npz", ".mat", ".csv")
 _MOST_SAMPLES = 10_000_000
@@ -43,17 +45,15 @@ def save_result(result: Result, path: PathLike, *, resolution: int = 129) -> Non
         _save_users(result, path)
         return
     most = math.isqrt(_MOST_SAMPLES // len(result.rates))
+    resolution = whole_number("resolution", resolution)
     if not 2 <= resolution <= most:
         raise InputError(f"resolution: must be from 2 to {most} with this many users (got {resolution})")
-    arrays, buffer = _arrays(result, resolution), io.BytesIO()
-    if suffix == ".npz":
-        np.savez_compressed(buffer, **arrays)
-    else:
-        from scipy.io import savemat
-
-        # A cell array, because a character matrix would pad the names with spaces.
-        arrays["user_names"] = np.array(result.scenario.user_names, dtype=object)
-        savemat(buffer, arrays, do_compression=True, oned_as="column")
+    arrays = _arrays(result, resolution)
+    if suffix == ".mat":
+        write_bytes(path, mat_file(arrays))
+        return
+    buffer = io.BytesIO()
+    np.savez_compressed(buffer, **arrays)
     write_bytes(path, buffer.getvalue())
 
 

@@ -9,7 +9,8 @@ import tomli_w
 
 from ..errors import InputError
 from ..scenario import Scenario, User
-from .disk import PathLike, naming, read_text, write_bytes
+from .decoding import WESTERN, decode
+from .disk import PathLike, naming, read_bytes, write_bytes
 
 # tomli_w gives every number a line of its own. It escapes line ends in strings, so this cannot match one.
 _LIST_OF_NUMBERS = re.compile(r"\[\n((?: +[-+.\de]+,\n)+) *\]")
@@ -20,12 +21,13 @@ def load_scenario(path: PathLike, *, users: Sequence[User] | None = None) -> Sce
 
     Raises `InputError`, naming the file, the field and the remedy.
     """
-    text = read_text(path)
+    data = read_bytes(path)
     with naming(path):
+        text, encoding = decode(data)
         try:
             values = _parse(text)
         except ValueError as error:
-            raise InputError(f"is not valid TOML: {error}{_hint(text, str(error))}") from None
+            raise InputError(_explain(str(error), text, encoding)) from None
         except RecursionError:
             raise InputError("is not a scenario: its lists are nested too deeply") from None
         return Scenario(**(values if users is None else values | {"users": users}))
@@ -45,9 +47,21 @@ def _parse(text: str) -> dict[str, Any]:
         return tomllib.loads(text.replace("\xa0", " "))
 
 
-def _hint(text: str, message: str) -> str:
+def _explain(message: str, text: str, encoding: str) -> str:
     place = re.search(r"line (\d+)", message)
-    line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
+    number = int(place[1]) if place else text.rstrip().count("\n") + 1
+    line = text.split("\n")[number - 1]
+    has_curly_quotes = re.search(r"=\s*[“„‘].*[“”‘’]\s*(#.*)?$", line)
+    if encoding == WESTERN and not line.isascii() and not has_curly_quotes:
+        # The second byte of a character in an East Asian code page can be a backslash.
+        return (
+            f"line {number}: is not valid TOML if the file's encoding is Windows-1252; "
+            f"save the file as UTF-8, or else correct the line: {message}"
+        )
+    return f"is not valid TOML: {message}{_hint(line)}"
+
+
+def _hint(line: str) -> str:
     if re.search("[“”„‘’]", line):
         return '; use straight quotes (")'
     if re.search(r"=\s*-?\d+,\d", line):

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 from ..errors import InputError
 from ..scenario import MAX_USERS, User
 from .cells import Numbers, Row, in_metres, is_number, length_unit, splittings
-from .disk import FORMULA_STARTS, PathLike, naming, read_text, require_small, tidy
+from .decoding import tidy
+from .disk import FORMULA_STARTS, PathLike, naming, read_text, require_small
 
 _AXES = ("x", "y", "z")
 _COMPONENTS = tuple(f"polarization {axis}" for axis in _AXES)

@@ -2,6 +2,7 @@ import csv
 import errno
 import json
 import os
+import struct
 
 import numpy as np
 import oracle
@@ -9,13 +10,14 @@ import pytest
 import pyvista
 import trimesh
 from oracle import at, scene
-from scipy.io import loadmat
+from scipy.io import loadmat, whosmat
 from scipy.spatial import KDTree
 
 from fcapa_model import (
     FileError,
     InputError,
     Scenario,
+    User,
     load_users,
     result_at,
     save_mesh,
@@ -136,6 +138,37 @@ def test_npz_and_mat_hold_the_whole_result(named, tmp_path):
         integrand = arrays["channels"] * arrays["currents"] * arrays["area_factor"][..., None]
         signals = np.trapezoid(np.trapezoid(integrand, arrays["x_m"], axis=0), arrays["z_m"], axis=0)
         np.testing.assert_allclose(np.log2(1 + np.abs(signals) ** 2 / 5.6e-3), arrays["rates"], atol=0.02)
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Büro 1", "utf-16"), ("天线", "utf-16"), ("📡 2", "utf-32")])
+def test_mat_text_has_one_code_unit_a_character_as_octave_needs(tmp_path, name, encoding):
+    save_result(
+        solve(scene(users=[User(name=name, position_m=(1, 20, 3))])), tmp_path / "a.mat", resolution=2
+    )
+    assert loadmat(tmp_path / "a.mat")["user_names"][0, 0].tolist() == [name]
+    text = name.encode(encoding).removeprefix("".encode(encoding))
+    tag = struct.pack("=II", {"utf-16": 17, "utf-32": 18}[encoding], len(text))
+    assert tag + text in (tmp_path / "a.mat").read_bytes()
+
+
+def test_every_number_in_a_mat_file_is_a_double(named, tmp_path):
+    save_result(named, tmp_path / "a.mat", resolution=2)
+    others = {name: kind for name, _, kind in whosmat(tmp_path / "a.mat") if kind != "double"}
+    assert others == {"served": "logical", "user_names": "cell", "settings": "char", "version": "char"}
+    assert loadmat(tmp_path / "a.mat")["iterations"] == named.iterations
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("a" * 300, "shorter name"), ("a" * 300 + "/b", "shorter name"), ("a\0", "null character")],
+    ids=["file", "folder", "null"],
+)
+def test_an_impossible_name_is_refused(result, tmp_path, name, message):
+    with pytest.raises(FileError, match=message):
+        save_result(result, tmp_path / f"{name}.csv")
+    with pytest.raises(FileError):
+        load_users(tmp_path / f"{name}.csv")
+    assert not list(tmp_path.iterdir())
 
 
 def test_names_stay_text_in_csv_and_come_back(named, tmp_path):

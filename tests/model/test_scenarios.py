@@ -152,3 +152,33 @@ def test_replace_validates_and_changes_only_what_it_names():
         scenario.replace(aperture={"size_z_m": 0})
     with pytest.raises(ValueError, match="frozen"):
         scenario.radio.power_a2 = 1
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        *[
+            (name, "cp932")
+            for name in ("表", "予定", "ソース", "東京", "山田", "受信機", "南", "あ", "一\u3000二")
+        ],
+        ("許", "big5"),
+        ("天线", "gbk"),
+        ("東京", "iso2022_jp"),
+        ("Größe", "cp850"),
+    ],
+)
+def test_another_code_page_is_blamed_on_the_encoding(tmp_path, name, encoding):
+    with pytest.raises(InputError, match=r"scene\.toml: .*encoding.*save (it|the file) as UTF-8"):
+        load(tmp_path, f'{USER}name = "{name}"\n'.encode(encoding))
+
+
+@pytest.mark.parametrize(
+    "name", ["„Büro“ Süd", "l’entrée", "ŠKODA", "cœur", "a–b", "”Åke”", "“É”", "5 € ±2°"]
+)
+def test_western_punctuation_is_not_taken_for_another_code_page(tmp_path, name):
+    assert load(tmp_path, f'{USER}name = "{name}"\n'.encode("cp1252")).user_names == (name,)
+
+
+def test_curly_quotes_in_windows_1252_are_blamed_on_the_quotes(tmp_path):
+    with pytest.raises(InputError, match="straight quotes"):
+        load(tmp_path, f"{USER}name = “Gate”\n".encode("cp1252"))
