@@ -6,17 +6,11 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QApplication, QWidget
 
-from fcapa_model import (
-    InputError,
-    User,
-    default_scenario,
-    load_height_map,
-    load_scenario,
-    load_users,
-    save_scenario,
-)
+from fcapa_model import InputError, default_scenario, load_scenario, save_scenario
 from fcapa_model.files.disk import naming
-from fcapa_model.files.user_tables import parse_users
+from fcapa_model.files.height_maps import read_height_table
+from fcapa_model.files.tables import TABLE_SUFFIXES
+from fcapa_model.files.user_tables import UserTable, parse_user_table, read_user_table
 
 from . import prompts
 from .preferences import Preferences

@@ -1,11 +1,14 @@
 """Every question that the window asks in a dialog."""
 
+import os
 from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-TABLES = "Tables (*.csv *.tsv *.txt);;All files (*)"
+from fcapa_model.files.tables import TABLE_SUFFIXES
+
+TABLES = f"Tables (*{' *'.join(TABLE_SUFFIXES)});;All files (*)"
 
 
 def ask(parent: QWidget, question: str, *answers: str, refusal: str = "Cancel") -> str | None:
@@ -40,7 +43,10 @@ def ask_to_save(parent: QWidget, title: str, suggestion: Path, kind: str) -> Pat
     if path.suffix.lower() == suggestion.suffix:
         return path
     path = path.with_name(path.name + suggestion.suffix)
-    return path if not path.exists() or ask(parent, f"{path.name} exists. Replace it?", "Replace") else None
+    # `Path.exists` raises for a name that is too long, which the writer explains better.
+    if os.path.exists(path) and not ask(parent, f"{path.name} exists. Replace it?", "Replace"):
+        return None
+    return path
 
 
 def ask_folder(parent: QWidget, title: str) -> Path | None:

@@ -12,11 +12,11 @@ import numpy as np
 from ..errors import InputError
 from ..files.cells import METRES_PER_UNIT
 from ..files.disk import naming, suffix_of
-from ..files.height_maps import load_height_map
+from ..files.height_maps import read_height_table
 from ..files.meshes import MESH_UNITS, check_mesh_options, save_mesh
 from ..files.results import RESULT_SUFFIXES, save_result, summary
 from ..files.scenarios import load_scenario
-from ..files.user_tables import load_users
+from ..files.user_tables import read_user_table
 from ..physics.radiation import RadiatedPower, radiated_power
 from ..result import Result
 from ..scenario import Scenario, default_scenario
@@ -29,9 +29,17 @@ SUMMARY = "Optimize the surface and the currents of one scenario."
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", nargs="?", metavar="FILE", help="a scenario in TOML (default: the paper's scene)")
-    add("--users", metavar="TABLE.csv", help="take the users from a CSV or TSV table")
-    add("--height-map", metavar="GRID.csv", help="take the base shape from a grid of heights")
-    add("--height-unit", choices=list(METRES_PER_UNIT), default="m", help="the heights' unit (default: m)")
+    add("--users", metavar="TABLE.csv", help="take the users from a text table or an .xlsx workbook")
+    add(
+        "--height-map",
+        metavar="GRID.csv",
+        help="take the base shape from a grid of heights or a list of points",
+    )
+    add(
+        "--height-unit",
+        choices=list(METRES_PER_UNIT),
+        help="the heights' unit (default: the one that the file states, or m)",
+    )
     add("--json", action="store_true", help="print one JSON object")
     add("--compare", action="store_true", help="also run every baseline")
     add("--radiated", action="store_true", help="also compute the radiated power and the ARPU at equal power")
@@ -73,7 +81,10 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _scenario(arguments: argparse.Namespace) -> Scenario:
-    users = None if arguments.users is None else load_users(arguments.users)
+    users = None
+    if arguments.users is not None:
+        users, understood = read_user_table(arguments.users)
+        print(f"read {arguments.users}: {understood}", file=sys.stderr)
     if arguments.file is not None:
         scenario = load_scenario(arguments.file, users=users)
     else:
@@ -81,8 +92,10 @@ def _scenario(arguments: argparse.Namespace) -> Scenario:
             scenario = default_scenario() if users is None else Scenario(users=users)
     if arguments.height_map is None:
         return scenario
-    heights = load_height_map(arguments.height_map, unit=arguments.height_unit)
+    table = read_height_table(arguments.height_map)
     with naming(arguments.height_map):
+        heights, understood = table.in_metres(arguments.height_unit)
+        print(f"read {arguments.height_map}: {understood}", file=sys.stderr)
         return scenario.replace(aperture={"shape": "height_map", "height_map_m": heights})
 
 
@@ -125,7 +138,7 @@ def _as_text(result: Result, radiated: RadiatedPower | None, rows: Sequence[Base
     if rows:
         lines = [("scheme", "beamformer", "ARPU", "FCAPA's gain", "stretch", "")]
         for row in rows:
-            beamformer = row.beamformer + " *" * (not row.same_beamformer)
+            beamformer = row.beamformer if row.same_beamformer else f"{row.beamformer} *"
             numbers = f"{row.arpu:.3f}", f"{result.arpu - row.arpu:+.3f}", f"{row.stretch:.2f}"
             lines.append((row.label, beamformer, *numbers, row.note))
         tables.append(_table(lines) + "\n* another beamformer: the gain is not the aperture's alone")

@@ -1,37 +1,32 @@
-"""Users from CSV or TSV tables."""
+"""Users from tables: delimited text, pasted cells or a workbook."""
 
-import contextlib
-import difflib
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..scenario import MAX_USERS, User
-from .cells import Numbers, Row, in_metres, is_number, length_unit, splittings
+from .alignment import aligned
+from .cells import (
+    METRES_PER_UNIT,
+    Numbers,
+    Row,
+    Splitting,
+    at_row,
+    cell_at,
+    counts_up,
+    has_decimals,
+    in_metres,
+    is_number,
+)
 from .decoding import tidy
-from .disk import FORMULA_STARTS, PathLike, naming, read_text, require_small
+from .disk import FORMULA_STARTS, PathLike, naming, require_small
+from .tables import read_table, split_text
+from .user_columns import AXES, COMPONENTS, Column, columns_of, field_of
+from .user_layout import Layout, find_layout
+from .user_units import PositionUnits, position_units, split_unit, without_units_row
 
-_AXES = ("x", "y", "z")
-_COMPONENTS = tuple(f"polarization {axis}" for axis in _AXES)
-_POLARIZATION = ("polarization", "polarisation", "pol")
-_HEADERS = {
-    **dict.fromkeys(("name", "user", "user name", "username", "label"), "name"),
-    **dict.fromkeys(("weight", "weights", "user weight", "alpha", "α"), "weight"),
-    **dict.fromkeys(_POLARIZATION, "polarization"),
-    **dict.fromkeys(("noise", "noise v2 m2"), "noise"),
-    **{
-        spelling: field
-        for axis in _AXES
-        for words, field in (
-            (("", "pos", "position", "coordinate", "r"), axis),
-            ((*_POLARIZATION, "p"), f"polarization {axis}"),
-        )
-        for word in words
-        for spelling in (f"{word} {axis}".strip(), f"{axis} {word}".strip(), word + axis)
-    },
-}
 _TOTALS = ("total", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt", "mittelwert")
 _DIRECTIONS = {
     **dict.fromkeys(("x", "h", "horizontal"), (1.0, 0.0, 0.0)),
@@ -40,155 +35,104 @@ _DIRECTIONS = {
 }
 
 
-class Column(NamedTuple):
-    place: int
-    unit: str
+class UserTable(NamedTuple):
+    users: tuple[User, ...]
+    understood: str
+    """One line that says how many users, which columns and which unit."""
 
 
 def load_users(path: PathLike) -> tuple[User, ...]:
     """Read a table with the columns x, y and z, and optionally name, weight, polarization and noise."""
-    text = read_text(path)
-    with naming(path):
-        return parse_users(text)
+    return read_user_table(path).users
 
 
 def parse_users(text: str) -> tuple[User, ...]:
     """`load_users` for text, such as cells pasted from a spreadsheet."""
+    return parse_user_table(text).users
+
+
+def read_user_table(path: PathLike) -> UserTable:
+    table, remarks = read_table(path, _table)
+    return table._replace(understood="; ".join([table.understood, *remarks]))
+
+
+def parse_user_table(text: str) -> UserTable:
     require_small(len(text))
-    delimiter, header, rows = _find_table(tidy(text))
-    columns = columns_of(header)
-    rows = [row for row in rows if row.cells != header.cells and not _is_comment(row, columns)]
-    if rows and (units := _units_in(rows[0], columns)):
-        columns |= {axis: columns[axis]._replace(unit=unit) for axis, unit in units.items() if unit}
-        rows = rows[1:]
+    return _table(split_text(tidy(text)))
+
+
+def _table(splittings: Sequence[Splitting]) -> UserTable:
+    layout = find_layout(splittings)
+    header = layout.header
+    columns, rows = without_units_row(columns_of(header), layout.rows)
     if not rows:
         raise InputError(f"row {header.line}: there are no users below the header; add at least one")
     if len(rows) > MAX_USERS:
         raise InputError(f"{len(rows)} users is over the limit of {MAX_USERS}; remove some")
+    name = columns["name"].place if "name" in columns else None
+    rows = aligned(header, rows, layout.delimiter, [columns[axis].place for axis in AXES], name)
+    layout = layout._replace(rows=rows)
+    _require_x_is_no_count(layout)
+    units = position_units(layout, columns)
     numeric = [column for field, column in columns.items() if field not in ("name", "polarization")]
-    numbers = Numbers((_split_unit(_cell(row, column))[0] for row in rows for column in numeric), delimiter)
-    width = max(place for place, cell in enumerate(header.cells) if cell) + 1
+    cells = (split_unit(cell_at(row, column.place))[0] for row in rows for column in numeric)
+    numbers = Numbers(cells, layout.delimiter)
     users = []
-    for row in rows:
+    for row, row_units in zip(rows, units.rows, strict=True):
         with at_row(row):
-            if any(row.cells[width:]):
-                raise InputError(
-                    f"has more cells than the header's {width}; put quotes around a cell that "
-                    f"holds {delimiter!r}, and give every column a header"
-                )
             if total := next((cell for cell in row.cells if cell.casefold().rstrip(":") in _TOTALS), None):
                 raise InputError(f"{total!r} could be a user or a summary; remove the row or rename it")
-            users.append(_user(row, columns, numbers))
-    return tuple(users)
+            users.append(_user(row, columns, row_units, numbers))
+    return UserTable(tuple(users), _understood(layout, columns, units))
 
 
-@contextlib.contextmanager
-def at_row(row: Row, column: str = "") -> Iterator[None]:
-    with naming(f"row {row.line}, {column}" if column else f"row {row.line}"):
-        yield
-
-
-def _find_table(text: str) -> tuple[str, Row, list[Row]]:
-    tables = list(splittings(text))
-    nearest: tuple[int, set[str]] = (0, set())
-    for delimiter, rows in tables:
-        for index, row in enumerate(rows[:200]):
-            found = {field_of(cell)[0] for cell in row.cells} & set(_AXES)
-            # Split at spaces, a title such as "Positions in x y z" would pass for the header.
-            plausible = delimiter != " " or any(map(is_number, rows[min(index + 1, len(rows) - 1)].cells))
-            if len(found) == 3 and plausible:
-                return delimiter, row, rows[index + 1 :]
-            if len(nearest[1]) < len(found) < 3:
-                nearest = row.line, found
-    for delimiter, rows in tables:
-        if rows and all(len(row.cells) == 3 and all(map(is_number, row.cells)) for row in rows):
-            return delimiter, Row(0, list(_AXES)), rows
-    if nearest[1]:
-        missing = " or ".join(axis for axis in _AXES if axis not in nearest[1])
-        raise InputError(f"row {nearest[0]}: the header has no column {missing}; add it")
-    raise InputError("row 1: found no header with the columns x, y and z; add one above the users")
-
-
-def field_of(header: str) -> tuple[str, str]:
-    """A header's field and unit. The field of an unknown header is its plain text."""
-    text = unicodedata.normalize("NFKC", header).casefold().lstrip("#% ")
-    unit = ""
-    if match := re.fullmatch(r"(.+?)\s*(?:[(\[](.*)[)\]]|/(.*))", text, re.DOTALL):
-        text, unit = match[1], (match[2] or match[3] or "").strip()
-    words = re.findall(r"[^\W_]+", text)
-    for size in (len(words), len(words) - 1, len(words) - 2):
-        known, rest = " ".join(words[: max(size, 0)]), words[max(size, 0) :]
-        if known in _HEADERS and (not rest or (length_unit(rest[-1]) and rest[:-1] in ([], ["in"]))):
-            return _HEADERS[known], rest[-1] if rest else unit
-    return " ".join(words), unit
-
-
-def columns_of(header: Row) -> dict[str, Column]:
-    columns: dict[str, Column] = {}
-    for place, cell in enumerate(header.cells):
-        field, unit = field_of(cell)
-        with at_row(header, f"column {cell!r:.60}"):
-            if field not in _HEADERS.values():
-                # Other columns are ignored, but a misspelt one must not silently become a default.
-                near = difflib.get_close_matches(field, ["name", "weight", "polarization", "noise"], 1, 0.74)
-                starts = [word for word in ("weight", "polari", "noise") if field.startswith(word)]
-                if (near or starts) and field != "height":
-                    meant = (near or starts)[0].replace("polari", "polarization", not near)
-                    raise InputError(f"is unknown; did you mean {meant!r}? Rename the column or remove it")
-                continue
-            if field in columns and field != "name":
-                raise InputError(f"is a second column for {field}; remove one")
-            if field in _AXES and unit and length_unit(unit) is None:
-                raise InputError(f"has the unknown unit {unit!r}; use m, cm, mm, km, in or ft")
-            if field not in _AXES and unit.startswith(("db", "deg", "°", "rad")):
-                raise InputError(f"cannot be given in {unit}; give plain, linear values")
-        if field not in columns or cell.casefold() == "name":
-            columns[field] = Column(place, unit)
-    parts = [component in columns for component in _COMPONENTS]
-    if any(parts) and (not all(parts) or "polarization" in columns):
+def _require_x_is_no_count(layout: Layout) -> None:
+    """Between spaces, a name of two words can make up for row numbers that have no name."""
+    names, rows = layout.header.cells, layout.rows
+    unknown = [name for name in names if field_of(name) is None]
+    if layout.delimiter != " " or field_of(names[0]) not in AXES or len(unknown) < 2 or len(rows) < 2:
+        return
+    others = [cell for row in rows for cell in row.cells[1:] if cell]
+    if counts_up([row.cells[0] for row in rows]) and all(map(has_decimals, others)):
         raise InputError(
-            f"row {header.line}: give the polarization in one column, or in three for x, y and z"
+            f"row {layout.header.line}: the first column could be {names[0]} or row numbers; give every "
+            "column a name without spaces, and write positions with a decimal point"
         )
-    return columns
 
 
-def _cell(row: Row, column: Column) -> str:
-    return row.cells[column.place] if column.place < len(row.cells) else ""
+def _understood(layout: Layout, columns: dict[str, Column], units: PositionUnits) -> str:
+    rows, header = layout.rows, layout.header
+    fields = sorted(columns, key=lambda field: columns[field].place)
+    used = {column.place for column in columns.values()} | {units.column}
+    ignored = [
+        f"{name!r:.30}" if name else f"column {place + 1}"
+        for place, name in enumerate(header.cells)
+        if place not in used and any(cell_at(row, place) for row in rows)
+    ]
+    if len(rows) == 1:
+        parts = [f"1 user in row {rows[0].line}"]
+    else:
+        parts = [f"{len(rows)} users in rows {rows[0].line} to {rows[-1].line}"]
+    parts.append(f"columns {', '.join(fields)}" + ("" if header.line else " (no header)"))
+    parts.append(units.understood)
+    if ignored:
+        parts.append(f"ignored {', '.join(ignored):.120}")
+    return "; ".join(parts)
 
 
-def _units_in(row: Row, columns: dict[str, Column]) -> dict[str, str] | None:
-    """The positions' units, if this is a row of units below the header. A dash is no unit."""
-    cells = {axis: _cell(row, columns[axis]) for axis in _AXES}
-    if any(map(is_number, row.cells)) or not all(cell == "-" or length_unit(cell) for cell in cells.values()):
-        return None
-    return {axis: cell.strip("-") for axis, cell in cells.items()}
-
-
-def _is_comment(row: Row, columns: dict[str, Column]) -> bool:
-    """A user may be named "#1", so in a name column the mark counts only without a position."""
-    named_first = "name" in columns and columns["name"].place == 0
-    has_position = any(is_number(_cell(row, columns[axis])) for axis in _AXES)
-    return row.cells[0].startswith("#") and not (named_first and has_position)
-
-
-def _split_unit(cell: str) -> tuple[str, str]:
-    match = re.fullmatch(r"(.*\d)\s*([a-zA-Zµμ]+|%)", cell)
-    return (match[1], match[2]) if match and (match[2] == "%" or length_unit(match[2])) else (cell, "")
-
-
-def _user(row: Row, columns: dict[str, Column], numbers: Numbers) -> User:
-    cells = {field: _cell(row, column) for field, column in columns.items()}
+def _user(row: Row, columns: dict[str, Column], units: dict[str, str], numbers: Numbers) -> User:
+    cells = {field: cell_at(row, column.place) for field, column in columns.items()}
 
     def number(field: str) -> float:
         with naming(field):
-            text, unit = _split_unit(cells[field])
-            if unit and (unit == "%") == (field in _AXES):
+            text, unit = split_unit(cells[field])
+            if unit and (unit == "%") == (field in AXES):
                 raise InputError(f"cannot be given in {unit}")
-            if field in _AXES:
-                return in_metres(numbers.read(text), length_unit(unit or columns[field].unit) or 1.0)
+            if field in AXES:
+                return in_metres(numbers.read(text), METRES_PER_UNIT[units[field]])
             return numbers.read(text) / (100 if "%" in (unit, columns[field].unit) else 1)
 
-    values: dict[str, Any] = {"position_m": [number(axis) for axis in _AXES]}
+    values: dict[str, Any] = {"position_m": [number(axis) for axis in AXES]}
     if name := cells.get("name"):
         escaped = name.startswith("'") and name.lstrip("' ").startswith(FORMULA_STARTS)
         values["name"] = unicodedata.normalize("NFC", name[1:] if escaped else name)
@@ -198,8 +142,8 @@ def _user(row: Row, columns: dict[str, Column], numbers: Numbers) -> User:
         values["noise_v2_m2"] = number("noise")
     if cells.get("polarization"):
         values["polarization"] = parse_polarization(cells["polarization"])
-    elif any(cells.get(component) for component in _COMPONENTS):
-        values["polarization"] = [number(component) for component in _COMPONENTS]
+    elif any(cells.get(component) for component in COMPONENTS):
+        values["polarization"] = [number(component) for component in COMPONENTS]
     return User(**values)
 
 
