@@ -12,7 +12,7 @@ from fcapa_model.files.disk import write_csv
 from fcapa_model.files.results import python_script
 
 from . import prompts
-from .file_commands import finish_typing, reporting
+from .file_commands import announce, finish_typing, reporting
 from .panels.mesh_dialog import MeshDialog
 from .pictures import picture_of, save_animation, save_picture
 from .session import State
@@ -23,12 +23,15 @@ from .worker import Task
 
 _MOST_FRAMES = 40
 _FRAME_MS = 250
+_BUSY = "An export is still being written; try again when it has finished."
 
 
 class ExportCommands:
     def __init__(self, window: QWidget, studio: Studio, stage: Stage, show_scene: Callable[[], None]) -> None:
         self._window, self._studio, self._stage, self._show_scene = window, studio, stage, show_scene
         self.worker = studio.new_worker()
+        self._banner = ""
+        studio.problem.connect(self._remember_banner)
 
     @cached_property
     def mesh_dialog(self) -> MeshDialog:
@@ -54,7 +57,7 @@ class ExportCommands:
         if result := self._result():
             finished = self._studio.session.state is State.SOLVED
             QApplication.clipboard().setText(python_script(result, finished=finished))
-            self._studio.notice.emit("Copied a script that reproduces this result")
+            announce(self._studio, "Copied a script that reproduces this result")
 
     def view_picture(self) -> None:
         self._show_scene()
@@ -74,7 +77,7 @@ class ExportCommands:
             with reporting(self._studio):
                 header, rows = plot.table  # a finer map may have arrived meanwhile
                 write_csv(path, header, rows.tolist() if isinstance(rows, np.ndarray) else rows)
-                self._studio.notice.emit(f"Exported {path}")
+                announce(self._studio, f"Exported {path}")
 
     def animation(self) -> None:
         self._show_scene()
@@ -96,7 +99,7 @@ class ExportCommands:
         finish_typing()
         session = self._studio.session
         if self.worker.busy:
-            self._studio.problem.emit("An export is still being written; try again when it has finished.")
+            self._studio.problem.emit(_BUSY)
         elif not session.is_current:
             self._studio.problem.emit("There is no result for this scenario yet; export once it is solved.")
         else:
@@ -114,11 +117,20 @@ class ExportCommands:
         if path := self._ask(what, ".png", "Pictures"):
             with reporting(self._studio):
                 save_picture(widget, path)
-                self._studio.notice.emit(f"Exported {path}")
+                announce(self._studio, f"Exported {path}")
 
     def _in_background(self, write: Callable[[], str]) -> None:
         def job(task: Task) -> None:
-            task.post(self._studio.notice.emit, write())
+            task.post(self._finished, write())
 
-        self._studio.notice.emit("Exporting…")
+        announce(self._studio, "Exporting…")
         self.worker.submit(job, self._studio.problem.emit, must_finish=True)
+
+    def _finished(self, notice: str) -> None:
+        """A problem that came up meanwhile stays in the banner, unless this export was its cause."""
+        if self._banner == _BUSY:
+            self._studio.problem.emit("")
+        self._studio.notice.emit(notice)
+
+    def _remember_banner(self, message: str) -> None:
+        self._banner = message

@@ -1,7 +1,7 @@
 """New, Open, Save and the imports. A refused file leaves the scene as it was."""
 
 import contextlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from PySide6.QtWidgets import QApplication, QWidget
@@ -17,8 +17,7 @@ from .preferences import Preferences
 from .recovery import Recovery
 from .studio import Studio
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
-_HEIGHT_UNITS = {"Metres": "m", "Millimetres": "mm"}
+_HEIGHT_UNITS = {"Metres": "m", "Centimetres": "cm", "Millimetres": "mm", "Micrometres": "um", "Inches": "in"}
 
 
 @contextlib.contextmanager
@@ -27,6 +26,12 @@ def reporting(studio: Studio) -> Iterator[None]:
         yield
     except InputError as error:
         studio.problem.emit(str(error))
+
+
+def announce(studio: Studio, notice: str) -> None:
+    """Report a command that went well, and take down the banner of an earlier one that did not."""
+    studio.problem.emit("")
+    studio.notice.emit(notice)
 
 
 def finish_typing() -> None:
@@ -84,29 +89,29 @@ class FileCommands:
 
     def import_users(self, path: Path | None = None) -> None:
         if chosen := path or prompts.ask_to_open(self._window, "Import users", prompts.TABLES):
-            self._take_users(lambda: load_users(chosen), chosen.name)
+            self._take_users(lambda: read_user_table(chosen), chosen.name)
 
     def paste_users(self) -> None:
-        def read() -> Sequence[User]:
+        def read() -> UserTable:
             with naming("the clipboard"):
-                return parse_users(QApplication.clipboard().text())
+                return parse_user_table(QApplication.clipboard().text())
 
         self._take_users(read, "the clipboard")
 
     def import_height_map(self) -> None:
         path = prompts.ask_to_open(self._window, "Import a height map", prompts.TABLES)
-        unit = path and prompts.ask(
-            self._window, f"In which unit are the heights of {path.name}?", *_HEIGHT_UNITS
-        )
-        if path and unit:
-            with reporting(self._studio):
-                heights = load_height_map(path, unit=_HEIGHT_UNITS[unit])
-                if self._document.edit(
-                    "Import a height map", aperture={"shape": "height_map", "height_map_m": heights}
-                ):
-                    self._studio.notice.emit(
-                        f"{len(heights[0])} × {len(heights)} heights now span the aperture"
-                    )
+        if path is None:
+            return
+        with reporting(self._studio):
+            table = read_height_table(path)
+            unit = table.stated_unit or self._ask_height_unit(path)
+            if unit is None:
+                return
+            with naming(path):
+                heights, understood = table.in_metres(unit)
+            aperture = {"shape": "height_map", "height_map_m": heights}
+            if self._document.edit("Import a height map", aperture=aperture):
+                announce(self._studio, f"Read {path.name}: {understood}")
 
     def offer_recovery(self, recovery: Recovery) -> None:
         with recovery.orphan() as orphan:
@@ -122,19 +127,21 @@ class FileCommands:
             if answer is not None:
                 delete()
 
-    def _take_users(self, read: Callable[[], Sequence[User]], source: str) -> None:
+    def _ask_height_unit(self, path: Path) -> str | None:
+        answer = prompts.ask(self._window, f"In which unit are the heights of {path.name}?", *_HEIGHT_UNITS)
+        return None if answer is None else _HEIGHT_UNITS[answer]
+
+    def _take_users(self, read: Callable[[], UserTable], source: str) -> None:
         with reporting(self._studio):
-            users = read()
+            users, understood = read()
             if self._document.edit("Import users", users=users):
-                self._studio.notice.emit(
-                    f"Took {len(users)} users from {source}; Undo brings the earlier ones back"
-                )
+                announce(self._studio, f"Read {source}: {understood}")
 
     def _save_to(self, path: Path) -> bool:
         with reporting(self._studio):
             save_scenario(self._document.scenario, path)
             self._document.mark_saved(path)
             self._preferences.add_recent(path)
-            self._studio.notice.emit(f"Saved {path}")
+            announce(self._studio, f"Saved {path}")
             return True
         return False

@@ -151,6 +151,7 @@ class Studies(Panel):
             save_study(study, outcomes, folder, overwrite=bool(reason))
             task.post(self.studio.notice.emit, f"Exported the {study.name} study to {folder}")
 
+        self.studio.problem.emit("")
         self._saver.submit(job, self.studio.problem.emit, must_finish=True)
 
     def _open_drop(self, point: Point) -> None:

@@ -70,7 +70,7 @@ class Users(Panel):
             self.table.selectionModel().setCurrentIndex(self.model.index(selected, NAME), flags)
 
     def _action(self, text: str, tip: str, keys: str) -> QAction:
-        action = QAction(f"{text} user" + "s" * (text != "Add"), self)
+        action = QAction("Add user" if text == "Add" else f"{text} users", self)
         action.setIconText(text)
         action.setToolTip(tooltip(tip))
         action.setShortcut(QKeySequence(keys))

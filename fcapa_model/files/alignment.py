@@ -4,25 +4,28 @@ import re
 from collections.abc import Collection, Sequence
 
 from ..errors import InputError
-from .cells import Row, at_row, cell_at, has_decimals, is_digits, is_number, trimmed
+from .cells import Row, at_row, cell_at, counts_up, has_decimals, is_digits, is_marked, is_number, trimmed
 
 
-def first_column_is_labels(rows: Sequence[Row], delimiter: str) -> bool:
+def first_column_is_labels(header: Row, rows: Sequence[Row], delimiter: str) -> bool:
     """Whether the rows begin with their numbers or with words, which pandas and R leave without a name."""
     labels = [row.cells[0] for row in rows]
     if not any(map(is_number, labels)):
         return all(labels)
     if not all(map(is_digits, labels)) or len(set(labels)) < len(labels):
         return False
-    others = [cell for row in rows for cell in row.cells[1:] if is_number(cell)]
+    if all(row.text.startswith('"') for row in rows):
+        return True
+    are_only_integers = all(has_decimals(cell) for row in rows for cell in row.cells[1:] if is_number(cell))
     if delimiter == ",":
         # The label could be the start of 1,5 or of 1,500.0.
-        grouped = any(re.fullmatch(r"\d{3}(\.\d*)?", cell_at(row, 1)) for row in rows if row.cells[0] != "0")
-        if not any(map(has_decimals, others)) or (grouped and labels[0] != "0"):
-            return False
+        return are_only_integers and not all(re.match(r"\d{3}\.", cell_at(row, 1)) for row in rows)
     numbers = sorted(map(int, labels))
     consecutive = numbers[-1] - numbers[0] == len(numbers) - 1
-    return (consecutive and (numbers[0] <= 1 or len(numbers) > 2)) or all(map(has_decimals, others))
+    leaves_room = is_marked(header) or header.text.startswith(" ")
+    if leaves_room:
+        return are_only_integers or (consecutive and (numbers[0] <= 1 or len(numbers) > 2))
+    return len(rows) > 1 and (are_only_integers or (len(rows) > 2 and counts_up(labels)))
 
 
 def aligned(
@@ -36,7 +39,8 @@ def aligned(
     width = len(header.cells)
 
     def is_short(row: Row) -> bool:
-        return len(trimmed(row.cells) if delimiter == " " else row.cells) < width
+        has_loose_end = delimiter == " " and not row.text.rstrip().endswith('""')
+        return len(trimmed(row.cells) if has_loose_end else row.cells) < width
 
     full = [row for row in rows if not is_short(row)]
     placed = []
@@ -70,6 +74,8 @@ def _with_visible_gaps(
         and not any("  " in other.text for other in full)
     ):
         return cells
+    if "  " not in row.text.expandtabs().rstrip():
+        return None
     cells, columns = [""] * len(header.cells), _spans(header)
     for cell, (start, end) in zip(row.cells, _spans(row), strict=True):
         if not cell:

@@ -22,7 +22,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"), "") | {0x
 _DIGITS = re.compile(r"([-+]?)([\d.,' ]*\d[.,]?)([eE][-+]?\d+)?", re.ASCII)
 # A spreadsheet's errors, such as #N/A, are no comments.
 _COMMENT_MARK = re.compile(r"(?!#[A-Z/0]+[!?]$|#N/A$|#NV$)(#+|%+|//+|!+)\s*")
-_RULE = re.compile(r"[-=_─━:+|]*[-=_─━]{2}[-=_─━:+|\s]*")
+_RULE = re.compile(r"(?=.*[-=_─━]{2})[-=_─━:+|\s]+")
 
 
 class Row(NamedTuple):
@@ -63,7 +63,7 @@ def splittings(text: str) -> Iterator[Splitting]:
 
 
 def clean(cell: str) -> str:
-    return cell.translate(_INVISIBLE).strip()
+    return (cell if cell.isascii() else cell.translate(_INVISIBLE)).strip()
 
 
 def trimmed(cells: list[str]) -> list[str]:
@@ -111,6 +111,8 @@ def in_metres(value: Any, metres_per_unit: float) -> Any:
 
 
 def _parts(cell: str) -> re.Match[str] | None:
+    if plain := _DIGITS.fullmatch(cell.removeprefix("'")):
+        return plain
     text = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-").replace("’", "'")
     # Spreadsheets keep a number as text with a leading apostrophe or as ="…".
     text = re.sub(r'^="(.*)"$|^\'', r"\1", text)
@@ -156,6 +158,10 @@ class Numbers:
                 elif len(marks) == 1 and mark == "," and delimiter == ";":
                     # Spreadsheets use semicolons exactly where the comma is the decimal mark.
                     self._marks.setdefault(mark, cell)
+
+    @property
+    def is_settled(self) -> bool:
+        return bool(self._marks)
 
     def read(self, cell: str) -> float:
         """Raises `InputError` with the cause; the caller adds the row."""

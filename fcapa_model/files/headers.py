@@ -21,7 +21,7 @@ class Naming(NamedTuple):
 
 def name_and_unit(header: str) -> tuple[str, str]:
     """Plain lower-case words, and the unit of "X (mm)", "x/mm", "x_mm" or "x in mm"."""
-    text = unicodedata.normalize("NFKC", header).casefold().lstrip("#% ").strip("<>")
+    text = " ".join(unicodedata.normalize("NFKC", header).casefold().split()).lstrip("#% ").strip("<>")
     if match := re.fullmatch(r"(.+?)\s*(?:[(\[](.*)[)\]]|/(.*))", text, re.DOTALL):
         text, unit = match[1], (match[2] or match[3] or "").strip()
     else:
@@ -34,22 +34,20 @@ def name_and_unit(header: str) -> tuple[str, str]:
     return " ".join(words), unit
 
 
-def delimited_namings(row: Row, delimiter: str) -> Iterator[Naming]:
+def delimited_naming(row: Row) -> Naming:
     """The header split like its rows, which have a delimiter other than spaces."""
     first, *rest = trimmed(row.cells)
     if not is_marked(row):
-        yield Naming([first, *rest])
-        return
+        return Naming([first, *rest])
     label, _, name = unmarked(first).rpartition(":")
-    yield Naming([name.strip(), *rest], label)
-    if not name and delimiter == "\t":
-        yield Naming(rest, label)
+    return Naming([name.strip(), *rest], label)
 
 
 def free_namings(row: Row) -> Iterator[Naming]:
     """The header split in every usual way, the likeliest first."""
-    text = unmarked(row.text.strip())
-    if labelled := re.fullmatch(r"([^\d]+?)\s*[:=]\s+(.*)", text):
+    # The rarer marks count only before a header: in a row they can stand for a missing value.
+    text = re.sub(r"^(--|;|\*)\s+", "", unmarked(row.text.strip()))
+    if labelled := re.fullmatch(r"(\D+?)[:=]\s+(.*)", text):
         yield from (Naming(names, labelled[1]) for names in _splits(labelled[2]))
     yield from map(Naming, _splits(text))
 

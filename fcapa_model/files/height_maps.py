@@ -19,15 +19,20 @@ from .cells import (
     number_count,
     trimmed,
     unit_symbol,
+    unmarked,
 )
 from .disk import PathLike, naming
 from .headers import name_and_unit
-from .height_grids import HEIGHTS_ONLY, IF_HEIGHTS, bordered_grid, read_numbers, require_only_heights
+from .height_edges import HEIGHTS_ONLY, require_only_heights
+from .height_grids import bordered_grid, has_named_corner
+from .height_numbers import read_grid
 from .height_points import HEIGHT_NAMES, Roles, named_points, point_header, unnamed_points
 from .stated_units import UNIT_LIST, Mention, agreed_unit, mentions
 from .tables import NoTable, read_table
 
 _MISSING = re.compile(r"|[-+]?(nan|inf)|n/?a|null|none|#\S+|[-?]", re.IGNORECASE)
+_DECIMAL_COMMAS = re.compile(r" *[-+\d,]*\d( +[-+]?\d[\d,]*)+ *$")
+"""Numbers between spaces, such as 1,5 2,5."""
 _REMEDY = "put the line '# height unit: mm', or another unit, above the table, or give --height-unit"
 
 
@@ -96,7 +101,7 @@ def _table(splittings: Sequence[Splitting]) -> HeightTable:
     for delimiter, lines in splittings:
         lines = [line._replace(cells=trimmed(line.cells)) for line in lines if not is_rule(line)]
         first = next((n for n, line in enumerate(lines) if _is_data(line)), None)
-        if first is None:
+        if first is None or (delimiter == "," and _DECIMAL_COMMAS.match(lines[first].text)):
             continue
         rows = _with_index_name([line for line in lines[first:] if not is_marked(line)])
         comments = [line for line in lines[first:] if is_marked(line)]
@@ -119,8 +124,9 @@ def _is_data(row: Row) -> bool:
     cells = row.cells
     if len(cells) < 2 or is_marked(row):
         return False
-    is_gappy = all(is_number(cell) or _MISSING.fullmatch(cell) for cell in cells)
-    return 2 * number_count(cells) > len(cells) or (is_gappy and len(list(filter(None, cells))) > 1)
+    if 2 * number_count(cells) > len(cells) or has_named_corner(row):
+        return True
+    return all(is_number(cell) or _MISSING.fullmatch(cell) for cell in cells) and any(cells[:-1])
 
 
 def _with_index_name(rows: list[Row]) -> list[Row]:
@@ -147,7 +153,7 @@ def _indent(row: Row) -> int:
 def _interpret(above: list[Row], rows: list[Row], notes: list[Row], delimiter: str) -> HeightTable:
     where = f"in rows {rows[0].line} to {rows[-1].line}"
     if any(HEIGHTS_ONLY.lstrip("# ") in note.text.casefold() for note in above):
-        return HeightTable(read_numbers(rows, delimiter), f"{where}, heights only", _units(notes))
+        return HeightTable(read_grid(rows, delimiter), f"{where}, heights only", _units(notes))
     if header := point_header(above, rows, delimiter):
         heights, roles = named_points(header, rows, delimiter)
         x, z, height = (f"{header.cells[place]!r:.30}" for place in roles)
@@ -156,9 +162,9 @@ def _interpret(above: list[Row], rows: list[Row], notes: list[Row], delimiter: s
     grid = bordered_grid(above, rows, delimiter)
     if grid and grid.has_coordinates:
         return HeightTable(grid.heights, f"{where}; {grid.understood}", _units(notes, grid.corner))
-    values = grid.heights if grid else read_numbers(rows, delimiter)
+    values = grid.heights if grid else read_grid(rows, delimiter)
     body = rows[len(rows) - len(values) :]
-    if points := unnamed_points(values, body, IF_HEIGHTS):
+    if points := unnamed_points(values, body):
         heights, roles = points
         order = ", ".join(sorted(roles._fields, key=lambda field: getattr(roles, field)))
         return HeightTable(heights, f"from the points {where}; columns {order} (no header)", _units(notes))
@@ -181,6 +187,14 @@ def _point_units(header: Row, roles: Roles, notes: Sequence[Row]) -> list[Mentio
     name, unit = name_and_unit(header.cells[roles.height])
     if unit:
         return [Mention(header, unit_symbol(unit) or unit, "subject")]
+    for note in notes:
+        below = [unit_symbol(cell) for cell in map(unmarked, note.cells) if cell]
+        if (
+            note.line == header.line + 1
+            and len(below) == 3
+            and (own := below[sorted(roles).index(roles.height)])
+        ):
+            return [Mention(note, own, "subject")]
     # The header may begin with a label, as in "Points in mm: x z height".
     label = header._replace(text=header.text.rpartition(":")[0])
     others = [note for note in notes if note.line != header.line]

@@ -8,12 +8,31 @@ import numpy as np
 from ..arrays import Index, Real
 from ..errors import InputError
 from .alignment import first_column_is_labels
-from .cells import Numbers, Row, at_row, cell_at
+from .cells import Row
 from .headers import free_namings, name_and_unit
+from .height_edges import IF_HEIGHTS
+from .height_numbers import is_evenly_spaced, read_columns
 
 HEIGHT_NAMES = ("height", "h", "elevation", "sag", "displacement", "value", "g")
 
 _AXES = {"x": "x", "u": "x", "y": "y", "z": "z", "v": "z"}
+_PROSE = {
+    "across",
+    "along",
+    "and",
+    "at",
+    "by",
+    "down",
+    "grid",
+    "map",
+    "of",
+    "on",
+    "over",
+    "plane",
+    "the",
+    "vs",
+}
+"""Words by which a title that mentions x and z is told from a header."""
 _SAME_COORDINATE = 5e-4
 """Of the axis's length: well above rounding, and below the finest grid's step."""
 _REMEDY = "put a header such as x, z, height above the list"
@@ -27,19 +46,16 @@ class Roles(NamedTuple):
     height: int
 
 
-def is_evenly_spaced(axis: Real) -> bool:
-    steps = np.diff(axis)
-    return bool(steps.size and steps.all() and np.ptp(steps) <= 0.05 * abs(steps.mean()))
-
-
 def point_header(above: Sequence[Row], rows: Sequence[Row], delimiter: str) -> Row | None:
     """The lowest line that names the columns of a list of points."""
     width = len(rows[0].cells)
     for line in reversed(above):
         for names, _ in free_namings(line):
-            if len(names) == width - 1 and first_column_is_labels(rows, " " if names[0] else delimiter):
+            if len(names) == width - 1 and first_column_is_labels(line, rows, delimiter):
                 names = ["", *names]
-            if len(names) == width and _named_roles(names):
+            # The first point may lack its last cell.
+            fits = len(names) == width or (delimiter != " " and len(names) == len(line.cells) > width)
+            if fits and _named_roles(names):
                 return line._replace(cells=names)
     return None
 
@@ -49,7 +65,7 @@ def _named_roles(names: Sequence[str]) -> list[Roles]:
     words = [name_and_unit(name)[0] for name in names]
     axes = {_AXES[word]: place for place, word in enumerate(words) if word in _AXES}
     others = [place for place, word in enumerate(words) if word and word not in _AXES]
-    if "x" not in axes or len(axes) < 2:
+    if "x" not in axes or len(axes) < 2 or _PROSE.intersection(words):
         return []
     heights = [place for place in others if words[place].removesuffix("s") in HEIGHT_NAMES]
     if heights or len(axes) == 2:
@@ -63,27 +79,25 @@ def named_points(header: Row, rows: Sequence[Row], delimiter: str) -> tuple[Real
     """The heights as a grid with rows along z, and the columns that they came from."""
     options = _named_roles(header.cells)
     places = sorted({place for roles in options for place in roles})
-    numbers = Numbers((cell_at(row, place) for row in rows for place in places), delimiter)
-    values = np.zeros((len(rows), len(header.cells)))
-    for i, row in enumerate(rows):
+    for row in rows:
         if len(row.cells) > len(header.cells) or (delimiter == " " and len(row.cells) < len(header.cells)):
             raise InputError(
                 f"row {row.line}: has {len(row.cells)} cells and the header has {len(header.cells)}; "
                 "give every point one cell in each column"
             )
-        for place in places:
-            try:
-                values[i, place] = numbers.read(cell_at(row, place))
-            except InputError:
-                with at_row(row, f"column {place + 1}"):
-                    raise
+    values = np.zeros((len(rows), len(header.cells)))
+    values[:, places] = read_columns(rows, places, delimiter)
     roles = _choose(values, options)
     return _as_grid(values, roles, rows), roles
 
 
-def unnamed_points(values: Real, rows: Sequence[Row], if_heights: str) -> tuple[Real, Roles] | None:
+def unnamed_points(values: Real, rows: Sequence[Row]) -> tuple[Real, Roles] | None:
     """Like `named_points`, or None for numbers that are a grid of heights already."""
     count, width = values.shape
+    if width == 2 and count > 5 and _is_whole_grid(values, Roles(0, 1, 0)):
+        raise InputError(
+            f"looks like a list of points without heights; add them as a third column, or {IF_HEIGHTS}"
+        )
     if not 3 <= width <= 7 or count < 4:
         return None
     options = [Roles(0, 1, 2), Roles(0, 2, 1)]
@@ -94,7 +108,7 @@ def unnamed_points(values: Real, rows: Sequence[Row], if_heights: str) -> tuple[
     if any(_is_most_of_a_grid(values, roles) for roles in pairs) or _is_scattered(values):
         raise InputError(
             f"row {rows[0].line}: could begin a list of points or a grid {width} heights wide; "
-            f"{_REMEDY}, with a point at every node of a grid, or {if_heights}"
+            f"{_REMEDY}, with a point at every node of a grid, or {IF_HEIGHTS}"
         )
     return None
 

@@ -10,6 +10,7 @@ from .cells import METRES_PER_UNIT, Row, unit_symbol, unmarked
 
 UNIT_LIST = ", ".join(METRES_PER_UNIT)
 
+_LONGEST_NOTE = 2000
 _OTHER_LENGTHS = {
     "nm", "nanometre", "nanometer", "dm", "mil", "thou", "yd", "yard", "mile", "λ", "lambda", "wavelength",
     "px", "pixel", "å", "angstrom",
@@ -64,7 +65,7 @@ def agreed_unit(found: Sequence[Mention], remedy: str) -> Mention | None:
 
 
 def _mentions_in(note: Row, subjects: Collection[str]) -> Iterator[Mention]:
-    text = unmarked(unicodedata.normalize("NFKC", note.text).strip(' "')).replace("_", " ")
+    text = unmarked(unicodedata.normalize("NFKC", note.text[:_LONGEST_NOTE]).strip(' "')).replace("_", " ")
     words = list(re.finditer(r"[^\W\d]+", text))
     is_units_row = (
         len(words) > 2 and all(unit_symbol(word[0]) for word in words) and not re.search(r"\d", text)
@@ -79,7 +80,7 @@ def _mentions_in(note: Row, subjects: Collection[str]) -> Iterator[Mention]:
         subject = _subject(before)
         if subject & set(subjects) or subject >= {"x", "y", "z"}:
             yield Mention(note, unit, "subject")
-        elif subject <= _GENERAL:
+        elif subject <= _GENERAL and (subject or is_units_row or _CLOSES.match(after)):
             yield Mention(note, unit, "everything")
         elif word[0].islower() and not subject & _UNRELATED and unit in METRES_PER_UNIT:
             yield Mention(note, unit, "unclear")
@@ -92,6 +93,8 @@ def _unit_meant(word: str, before: str, after: str) -> str | None:
         return f"{before.split()[-1]} {word}"
     if _OTHER_USE.match(after) or (word.casefold() == "in" and not closes):
         return None
+    if word == "m" and before.endswith("/"):  # V/m
+        return None
     if symbol is None:
         is_length = word.casefold().removesuffix("s") in _OTHER_LENGTHS
         if is_length and closes and (_ANNOUNCED.search(before) or re.search(r"(\bin |[(\[])$", before)):
@@ -100,16 +103,13 @@ def _unit_meant(word: str, before: str, after: str) -> str | None:
     if _ANNOUNCED.search(before) or _AFTER_IN.search(before) or (closes and _OPENS.search(before)):
         return symbol
     # "positions mm", but neither "30 m" nor "Building M".
-    return (
-        symbol
-        if closes and word in ("mm", "cm", "μm", "km", "ft") and not re.search(r"\d\s*$", before)
-        else None
-    )
+    is_unmistakable = word in ("mm", "cm", "μm", "km", "ft")
+    return symbol if is_unmistakable and not re.search(r"\d\W*$", before) else None
 
 
 def _subject(before: str) -> set[str]:
     """The words of the last clause, in the singular. A list such as "x, y, z" is one clause."""
     text = re.sub(r"\b([xyz])\s*,", r"\1 ", before.casefold().replace("xyz", "x y z"))
     clauses = [re.findall(r"[^\W\d]+", clause) for clause in re.split(r"[,;.\t]", text)]
-    last = next((words for words in reversed(clauses) if words), [])
+    last: list[str] = next((words for words in reversed(clauses) if words), [])
     return {word if word in _GENERAL else word.removesuffix("s") for word in last}

@@ -12,6 +12,7 @@ from .cells import (
     cell_at,
     counts_up,
     has_decimals,
+    is_digits,
     is_marked,
     is_number,
     is_rule,
@@ -19,7 +20,7 @@ from .cells import (
     trimmed,
     unmarked,
 )
-from .headers import Naming, delimited_namings, free_namings, name_and_unit
+from .headers import Naming, delimited_naming, free_namings, name_and_unit
 from .tables import NoTable
 from .user_columns import AXES, axes_in, field_of
 
@@ -66,7 +67,7 @@ def _rows_are_numbers(layout: Layout) -> bool:
     """Whether the delimiter suits the rows. Split at its decimal commas, "1,5 20,5 3,5" does not."""
     rows = layout.rows[:_ROWS_SAMPLED]
     if layout.delimiter == " ":
-        return any(number_count(row.cells) for row in rows)
+        return any(re.match(r"\W*\d", cell) for row in rows for cell in row.cells)
     has_spaced_numbers = any(" " in cell and is_number(cell) for row in rows for cell in row.cells)
     return any(number_count(row.cells) > 2 for row in rows) and not has_spaced_numbers
 
@@ -88,7 +89,7 @@ def _headers(splitting: Splitting, freely: bool) -> Iterator[tuple[int, Naming]]
     """Every reading as a header, from the first line that has one down to the first user."""
     found = False
     for index, row in enumerate(splitting.rows[:_MOST_TITLES]):
-        namings = free_namings(row) if freely else delimited_namings(row, splitting.delimiter)
+        namings = free_namings(row) if freely else [delimited_naming(row)]
         headers = [naming for naming in namings if len(axes_in(naming.names)) == 3]
         if found and not headers and not is_marked(row) and number_count(row.cells):
             return
@@ -114,39 +115,47 @@ def _without_closing_comment(row: Row) -> Row:
 def _under(line: Row, naming: Naming, below: Splitting, above: list[Row]) -> Layout:
     names, notes, rows = naming.names, [*above, Row(line.line, [], naming.label)], []
     for row in below.rows:
-        if _is_comment(row, names):
+        if _is_comment(row, names, line):
             notes.append(row)
         elif row.cells != line.cells and not is_rule(row):
             rows.append(row)
     users = [row for row in rows if number_count(row.cells)]
     widths = {len(trimmed(row.cells)) for row in users}
-    if widths == {len(names) + 1} and names[0] and _has_row_labels(names, users, below.delimiter):
+    if widths == {len(names) + 1} and names[0] and _has_row_labels(line, names, users, below.delimiter):
         names = ["", *names]
+    elif below.delimiter == "\t" and widths == {len(names) - 1} and is_marked(line) and not names[0]:
+        # Before a tab, "#" is a comment mark unless it heads a column of row numbers.
+        has_room = all(len(row.cells) >= len(names) for row in users)
+        if not (has_room and first_column_is_labels(line, users, below.delimiter)):
+            names = names[1:]
     elif is_marked(line) and widths == {3} and len(names) > 3 and len(axes_in(names[-3:])) == 3:
         # "# receiver positions x y z"
         notes.append(Row(line.line, [], " ".join(names[:-3])))
         names = names[-3:]
-    if not names[0] and rows and len(trimmed(rows[0].cells)) == 1 and not is_number(rows[0].cells[0]):
+    is_lone_word = bool(rows) and len(trimmed(rows[0].cells)) == 1 and not is_number(rows[0].cells[0])
+    if is_lone_word and not names[0] and below.delimiter == " ":
         rows = rows[1:]  # pandas gives the name of its index a line of its own
     return Layout(below.delimiter, line._replace(cells=names), rows, notes)
 
 
-def _has_row_labels(names: list[str], users: list[Row], delimiter: str) -> bool:
+def _has_row_labels(line: Row, names: list[str], users: list[Row], delimiter: str) -> bool:
     # Before a column of names, a word is more likely the first half of a name.
     if field_of(names[0]) == "name" and not is_number(users[0].cells[0]):
         return False
-    return first_column_is_labels(users, delimiter)
+    return first_column_is_labels(line, users, delimiter)
 
 
-def _is_comment(row: Row, names: list[str]) -> bool:
-    """A user may be named "#1", so in a name column the mark counts only without a position."""
+def _is_comment(row: Row, names: list[str], header: Row) -> bool:
+    """A user may be named "#1" or have the note "% share", so there a mark counts only without a position."""
     if not is_marked(row):
         return False
-    if field_of(names[0]) != "name" or (not unmarked(row.cells[0]) and len(trimmed(row.cells)) != len(names)):
+    first = field_of(names[0])
+    is_known_mark = row.cells[0][0] in ("#", header.cells[0][:1])
+    stands_alone = not unmarked(row.cells[0]) and len(trimmed(row.cells)) != len(names)
+    if first in AXES or stands_alone or (is_known_mark and first != "name"):
         return True
-    return not any(
-        is_number(cell_at(row, place)) for place, name in enumerate(names) if field_of(name) in AXES
-    )
+    positions = [cell_at(row, place) for place, name in enumerate(names) if field_of(name) in AXES]
+    return not any(map(is_number, positions))
 
 
 def _without_header(splitting: Splitting) -> Layout | None:
@@ -157,7 +166,7 @@ def _without_header(splitting: Splitting) -> Layout | None:
         return None
     first, others = rows[0], rows[1:]
     if first.cells in (["0", "1", "2"], ["", "0", "1", "2"]) and {len(row.cells) for row in others} == {4}:
-        if not first_column_is_labels(others, " "):
+        if not all(is_digits(row.cells[0]) for row in others):
             return None
         return Layout(splitting.delimiter, Row(0, ["", *AXES]), others, notes)
     if not all(len(row.cells) == 3 for row in rows) or number_count(first.cells) != 3:

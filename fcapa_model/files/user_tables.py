@@ -74,9 +74,7 @@ def _table(splittings: Sequence[Splitting]) -> UserTable:
     layout = layout._replace(rows=rows)
     _require_x_is_no_count(layout)
     units = position_units(layout, columns)
-    numeric = [column for field, column in columns.items() if field not in ("name", "polarization")]
-    cells = (split_unit(cell_at(row, column.place))[0] for row in rows for column in numeric)
-    numbers = Numbers(cells, layout.delimiter)
+    numbers = _numbers(layout, columns)
     users = []
     for row, row_units in zip(rows, units.rows, strict=True):
         with at_row(row):
@@ -84,6 +82,18 @@ def _table(splittings: Sequence[Splitting]) -> UserTable:
                 raise InputError(f"{total!r} could be a user or a summary; remove the row or rename it")
             users.append(_user(row, columns, row_units, numbers))
     return UserTable(tuple(users), _understood(layout, columns, units))
+
+
+def _numbers(layout: Layout, columns: dict[str, Column]) -> Numbers:
+    """The columns that are read settle the decimal mark. Where they cannot, the ignored ones may."""
+    places = [column.place for field, column in columns.items() if field not in ("name", "polarization")]
+    cells = [split_unit(cell_at(row, place))[0] for row in layout.rows for place in places]
+    numbers = Numbers(cells, layout.delimiter)
+    if numbers.is_settled:
+        return numbers
+    used = {column.place for column in columns.values()}
+    ignored = [cell for row in layout.rows for place, cell in enumerate(row.cells) if place not in used]
+    return Numbers([cell for cell in ignored if "." not in cell], layout.delimiter)
 
 
 def _require_x_is_no_count(layout: Layout) -> None:

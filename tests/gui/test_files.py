@@ -1,5 +1,7 @@
 import csv
 import os
+import shutil
+import threading
 
 import numpy as np
 import pytest
@@ -11,10 +13,16 @@ from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QDialog, QLineEdit, QTableWidget, QWidget
 
-from fcapa_gui import prompts
+from fcapa_gui import export_commands, prompts
 from fcapa_gui.assets import EXAMPLES
 from fcapa_gui.session import State
 from fcapa_model import default_scenario, load_scenario, save_scenario
+
+TABLES = ROOT / "tests/data/tables"
+
+
+def status(app):
+    return app.window.statusBar().currentMessage()
 
 
 def export(app, answers, command, path):
@@ -45,7 +53,13 @@ def test_save_open_recent_and_the_prompt(app, answers, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("typed", "saved"), [("a", "a.toml"), ("2.4GHz", "2.4GHz.toml"), ("b.TOML", "b.TOML")]
+    ("typed", "saved"),
+    [
+        ("a", "a.toml"),
+        ("2.4GHz", "2.4GHz.toml"),
+        ("b.TOML", "b.TOML"),
+        pytest.param("a" * 250 + ".4GHz", "a" * 250 + ".4GHz.toml", id="too long"),
+    ],
 )
 def test_the_save_dialog_adds_the_suffix(qapp, tmp_path, typed, saved):
     def answer():
@@ -82,6 +96,13 @@ def test_dropped_files(app, tmp_path):
     (tmp_path / "a.csv").write_text("x,y,z\n1,20,3\n")
     drop("a.csv")
     app.until(lambda: app.scenario.positions_m.tolist() == [[1, 20, 3]])
+    shutil.copy(TABLES / "users_pandas_weight.xlsx", tmp_path / "a.XLSX")
+    drop("a.XLSX")
+    app.until(lambda: [user.weight for user in app.scenario.users] == [2, 1, 0.5])
+    assert status(app).startswith(
+        "Read a.XLSX: 3 users in rows 2 to 4; columns x, y, z, weight; positions in m"
+    )
+    assert "*.xlsx" in prompts.TABLES
 
 
 def test_users_by_menu_and_paste_and_a_height_map(app, answers, tmp_path):
@@ -89,17 +110,54 @@ def test_users_by_menu_and_paste_and_a_height_map(app, answers, tmp_path):
     answers.append(tmp_path / "u.tsv")
     app.command("Import users")
     assert app.solved().scenario.positions_m.tolist() == [[3, 20, 1]]
+    assert status(app) == "Read u.tsv: 1 user in row 2; columns z, y, x; positions in m (no unit stated)"
     QApplication.clipboard().setText("x\ty\tz\n1\tfar\t3")
     app.command("Paste users")
     assert "the clipboard: row 2: y" in app.banner and app.session.is_current
     QApplication.clipboard().setText("1,5\t20\t3\n2\t21\t0\n")
     app.command("Paste users")
     assert app.solved().scenario.positions_m.tolist() == [[1.5, 20, 3], [2, 21, 0]]
+    assert status(app).startswith("Read the clipboard: 2 users in rows 1 to 2; columns x, y, z (no header)")
     (tmp_path / "h.csv").write_text("0,10\n20,30\n")
     answers += [tmp_path / "h.csv", "Millimetres"]
     app.command("Import a height map")
     assert app.solved().scenario.aperture.height_map_m == ((0, 0.01), (0.02, 0.03))
     assert app.window.controls.shape.currentText() == "Height map"
+
+
+def test_a_height_map_that_states_its_unit_or_is_refused_asks_for_none(app, answers):
+    answers.append(TABLES / "map_x_row_only.csv")
+    app.command("Import a height map")
+    assert "could be x coordinates" in app.banner and app.session.is_current
+    answers.append(TABLES / "map_value_units_mm.txt")
+    app.command("Import a height map")
+    assert app.solved().scenario.aperture.height_map_m[0][0] == 0.00175 and not app.banner
+    assert "4 × 4 grid" in status(app) and "0.64 to 6.75 mm (row 2)" in status(app)
+
+
+@pytest.mark.parametrize(
+    ("command", "name"),
+    [("Result for NumPy", "a.npz"), ("Picture of the 3D view", "a.png"), ("Save as", "a.toml")],
+)
+def test_a_success_takes_down_the_banner_of_a_failure(app, answers, tmp_path, command, name):
+    answers.append(tmp_path / ("a" * 300 + name))
+    app.command(command)
+    app.until(lambda: "choose a shorter name" in app.banner and not app.window.exports.worker.busy)
+    assert export(app, answers, command, tmp_path / name).exists()
+
+
+def test_the_end_of_an_export_takes_down_only_its_own_banner(app, answers, tmp_path, monkeypatch):
+    gate = threading.Semaphore(0)
+    monkeypatch.setattr(export_commands, "save_result", lambda *_: gate.acquire(timeout=60))
+    QApplication.clipboard().setText("no table")
+    for meanwhile, stays in (("Copy as Python", False), ("Paste users", True)):
+        answers.append(tmp_path / "a.npz")
+        app.command("Result for NumPy")
+        app.command(meanwhile)
+        assert app.banner
+        gate.release()
+        app.until(lambda: status(app).startswith("Exported") and not app.window.exports.worker.busy)
+        assert bool(app.banner) == stays
 
 
 def test_examples_open_untitled(app):
