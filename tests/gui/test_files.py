@@ -17,6 +17,7 @@ from fcapa_gui import export_commands, prompts
 from fcapa_gui.assets import EXAMPLES
 from fcapa_gui.session import State
 from fcapa_model import default_scenario, load_scenario, save_scenario
+from fcapa_model.studies import Study, run_study
 
 TABLES = ROOT / "tests/data/tables"
 
@@ -144,6 +145,20 @@ def test_a_success_takes_down_the_banner_of_a_failure(app, answers, tmp_path, co
     app.command(command)
     app.until(lambda: "choose a shorter name" in app.banner and not app.window.exports.worker.busy)
     assert export(app, answers, command, tmp_path / name).exists()
+
+
+def test_a_studys_export_takes_down_the_banner_of_a_failed_one(app, answers, tmp_path):
+    app.window.show_studies()
+    tab, study = app.window.studies.content, Study(name="power", values=[0.1], schemes=["capa"], drops=1)
+    tab.study, tab.outcomes = study, run_study(study, workers=1)
+    tab.draw()
+    (tmp_path / "file").touch()
+    answers += [tmp_path / "file", tmp_path / "out"]
+    tab.export.click()
+    app.until(lambda: "cannot be written" in app.banner)
+    tab.export.click()
+    app.until(lambda: status(app).startswith("Exported the power study"))
+    assert not app.banner
 
 
 def test_the_end_of_an_export_takes_down_only_its_own_banner(app, answers, tmp_path, monkeypatch):
