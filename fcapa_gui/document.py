@@ -35,6 +35,8 @@ class Document(QObject):
     changed = Signal()
     refused = Signal(str)
     file_changed = Signal()
+    replaced = Signal()
+    """Just before `changed`, when another document takes this one's place."""
 
     def __init__(self, parent: QObject, scenario: Scenario, path: Path | None) -> None:
         super().__init__(parent)
@@ -74,6 +76,7 @@ class Document(QObject):
     def reset(self, scenario: Scenario, path: Path | None, *, saved: bool = True) -> None:
         """Start on another document."""
         self.undo_stack.clear()
+        self.replaced.emit()
         self.path, self._saved = path, scenario if saved else None
         self._show(scenario)
 

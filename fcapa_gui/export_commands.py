@@ -55,8 +55,9 @@ class ExportCommands:
 
     def copy_as_python(self) -> None:
         if result := self._result():
-            finished = self._studio.session.state is State.SOLVED
-            QApplication.clipboard().setText(python_script(result, finished=finished))
+            session = self._studio.session
+            finished, held = session.state is State.SOLVED, session.held is not None
+            QApplication.clipboard().setText(python_script(result, finished=finished, held=held))
             announce(self._studio, "Copied a script that reproduces this result")
 
     def view_picture(self) -> None:

@@ -6,13 +6,14 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QApplication, QWidget
 
-from fcapa_model import InputError, default_scenario, load_scenario, save_scenario
+from fcapa_model import InputError, load_scenario, save_scenario
 from fcapa_model.files.disk import naming
 from fcapa_model.files.height_maps import read_height_table
 from fcapa_model.files.tables import TABLE_SUFFIXES
 from fcapa_model.files.user_tables import UserTable, parse_user_table, read_user_table
 
 from . import prompts
+from .assets import START
 from .preferences import Preferences
 from .recovery import Recovery
 from .studio import Studio
@@ -49,7 +50,7 @@ class FileCommands:
 
     def new(self) -> None:
         if self.may_discard():
-            self._document.reset(default_scenario(), None)
+            self._document.reset(load_scenario(START), None)
 
     def open(self, path: Path | None = None, *, as_example: bool = False) -> None:
         """An example opens without its path, so that Save never overwrites it."""

@@ -8,22 +8,25 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from fcapa_model import Result
+from fcapa_model import Result, Scenario
 
 from .document import Document
-from .solving import Run, solve_job
+from .solving import Run, SolveJob
 from .worker import Worker
 
 DEFAULT_PACE = 4
 _DRAG_GRACE_S = 1.0
 _QUIET_S = 0.3
 """A solve that ends sooner shows only its result, or every edit would flash the base shape."""
+_GLIDE_FRAME_MS = 60
 
 
 class State(Enum):
     UPDATING = auto()
     """What is shown, if anything, belongs to an earlier scenario."""
     PREVIEW = auto()
+    GLIDING = auto()
+    """On the way from a preview to the finished result."""
     SOLVING = auto()
     PLAYING = auto()
     PAUSED = auto()
@@ -42,6 +45,8 @@ class _Mode(Enum):
 class Session(QObject):
     changed = Signal()
     failed = Signal(str)
+    thawed = Signal()
+    """An edit has changed the sheet, so that the held shape is no longer one of its shapes."""
 
     def __init__(self, parent: QObject, document: Document, worker: Worker) -> None:
         super().__init__(parent)
@@ -49,17 +54,27 @@ class Session(QObject):
         self._wanted = self.run = Run(document.scenario, preview=False)
         """`run` is the one on screen, and `_wanted` the newest."""
         self.shown: Result | None = None
+        self.held: Result | None = None
+        """With Freeze on, the result whose surface stays."""
         self.error = ""
         self._mode, self._cursor = _Mode.FOLLOW, 0
         self._clock = QTimer(self)
         self._clock.timeout.connect(self._advance)
         self.set_pace(DEFAULT_PACE)
+        self._glide_clock = QTimer(self, interval=_GLIDE_FRAME_MS)
+        self._glide_clock.timeout.connect(self._glide_on)
+        document.replaced.connect(self._forget_shape)
         document.changed.connect(self.solve)
 
     @property
     def is_current(self) -> bool:
-        """Whether `shown` is an iteration of the very solve that `fcapa solve` would make of the scenario."""
+        """Whether `shown` is the held shape, or an iteration of the solve that `fcapa solve` would make."""
         return self.shown is not None and self.run is self._wanted and not self.run.preview
+
+    @property
+    def can_freeze(self) -> bool:
+        shown = self.held or self.shown
+        return shown is not None and _same_sheet(shown.scenario, self._document.scenario)
 
     @property
     def state(self) -> State:
@@ -69,6 +84,8 @@ class Session(QObject):
             return State.SOLVED
         if self._mode is _Mode.STOP:
             return State.STOPPED
+        if self._glide_clock.isActive():
+            return State.GLIDING
         if not self.is_current:
             return State.PREVIEW if self._wanted.preview else State.UPDATING
         return {_Mode.FOLLOW: State.SOLVING, _Mode.PLAY: State.PLAYING, _Mode.HOLD: State.PAUSED}[self._mode]
@@ -76,6 +93,11 @@ class Session(QObject):
     def solve(self) -> None:
         """Solve the document's scenario, and show the result as soon as there is one."""
         self._request(_Mode.FOLLOW)
+
+    def freeze(self, on: bool) -> None:
+        """Hold the surface on screen while the users and the currents change, or let it go."""
+        self.held = self.shown if on and self.can_freeze else None
+        self.solve()
 
     def play(self) -> None:
         if self.state is State.PAUSED:
@@ -117,31 +139,49 @@ class Session(QObject):
         return self.run.finished and self.shown is self.run.frames[len(self.run.steps) - 1]
 
     def _request(self, mode: _Mode) -> None:
-        preview = self._document.in_gesture
-        self._wanted = run = Run(self._document.scenario, preview)
+        scenario, preview = self._document.scenario, self._document.in_gesture
+        if self.held and not self.can_freeze:
+            self.held = None
+            self.thawed.emit()
+        self._wanted = run = Run(scenario, preview, self.held)
+        # The fresh solve after a drag or a freeze can find another shape than the one on screen.
+        takes_over = self.run.preview or self.run.held is not None
+        if takes_over and mode is _Mode.FOLLOW and not preview and not self.held and self.can_freeze:
+            run.glides_from = self.shown
         self.error, self._cursor = "", 0
-        job = solve_job(run, self.shown if preview else None, self._receive)
-        self._worker.submit(job, partial(self._fail, run), _DRAG_GRACE_S * preview)
+        start = (self.run.morphing or self.shown) if preview else None
+        self._worker.submit(
+            SolveJob(run, start, self._receive), partial(self._fail, run), _DRAG_GRACE_S * preview
+        )
         self._set_mode(_Mode.FOLLOW if preview else mode)
+
+    def _forget_shape(self) -> None:
+        self.held = None
 
     def _set_mode(self, mode: _Mode) -> None:
         self._mode = mode
         self._clock.stop()
+        self._glide_clock.stop()
         self._show_wanted()
 
     def _receive(self, run: Run, change: Callable[[Any], None], value: Any) -> None:
         change(value)
         if run.preview and run.finished:
             # Runs arrive in order, so even a superseded preview is newer than what is shown.
-            self.run, self.shown = run, value
-            self.changed.emit()
+            # But a glide has to start from the surface that it was planned from.
+            if not self._wanted.glides_from:
+                self.run, self.shown = run, value
+                self.changed.emit()
         elif run is self._wanted and not run.preview:
             self._show_wanted()
 
     def _show_wanted(self) -> None:
         run = self._wanted
         if self._mode is _Mode.FOLLOW:
-            ready = run.finished or time.monotonic() - run.started > _QUIET_S
+            if run.finished and run.glide and not self._glide_clock.isActive():
+                self._glide_clock.start()
+            slow = time.monotonic() - run.started > _QUIET_S and not run.glides_from
+            ready = (run.finished or slow) and not self._glide_clock.isActive()
             self._cursor = max(run.frames, default=0) if ready else -1
         if run.finished:
             self._cursor = min(self._cursor, len(run.steps) - 1)
@@ -158,8 +198,26 @@ class Session(QObject):
             self._cursor += 1
             self._show_wanted()
 
+    def _glide_on(self) -> None:
+        """Each surface of the glide is shown as a preview of its own, with its own figures."""
+        wanted = self._wanted
+        if not wanted.glide:
+            self._glide_clock.stop()
+            self._show_wanted()
+            return
+        self.shown = frame = wanted.glide.pop(0)
+        self.run = Run(wanted.scenario, preview=True, steps=list(frame.history))
+        self.run.flat_arpu, self.run.frozen_arpu = wanted.flat_arpu, wanted.frozen_arpu
+        self.run.finish(frame)
+        self.changed.emit()
+
     def _fail(self, run: Run, message: str) -> None:
         if run is self._wanted:
             self.error = message
             self._set_mode(_Mode.HOLD)
             self.failed.emit(message)
+
+
+def _same_sheet(one: Scenario, other: Scenario) -> bool:
+    """Whether a surface of one is a surface of the other."""
+    return one.aperture == other.aperture and one.morph_range_m == other.morph_range_m

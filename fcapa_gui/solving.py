@@ -4,13 +4,21 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
-from fcapa_model import InputError, Iteration, Result, Scenario, result_at, solve
+import numpy as np
+
+from fcapa_model import InputError, Iteration, Result, Scenario, evaluate, result_at, solve
 from fcapa_model.solvers.baselines import Comparison
+from fcapa_model.solvers.frozen import is_trained
 
 from .worker import Task
 
 _FREE_CHECKING_S = 0.15
+_GLIDE_FRAMES = 6
+_GLIDE_FROM = 0.01
+"""A control point must move by this fraction of ξ for a glide to be worth showing."""
+_GLIDE_WORK_S = 0.5
 
 
 @dataclass(eq=False)
@@ -20,10 +28,20 @@ class Run:
     scenario: Scenario
     preview: bool
     """Whether it starts warm, during a gesture."""
+    held: Result | None = None
+    """With Freeze on, the result whose surface this run keeps."""
+    glides_from: Result | None = None
+    """The result on screen that this one replaces without a jump."""
     steps: list[Iteration] = field(default_factory=list)
     frames: dict[int, Result] = field(default_factory=dict)
     """Iterations with their figures checked on the fine rule. Only these are ever shown as a surface."""
+    glide: list[Result] = field(default_factory=list)
+    """Surfaces on the way from `glides_from`, each with its own true figures."""
     flat_arpu: float = math.nan
+    frozen_arpu: float | None = None
+    """None until it is known, and NaN if it cannot be."""
+    morphing: Result | None = None
+    """With Freeze on, what the sheet would do without it."""
     finished: bool = False
     started: float = field(default_factory=time.monotonic)
 
@@ -34,6 +52,12 @@ class Run:
     def set_flat(self, arpu: float) -> None:
         self.flat_arpu = arpu
 
+    def set_frozen(self, arpu: float) -> None:
+        self.frozen_arpu = arpu
+
+    def set_morphing(self, result: Result) -> None:
+        self.morphing = result
+
     def add_frame(self, frame: Result) -> None:
         self.frames[frame.iterations] = frame
 
@@ -42,43 +66,88 @@ class Run:
         self.finished = True
 
 
-def solve_job(run: Run, start: Result | None, tell: Callable[..., None]) -> Callable[[Task], None]:
+class SolveJob:
     """`tell(run, change, value)` is called on the window's thread, where it should call `change(value)`."""
-    scenario = run.scenario
 
-    def job(task: Task) -> None:
+    def __init__(self, run: Run, start: Result | None, tell: Callable[..., None]) -> None:
+        self._run, self._scenario, self._start, self._tell = run, run.scenario, start, tell
+        self._history: list[Iteration] = []
+        self._put_off: list[int] = []
+        self._began = self._checking_s = 0.0
+
+    def __call__(self, task: Task) -> None:
+        run, self._task = self._run, task
+        self._post(run.set_flat, self._baseline("capa"))
+        trained = is_trained(self._scenario)
+        if trained:
+            self._post(run.set_frozen, self._baseline("frozen"))
+        if run.held:
+            self._hold(run.held)
+        else:
+            self._solve()
+        if not trained and not run.preview:
+            self._post(run.set_frozen, self._baseline("frozen"))
+
+    def _post(self, change: Callable[[Any], None], value: Any) -> None:
+        self._task.post(self._tell, self._run, change, value)
+
+    def _baseline(self, scheme: str) -> float:
         try:
-            flat = Comparison(scenario, cancelled=task.cancelled).row("capa").arpu
-        except InputError:  # a user stands where the flat aperture would
-            flat = math.nan
-        task.post(tell, run, run.set_flat, flat)
-        history: list[Iteration] = []
-        put_off: list[int] = []
-        began, checking = time.monotonic(), 0.0
+            return Comparison(self._scenario, cancelled=self._task.cancelled).row(scheme).arpu
+        except InputError:  # for example, a user stands where the flat aperture would
+            return math.nan
 
-        def check(count: int) -> None:
-            task.post(
-                tell, run, run.add_frame, result_at(scenario, history[:count], cancelled=task.cancelled)
+    def _hold(self, held: Result) -> None:
+        run, cancelled = self._run, self._task.cancelled
+        result = evaluate(self._scenario, held.surface.control_points_m, cancelled=cancelled)
+        self._post(run.steps.extend, result.history)
+        # A preview is shown once, whole. Otherwise the held shape need not wait for a fresh solve.
+        if not run.preview:
+            self._post(run.finish, result)
+        self._post(run.set_morphing, solve(self._scenario, start=self._start, cancelled=cancelled))
+        if run.preview:
+            self._post(run.finish, result)
+
+    def _solve(self) -> None:
+        run, self._began = self._run, time.monotonic()
+        result = solve(
+            self._scenario, start=self._start, on_iteration=self._on_iteration, cancelled=self._task.cancelled
+        )
+        if run.glides_from:
+            self._post(run.glide.extend, self._between(run.glides_from, result))
+        self._post(run.finish, result)
+        for count in self._put_off:
+            if count < len(self._history):
+                self._check(count)
+
+    def _on_iteration(self, step: Iteration) -> None:
+        self._history.append(step)
+        self._post(self._run.steps.append, step)
+        if self._run.preview:
+            return
+        # Checking a large scene's every iteration at once would delay its result many times over.
+        now = time.monotonic()
+        if self._run.glides_from or self._checking_s > _FREE_CHECKING_S + (now - self._began) / 3:
+            self._put_off.append(len(self._history))
+        else:
+            self._check(len(self._history))
+            self._checking_s += time.monotonic() - now
+
+    def _check(self, count: int) -> None:
+        frame = result_at(self._scenario, self._history[:count], cancelled=self._task.cancelled)
+        self._post(self._run.add_frame, frame)
+
+    def _between(self, old: Result, new: Result) -> list[Result]:
+        """The band and the limits are convex, so the straight way between two surfaces keeps to them."""
+        first, last = old.surface.control_points_m, new.surface.control_points_m
+        if np.abs(last - first).max() <= _GLIDE_FROM * self._scenario.morph_range_m:
+            return []
+        frames, began = [], time.monotonic()
+        for part in np.linspace(0, 1, _GLIDE_FRAMES + 2)[1:-1]:
+            eased = part * part * (3 - 2 * part)
+            frames.append(
+                evaluate(self._scenario, first + eased * (last - first), cancelled=self._task.cancelled)
             )
-
-        def on_iteration(step: Iteration) -> None:
-            nonlocal checking
-            history.append(step)
-            task.post(tell, run, run.steps.append, step)
-            if run.preview:
-                return
-            # Checking a large scene's every iteration at once would delay its result many times over.
-            now = time.monotonic()
-            if checking < _FREE_CHECKING_S + (now - began) / 3:
-                check(len(history))
-                checking += time.monotonic() - now
-            else:
-                put_off.append(len(history))
-
-        result = solve(scenario, start=start, on_iteration=on_iteration, cancelled=task.cancelled)
-        task.post(tell, run, run.finish, result)
-        for count in put_off:
-            if count < len(history):
-                check(count)
-
-    return job
+            if time.monotonic() - began > _GLIDE_WORK_S:
+                break
+        return frames

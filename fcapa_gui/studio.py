@@ -55,6 +55,7 @@ class Studio(QObject):
         for source in (self.document.refused, self.session.changed, self.details.changed):
             source.connect(self.mark_dirty)
         self.document.refused.connect(lambda message: self.problem.emit(in_window_terms(message)))
+        self.session.thawed.connect(lambda: self.notice.emit("Freeze is off, because the sheet has changed"))
         self.session.failed.connect(
             lambda message: self.problem.emit(f"Not solved: {in_window_terms(message)}")
         )
@@ -71,7 +72,7 @@ class Studio(QObject):
     def users_result(self) -> Result | None:
         """The result whose rates may stand beside the document's users: current, or about to be replaced."""
         shown = self.session.shown
-        if shown and self.session.state in (State.PREVIEW, State.UPDATING):
+        if shown and self.session.state in (State.PREVIEW, State.GLIDING, State.UPDATING):
             return shown if shown.scenario.user_names == self.document.scenario.user_names else None
         return shown if self.session.is_current else None
 

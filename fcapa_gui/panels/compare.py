@@ -2,12 +2,18 @@
 
 from PySide6.QtGui import QHideEvent, QShowEvent
 
+from fcapa_model import Baseline
+
 from ..studio import Panel, Studio
 from .figures import difference_text, figure_text
 from .text_table import TextTable
 from .widgets import Choice, column, label, note, row
 
 _ELEMENTS = {"": "None", "mimo": "Conventional MIMO", "flexible_mimo": "Flexible MIMO"}
+_WHY_MIMO_LEADS = (
+    "Flexible MIMO leads only through the paper's formula: an element on a slope gains ζ², "
+    "where the sheet gains ζ. A real element gains nothing."
+)
 _HEADERS = {
     "Aperture": "The aperture, with its beamformer where that is not the scenario's.",
     "ARPU": "The mean rate in bit/s/Hz.",
@@ -44,9 +50,7 @@ class Compare(Panel):
         ours = rows[0].arpu
         cells = [
             (
-                one.label
-                if one.same_beamformer
-                else f"* {one.label.removeprefix('Rigid CAPA, ').capitalize()}, {one.beamformer}",
+                self._name(one),
                 figure_text(one.arpu),
                 "" if one is rows[0] else difference_text(one.arpu - ours, ours),
                 figure_text(one.stretch),
@@ -54,7 +58,19 @@ class Compare(Panel):
             for one in rows
         ]
         self.table.show_rows(cells, [f"{one.label}; {one.beamformer} beamformer. {one.note}" for one in rows])
-        self.footnote.setText(f"All use the {rows[0].beamformer} beamformer, except rigid CAPAs marked *.")
+        notes = [f"All use the {rows[0].beamformer} beamformer, except rigid CAPAs marked *."]
+        if any(one.scheme == "flexible_mimo" and one.arpu > ours for one in rows):
+            notes.insert(0, _WHY_MIMO_LEADS)
+        self.footnote.setText(" ".join(notes))
+
+    @property
+    def _held(self) -> bool:
+        return self.studio.session.held is not None
+
+    def _name(self, one: Baseline) -> str:
+        if not one.same_beamformer:
+            return f"* {one.label.removeprefix('Rigid CAPA, ').capitalize()}, {one.beamformer}"
+        return "FCAPA, shape held" if one.scheme == "fcapa" and self._held else one.label
 
     def showEvent(self, event: QShowEvent) -> None:
         self.studio.details.want_rows(True)

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QGridLayout, QLabel
 
 from ..studio import Panel, Studio
 from .figures import FIGURES, figure_texts
+from .morphing import Morphing
 from .widgets import label, note, set_colour, tooltip
 
 _LARGE = ("arpu", "gain", "stretch")
@@ -34,6 +35,8 @@ class Headline(Panel):
                 grid.addWidget(caption, line, 3 + 2 * side, Qt.AlignmentFlag.AlignRight)
                 grid.addWidget(value, line, 4 + 2 * side)
                 grid.setColumnStretch(3 + 2 * side, 1)
+        self.morphing = Morphing(studio)
+        grid.addWidget(self.morphing, 3, 0, 1, -1)
 
     def draw(self) -> None:
         session = self.studio.session

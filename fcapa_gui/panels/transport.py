@@ -71,14 +71,15 @@ class Transport(Panel):
         text = {
             State.UPDATING: "Solving…",
             State.PREVIEW: "Preview",
+            State.GLIDING: "Settling…",
             State.SOLVING: f"Solving… iteration {at}",
             State.PLAYING: f"Iteration {at} of {last}",
             State.PAUSED: f"Paused at {at} of {last}",
             State.STOPPED: f"Stopped at {at} of {last}" if session.is_current else "Stopped, out of date",
-            State.SOLVED: f"Solved, {last} iteration" + "s" * (last != 1),
+            State.SOLVED: f"Solved, {last} iteration" + ("" if last == 1 else "s"),
             State.FAILED: "Not solved",
         }[state]
-        self.status.setText(text)
+        self.status.setText("Shape held" if session.run.held and state is State.SOLVED else text)
         colours = {State.SOLVED: theme.good, State.FAILED: theme.warning, State.STOPPED: theme.warning}
         set_colour(self.status, colours.get(state, theme.accent))
         if self._painted_for != theme.name:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..advice import AREA_NOTE, maximizes_area
 from ..errors import InputError
 from ..files.cells import METRES_PER_UNIT
 from ..files.disk import naming, suffix_of
@@ -101,6 +102,8 @@ def _scenario(arguments: argparse.Namespace) -> Scenario:
 
 def _as_json(result: Result, radiated: RadiatedPower | None, rows: Sequence[Baseline]) -> dict[str, Any]:
     figures = summary(result) | {"names": result.scenario.user_names}
+    if maximizes_area(result):
+        figures["note"] = AREA_NOTE
     if radiated:
         figures |= {"radiated_ratio": radiated.ratio, "arpu_at_equal_power": radiated.arpu_at_equal_power}
     if rows:
@@ -135,6 +138,8 @@ def _as_text(result: Result, radiated: RadiatedPower | None, rows: Sequence[Base
         shown = name if name.isprintable() else repr(name)
         users.append((shown, f"{result.rates[k]:.3f}", sinr, f"{result.powers_a2[k]:.4g}"))
     tables = [_table(figures), _table(users)]
+    if maximizes_area(result):
+        tables.append(f"{AREA_NOTE}\nSet max_slope or max_stretch under [aperture] in the scenario.")
     if rows:
         lines = [("scheme", "beamformer", "ARPU", "FCAPA's gain", "stretch", "")]
         for row in rows:

@@ -37,18 +37,19 @@ def progress(scenario):
     return steps
 
 
+def nudged(scenario):
+    first, *others = scenario.users
+    return scenario.replace(users=[first.replace(position_m=np.add(first.position_m, (0.2, 0, 0))), *others])
+
+
 def default_scenes():
     solve(Scenario(users=random_users()))
     units, cold, warm, sooner = [], [], [], []
     for seed in range(40):
         scenario = Scenario(users=random_users(8, seed))
-        first, *others = scenario.users
-        moved = scenario.replace(
-            users=[first.replace(position_m=np.add(first.position_m, (0.2, 0, 0))), *others]
-        )
         units.append(unit())
         cold.append(seconds(solve, scenario) / units[-1])
-        warm.append(seconds(solve, moved, start=solve(scenario)) / units[-1])
+        warm.append(seconds(solve, nudged(scenario), start=solve(scenario)) / units[-1])
         paper_time, paper_arpu = progress(scenario.replace(solver={"method": "paper"}))[-1]
         sooner.append(
             paper_time / next((at for at, arpu in progress(scenario) if arpu >= paper_arpu), np.inf)
@@ -57,6 +58,43 @@ def default_scenes():
     report("cold default solve, median", np.median(cold), "units", at_most=400)
     report("warm solve after 0.2 m, median", np.median(warm), "units", at_most=100)
     report("joint reaches paper's final ARPU, median", np.median(sooner), "× sooner", at_least=5)
+
+
+def limited_scenes():
+    """What depends on the aperture alone is kept between solves, so the first of its kind is timed apart."""
+    for case in json.loads((DATA / "limits.json").read_text())[:3]:
+        limits, cold, warm, first, gains = case["aperture"], [], [], [], []
+        for seed in range(40):
+            scenario = Scenario(users=random_users(8, seed), aperture=limits)
+            one = unit()
+            first.append(
+                seconds(solve, scenario.replace(aperture={"curvature_per_m": 1 + 1e-6 * (seed + 1)})) / one
+            )
+            result = solve(scenario)
+            cold.append(seconds(solve, scenario) / one)
+            warm.append(seconds(solve, nudged(scenario), start=result) / one)
+            gains += [result.arpu - known for known in case["arpu_by_seed"][seed : seed + 1]]
+        name = ", ".join(f"{key[4:]} ≤ {value}" for key, value in limits.items())
+        alone = len(limits) == 1
+        report(f"{name}: cold, median", np.median(cold), "units", at_most=1200 if alone else None)
+        report(f"{name}: cold on a new aperture", np.median(first), "units")
+        report(f"{name}: warm after 0.2 m", np.median(warm), "units", at_most=150 if alone else None)
+        report(f"{name}: ARPU above limits.json, mean", np.mean(gains), "bit", at_least=-0.01)
+
+
+def releases():
+    """How far the surface moves when a drag of 3 m ends and the fresh solve takes over."""
+    axis = np.linspace(-0.25, 0.25, 41)
+    for limits in ({"max_stretch": 1.2}, {"max_slope": 1.0}):
+        jumps = []
+        for seed in range(40):
+            result = solve(Scenario(users=random_users(8, seed), aperture=limits))
+            for _ in range(15):
+                result = solve(nudged(result.scenario), start=result)
+            change = solve(result.scenario).surface.heights(axis, axis) - result.surface.heights(axis, axis)
+            jumps.append(1000 * np.sqrt(np.mean(change**2)))
+        report(f"{limits}: move on release, median", np.median(jumps), "mm rms")
+        report(f"{limits}: move on release, largest", max(jumps), "mm rms")
 
 
 def large(name):
@@ -97,6 +135,8 @@ def rates():
 
 if __name__ == "__main__":
     default_scenes()
+    limited_scenes()
+    releases()
     for name in LARGE:
         with multiprocessing.get_context("spawn").Pool(1) as pool:
             duration, megabytes, gap = pool.apply(large, (name,))

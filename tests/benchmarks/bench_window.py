@@ -16,6 +16,7 @@ from report import finish, report
 SIZE = (1280, 720)
 FRAMES = 80
 ROUNDS = 5
+OURS = ("opening scene", "8 users, stretch ≤ 1.2")
 
 
 def bare(with_plot):
@@ -50,7 +51,7 @@ def bare(with_plot):
     return application, view, move
 
 
-def ours():
+def ours(limited):
     from fcapa_gui import launch, preflight
 
     assert not preflight.missing_packages() and not preflight.display_problem()
@@ -59,10 +60,12 @@ def ours():
         from PySide6.QtTest import QTest
 
         from fcapa_gui.app import make_application
+        from fcapa_gui.assets import START
         from fcapa_gui.window import MainWindow
-        from fcapa_model import default_scenario
+        from fcapa_model import default_scenario, load_scenario
 
-    application, window = make_application(), MainWindow(default_scenario())
+    scenario = default_scenario().replace(aperture={"max_stretch": 1.2}) if limited else load_scenario(START)
+    application, window = make_application(), MainWindow(scenario)
     window.resize(*SIZE)
     window.show()
     window.begin()
@@ -82,7 +85,10 @@ def ours():
 
 
 def measure(kind, started):
-    application, view, move = ours() if kind == "ours" else bare(with_plot=kind == "bare window")
+    if kind in OURS:
+        application, view, move = ours(limited=kind == OURS[1])
+    else:
+        application, view, move = bare(with_plot=kind == "bare window")
     swaps = []
     view.frameSwapped.connect(lambda: swaps.append(time.time()))
 
@@ -94,7 +100,7 @@ def measure(kind, started):
     next_frame()
     figures = {"first": swaps[0] - started}
     if kind != "bare window":
-        while time.time() < swaps[0] + 1.5:
+        while time.time() < swaps[0] + 3:
             application.processEvents()
             time.sleep(0.005)
         ends = []
@@ -111,7 +117,7 @@ def measure(kind, started):
 if __name__ == "__main__":
     if len(sys.argv) > 1:
         measure(sys.argv[1], float(sys.argv[2]))
-    runs = {"ours": [], "bare surface": [], "bare window": []}
+    runs = {kind: [] for kind in (*OURS, "bare surface", "bare window")}
     for _ in range(ROUNDS):
         for kind, figures in runs.items():
             figures.append(
@@ -122,13 +128,12 @@ if __name__ == "__main__":
         return statistics.median(figures[key] for figures in runs[kind])
 
     report("bare surface: frame", 1000 * median("bare surface", "frame"), "ms")
-    report(
-        "frame while dragging ÷ bare",
-        median("ours", "frame") / median("bare surface", "frame"),
-        "×",
-        at_most=1.5,
-    )
-    report("frames of the drag with a newly solved surface", 100 * median("ours", "fresh"), "%")
+    for kind in OURS:
+        ratio = median(kind, "frame") / median("bare surface", "frame")
+        report(f"{kind}: frame while dragging ÷ bare", ratio, "×", at_most=1.5)
+        report(f"{kind}: frames with a new surface", 100 * median(kind, "fresh"), "%", at_least=90)
     report("bare window: first picture", median("bare window", "first"), "s")
-    report("first picture ÷ bare", median("ours", "first") / median("bare window", "first"), "×", at_most=1.5)
+    report(
+        "first picture ÷ bare", median(OURS[0], "first") / median("bare window", "first"), "×", at_most=1.5
+    )
     finish()

@@ -14,7 +14,7 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QDialog, QLineEdit, QTableWidget, QWidget
 
 from fcapa_gui import export_commands, prompts
-from fcapa_gui.assets import EXAMPLES
+from fcapa_gui.assets import EXAMPLES, START
 from fcapa_gui.session import State
 from fcapa_model import default_scenario, load_scenario, save_scenario
 from fcapa_model.studies import Study, run_study
@@ -42,7 +42,7 @@ def test_save_open_recent_and_the_prompt(app, answers, tmp_path):
     assert not app.window.close()
     answers += ["Save", path]
     app.command("New")
-    assert app.scenario == default_scenario() and load_scenario(path).radio.power_a2 == 1
+    assert app.scenario == load_scenario(START) and load_scenario(path).radio.power_a2 == 1
     app.command(str(path))
     assert app.solved().scenario.radio.power_a2 == 1 and app.window.windowTitle().startswith("größe.toml")
     app.document.edit("", radio={"power_a2": 2})

@@ -5,7 +5,7 @@ import oracle
 import pytest
 from oracle import ROOT, at, central_differences, moved, rms_between, scene
 
-from fcapa_model import InputError, evaluate, result_at, solve
+from fcapa_model import InputError, evaluate, load_scenario, result_at, solve
 from fcapa_model.physics.quadrature import gauss_rule
 from fcapa_model.solvers.apertures import element_rule
 from fcapa_model.solvers.constraints import Constraints
@@ -145,3 +145,25 @@ def test_a_warm_start_survives_any_change_of_the_sheet():
         # `evaluate` refuses a surface outside the band or the limits.
         assert evaluate(scenario, result.surface.control_points_m).arpu > result.arpu - 0.005
         assert result.arpu > solve(scenario).arpu - 0.2
+
+
+@pytest.mark.parametrize("user", [0, 1])
+@pytest.mark.parametrize("side", [-1, 1])
+def test_the_opening_scene_follows_a_drag_smoothly_and_stays_on_release(user, side):
+    scenario = load_scenario(ROOT / "assets/examples/start.toml")
+    assert scenario.radio == scene().radio and len(scenario.users) == 2
+    path = [solve(scenario)]
+    for _ in range(24):
+        path.append(solve(moved(path[-1].scenario, user, (0.25 * side, 0, 0)), start=path[-1]))
+    whole = rms_between(path[0], path[-1])
+    assert whole > 0.03 and all(step.served.all() for step in path)
+    assert max(map(rms_between, path, path[1:])) < whole / 3
+    assert np.median([rms_between(step, solve(step.scenario)) for step in path[4::4]]) < whole / 10
+
+    # Halfway, the valley lies across the line between the users.
+    u, v = oracle.fine_grid(path[12], 41)
+    heights = oracle.sheet(path[12], u, v)[0]
+    rows, columns = np.nonzero(heights < np.percentile(heights, 15))
+    valley = np.linalg.eigh(np.cov(u[rows], v[columns]))[1][:, 1]
+    between = np.diff(path[12].scenario.positions_m[:, ::2], axis=0)[0]
+    assert abs(valley @ between) / np.linalg.norm(between) < 0.4 < abs(valley[1])

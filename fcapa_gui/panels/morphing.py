@@ -1,0 +1,81 @@
+"""What morphing buys: the gain in its two parts, the Freeze switch, and a word on a sheet with no limits."""
+
+import math
+
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QCheckBox, QSizePolicy
+
+from fcapa_model import load_scenario
+from fcapa_model.advice import AREA_NOTE, maximizes_area
+
+from ..assets import START
+from ..studio import Panel, Studio
+from .figures import difference_text
+from .widgets import button, column, holder, label, note, row, set_colour, tooltip
+
+_SPLIT_TIP = (
+    "The first part is the gain of the frozen shape: the one surface that is best on average for users "
+    "anywhere in the paper's region. Only the second needs a sheet that moves."
+)
+_HELD_TIP = "The ARPU of the held shape, with its currents still adapting, minus that of a morphing sheet."
+_FREEZE_TIP = "Hold the present shape while the users move, and see the rate that this loses (F4)."
+
+
+class Morphing(Panel):
+    def __init__(self, studio: Studio) -> None:
+        super().__init__(studio)
+        start = load_scenario(START).aperture
+        self._limits = {"max_slope": start.max_slope, "max_stretch": start.max_stretch}
+        self.line = label()
+        # Its text changes with every frame of a drag, which must not lay the window out again.
+        self.line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.freeze = QAction("Freeze the shape", self, checkable=True, shortcut=QKeySequence("F4"))
+        self.freeze.triggered.connect(studio.session.freeze)
+        self.switch = QCheckBox("Freeze")
+        self.switch.setToolTip(tooltip(_FREEZE_TIP))
+        self.switch.clicked.connect(self.freeze.trigger)
+        self.offer = button(
+            "Set limits", "Limit the slope and the stretch as in the opening scene.", self._limit
+        )
+        self.offer.setFont(note().font())
+        self.area_note = note(AREA_NOTE)
+        self.area = holder(row(self.area_note, self.offer, stretch=self.area_note))
+        self.area.hide()
+        self.setLayout(column(row(self.line, self.switch, stretch=self.line), self.area))
+
+    def draw(self) -> None:
+        session, theme = self.studio.session, self.studio.choices.theme
+        for control in (self.freeze, self.switch):
+            control.setChecked(session.held is not None)
+            control.setEnabled(session.can_freeze)
+        self.line.setText(self._text())
+        self.line.setToolTip(tooltip(_HELD_TIP if session.run.held else _SPLIT_TIP))
+        set_colour(self.line, theme.text if session.is_current else theme.muted)
+        # Only a settled result changes this, so that the view keeps its size during a drag.
+        if session.is_current and session.run.finished:
+            final = session.run.frames[len(session.run.steps) - 1]
+            self.area.setVisible(maximizes_area(final) and not session.held)
+            self.offer.setVisible(final.scenario.aperture.replace(**self._limits) != final.scenario.aperture)
+
+    def _text(self) -> str:
+        run, shown = self.studio.session.run, self.studio.session.shown
+        if shown is None:
+            return ""
+        if run.held:
+            lost = (
+                "…" if run.morphing is None else difference_text(shown.arpu - run.morphing.arpu, shown.arpu)
+            )
+            return f"The shape is held: {lost} bit/s/Hz against morphing."
+        if run.frozen_arpu is None:
+            having = changing = "…"
+        elif math.isnan(run.frozen_arpu):
+            return "This scene has no frozen shape to split the gain by; Compare says why."
+        else:
+            having = difference_text(run.frozen_arpu - run.flat_arpu, shown.arpu)
+            changing = difference_text(shown.arpu - run.frozen_arpu, shown.arpu)
+        return (
+            f"Of the gain, {having} is from having a shape and {changing} from changing it for these users."
+        )
+
+    def _limit(self) -> None:
+        self.studio.document.edit("Set limits", aperture=self._limits, solver={"method": "joint"})
