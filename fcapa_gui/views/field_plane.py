@@ -10,7 +10,7 @@ from fcapa_model.arrays import Real
 from fcapa_model.errors import CancelCheck
 
 from .colouring import Legend, in_decibels
-from .world import extent
+from .extent import extent
 
 PLANES = {"level": "Level (x–y)", "side": "Upright (y–z)", "facing": "Facing (x–z)", "pair": "Two users"}
 COARSE, FINE = 36, 144

@@ -20,8 +20,9 @@ from ..session import State
 from ..studio import Panel, Studio
 from .annotations import Annotator, margins
 from .closeup import CloseUp
+from .extent import REGION
 from .mouse import MouseLayer
-from .world import REGION, World
+from .world import World
 
 PRESETS = {"Default": None, "Front": (0.0, 0.0), "Side": (90.0, 0.0), "Top": (180.0, 89.9)}
 _SPLIT = 0.46

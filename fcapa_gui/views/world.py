@@ -1,48 +1,28 @@
 """The right viewport: the aperture and its users over a ground grid."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QPointF
 
 from fcapa_model import Scenario
 from fcapa_model.arrays import Mask, Real
-from fcapa_model.scenario import USER_REGION_M
 
 from ..theme import Theme, user_colour
 from .camera import Camera, corners
+from .extent import REGION, extent, shows_region
+from .field_plane import FieldMap
 from .shapes import Balls, Lines, Sheet, blend, polylines, rgb
 from .ticks import tick_step
 
-if TYPE_CHECKING:
-    from .field_plane import FieldMap
-
 CROWD = 16
 """More users than this are drawn smaller, and go by number."""
-REGION = np.array(USER_REGION_M).T
 _REACH_PX = 13.0
 _LEAST_TILT = 0.12
 
 
 def user_radius_px(count: int) -> float:
     return 7.0 if count <= CROWD else 4.0
-
-
-def extent(scenario: Scenario) -> Real:
-    """The box around the aperture and the users, on whole grid lines.
-
-    It takes in the paper's user region unless every user is far nearer than that.
-    """
-    aperture, positions = scenario.aperture, scenario.positions_m
-    half = np.array([aperture.size_x_m, 0, aperture.size_z_m]) / 2
-    points = np.vstack([positions, half, -half, *([REGION] if shows_region(scenario) else [])])
-    step = tick_step(float(np.ptp(points, axis=0).max()), 7)
-    low, high = np.floor(points.min(axis=0) / step) * step, np.ceil(points.max(axis=0) / step) * step
-    return np.array([np.minimum(low, (-step, 0, -step)), np.maximum(high, (step, step, step))])
-
-
-def shows_region(scenario: Scenario) -> bool:
-    return bool(np.abs(scenario.positions_m).max() > REGION[0, 1] / 2)
 
 
 class World:
@@ -82,7 +62,7 @@ class World:
         colours[~served] = blend(colours[~served], theme.base, 0.45)
         self.users.show(positions, user_radius_px(len(positions)) * self.camera.metres_per_pixel(), colours)
 
-    def show_field(self, field: "FieldMap | None") -> None:
+    def show_field(self, field: FieldMap | None) -> None:
         if field is None:
             self.plane.hide()
         else:
