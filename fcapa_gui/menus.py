@@ -128,13 +128,22 @@ def _view(menu: QMenu, window: MainWindow) -> None:
     menu.addSeparator()
     for number, preset in enumerate(PRESETS, 1):
         add(menu, f"{preset} camera", partial(window.scene.look_from, preset), f"Ctrl+{number}")
+    menu.addMenu("Show on the surface").addActions(list(window.scene.overlays.values()))
+    for action in window.scene.frame.enlarge.values():
+        menu.addAction(action)
+        action.triggered.connect(lambda: window.show_scene())
     menu.addSeparator()
     group = QActionGroup(menu)
     for name in THEMES:
         action = group.addAction(add(menu, f"{name.capitalize()} theme", partial(window.set_theme, name)))
         action.setCheckable(True)
         action.setChecked(name == window.studio.choices.theme.name)
-    add(menu, "Reset layout", window.reset_layout)
+    add(menu, "Reset layout", partial(_reset_layout, window))
+
+
+def _reset_layout(window: MainWindow) -> None:
+    window.studio.choose(enlarged=None)
+    window.reset_layout()
 
 
 def _solver(menu: QMenu, window: MainWindow) -> None:

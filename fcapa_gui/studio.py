@@ -28,7 +28,11 @@ class Choices:
     """What the user has chosen to look at. None of it changes a result."""
 
     selected: int = 0
-    colouring: str = "current"
+    colouring: str = "height"
+    overlays: frozenset[str] = frozenset({"contours", "band", "directions", "height_map"})
+    """What is drawn on and around the surface."""
+    enlarged: str | None = None
+    """The 3D view that is shown alone: "surface" or "users"."""
     elements: str = ""
     """The scheme whose discrete elements the close-up shows."""
     pinned: Result | None = None

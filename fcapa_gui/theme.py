@@ -13,6 +13,8 @@ _USER_COLOURS = (
     "#2f7ed8", "#f28e2b", "#2ca05a", "#e0484f", "#9467d6", "#17b3c1",
     "#e062b0", "#b5a400", "#a0704f", "#5f6fe8", "#7cb342", "#c2185b",
 )  # fmt: skip
+# From hollow to crest. It is light throughout, so that dark contours and soft shadows show on all of it.
+_RELIEF = ("#3d56b2", "#3f8fd2", "#6cc6dc", "#c4ead9", "#fdf0c2", "#fbbf77", "#f08050", "#cc4140")
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,8 @@ class Theme:
     accent: str
     good: str
     warning: str
+    band: str
+    """The limits of the band, and nothing else in the view of the surface."""
 
 
 THEMES = {
@@ -45,6 +49,7 @@ THEMES = {
         accent="#1f66d0",
         good="#157f45",
         warning="#b54708",
+        band="#a8489c",
     ),
     "dark": Theme(
         "dark",
@@ -59,6 +64,7 @@ THEMES = {
         accent="#5ea2ff",
         good="#4cc98a",
         warning="#f5a556",
+        band="#d58ccb",
     ),
 }
 
@@ -71,8 +77,9 @@ def user_colour(index: int) -> QColor:
 
 @cache
 def colour_table(name: str) -> NDArray[np.uint8]:
-    """(256, 4) RGBA for one of pyqtgraph's colour maps."""
-    return np.asarray(pg.colormap.get(name).getLookupTable(nPts=256, alpha=True), np.uint8)
+    """(256, 4) RGBA for "relief" or for one of pyqtgraph's colour maps."""
+    colours = pg.ColorMap(None, _RELIEF) if name == "relief" else pg.colormap.get(name)
+    return np.asarray(colours.getLookupTable(nPts=256, alpha=True), np.uint8)
 
 
 def apply_theme(theme: Theme) -> None:

@@ -3,12 +3,14 @@
 from functools import partial
 
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QTabWidget
+from PySide6.QtWidgets import QMenu, QPushButton, QTabWidget
 
 from ..studio import Panel, Studio
+from ..views.closeup import OVERLAYS
 from ..views.colouring import COLOURINGS
 from ..views.live_plots import LivePlots
 from ..views.stage import PRESETS, Stage
+from ..views.stage_frame import StageFrame
 from .beams import Interference, Pattern
 from .compare import Compare
 from .field import Field
@@ -32,6 +34,7 @@ class ScenePage(Panel):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self.headline, self.stage, self.plots = Headline(studio), Stage(studio), LivePlots(studio)
+        self.frame = StageFrame(self.stage)
         self.analysis = QTabWidget(usesScrollButtons=False)
         self.analysis.tabBar().setFont(note().font())
         self.pages = {name: Lazy(partial(build, studio)) for name, (build, _) in ANALYSES.items()}
@@ -49,15 +52,22 @@ class ScenePage(Panel):
         )
         self.camera = Choice(
             {name: name for name in PRESETS},
-            "Camera presets. Drag to turn, right-drag to pan, scroll to zoom, double-click to reset.",
+            "Front, Side and Top have no perspective, so positions read true against the axes. "
+            "Drag to turn, right-drag to pan, scroll to zoom, double-click to reset.",
             self.look_from,
         )
+        self.overlays = {key: self._overlay_switch(key) for key in OVERLAYS}
+        menu = QMenu(self, toolTipsVisible=True)
+        menu.addActions(list(self.overlays.values()))
+        self.overlay_button = QPushButton("Show")
+        self.overlay_button.setMenu(menu)
+        self.overlay_button.setToolTip(tooltip("Contours, a grid, the band's limits and the height map."))
         bar = row(
-            label("Colour"), self.colouring, label(" Camera"), self.camera, None,
+            label("Colour"), self.colouring, label(" Camera"), self.camera, self.overlay_button, None,
             action_button(self.pin), action_button(self.show_analysis),
         )  # fmt: skip
 
-        self.beside = splitter("beside", False, self.stage, self.analysis, (1, 1))
+        self.beside = splitter("beside", False, self.frame, self.analysis, (1, 1))
         upper = holder(column(bar, self.beside, stretch=self.beside))
         self.above = splitter("above", True, upper, self.plots, (1, 1))
         self.setLayout(column(self.headline, self.above, stretch=self.above))
@@ -72,8 +82,19 @@ class ScenePage(Panel):
         self.stage.look_from(preset)
 
     def draw(self) -> None:
-        self.colouring.show_key(self.studio.choices.colouring)
+        choices = self.studio.choices
+        self.colouring.show_key(choices.colouring)
+        for key, action in self.overlays.items():
+            action.setChecked(key in choices.overlays)
+        # A view is as often short of height as of width, so an enlarged one takes the plots' room too.
+        self.plots.setVisible(choices.enlarged is None)
         self.pin.setEnabled(self.studio.session.is_current)
+
+    def _overlay_switch(self, key: str) -> QAction:
+        title, tip = OVERLAYS[key]
+        action = QAction(title, self, checkable=True, toolTip=tooltip(tip))
+        action.triggered.connect(lambda: self.studio.choose(overlays=self.studio.choices.overlays ^ {key}))
+        return action
 
     def _pin(self) -> None:
         self.studio.pin()

@@ -3,11 +3,16 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fcapa_model import Result
+from fcapa_model import Result, Scenario
 from fcapa_model.arrays import Real
+from fcapa_model.physics.base_shape import base_shape, detail, grid_axes
+
+from ..theme import colour_table
 
 COLOURINGS = {
+    "height": "Height of the surface",
     "current": "Current, all users",
     "user": "Current of the selected user",
     "phase": "Phase of the selected user",
@@ -21,14 +26,35 @@ class Legend(NamedTuple):
     colours: str
     limits: tuple[float, float]
 
+    def colours_of(self, values: Real) -> NDArray[np.uint8]:
+        """(…, 3) RGB as on the bar, and grey where there is no bar."""
+        if not self.colours:
+            return np.full((*values.shape, 3), 128, np.uint8)
+        low, high = self.limits
+        rows = np.clip(256 * (values - low) / (high - low), 0, 255).astype(int)
+        return colour_table(self.colours)[rows, :3]
+
 
 def in_decibels(ratio: Real) -> Real:
     return 10 * np.log10(np.maximum(ratio, 1e-300))
 
 
+def height_legend(scenario: Scenario) -> Legend:
+    """It spans the band, so it holds still however the users and the surface move."""
+    aperture = scenario.aperture
+    base = base_shape(aperture, *grid_axes(aperture, max(65, 2 * detail(aperture) + 1)))[0]
+    low = 1000 * (float(base.min()) - scenario.morph_range_m / 2)
+    high = 1000 * (float(base.max()) + scenario.morph_range_m / 2)
+    if high - low < 1e-3:
+        low, high = low - 1, high + 1
+    return Legend("Height y (mm)", "relief", (low, high))
+
+
 def colour(kind: str, result: Result, user: int, u: Real, v: Real) -> tuple[Real, Legend]:
     """The values on the grid u × v, and their colour bar."""
     name = result.scenario.user_names[user]
+    if kind == "height":
+        return 1000 * result.surface.heights(u, v), height_legend(result.scenario)
     if kind == "displacement":
         reach = max(500 * result.scenario.morph_range_m, 1e-3)
         return 1000 * result.surface.displacements(u, v), Legend(

@@ -75,16 +75,16 @@ class MouseLayer(QWidget):
             self.view_changed.emit()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if self._world.user_at(event.position()) is None:
-            camera = self._camera_at(event.position())
-            camera.look_from(*camera.home)
-            self.view_changed.emit()
-        else:
+        if self._world.user_at(event.position()) is not None:
             self.mousePressEvent(event)
+        elif camera := self._camera_at(event.position()):
+            camera.reset()
+            self.view_changed.emit()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        if not self._drag:
-            self._camera_at(event.position()).zoom(1.15 ** (event.angleDelta().y() / 120))
+        camera = self._camera_at(event.position())
+        if camera and not self._drag:
+            camera.zoom(1.15 ** (event.angleDelta().y() / 120), event.position())
             self.view_changed.emit()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -114,5 +114,6 @@ class MouseLayer(QWidget):
         self._drag = None
         self.unsetCursor()
 
-    def _camera_at(self, pixel: QPointF) -> Camera:
-        return self._closeup if self._closeup.rect.contains(pixel) else self._world.camera
+    def _camera_at(self, pixel: QPointF) -> Camera | None:
+        """None over a heading or a legend."""
+        return next((one for one in (self._closeup, self._world.camera) if one.rect.contains(pixel)), None)

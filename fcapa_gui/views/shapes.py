@@ -36,7 +36,7 @@ class Shape:
         self.actor.VisibilityOff()
         look = self.actor.GetProperty()
         look.SetLighting(lit)
-        look.SetAmbient(0.66 if lit else 1.0)
+        look.SetAmbient(0.74 if lit else 1.0)
         look.SetDiffuse(0.38 if lit else 0.0)
         renderer.AddActor(self.actor)
         self._cells: Index | None = None
@@ -76,6 +76,16 @@ class Sheet(Shape):
         self.mapper.SetScalarRange(*limits)
 
 
+class LitSheet(Sheet):
+    """Lit just enough for its slopes to show: any more, and its colours would leave the bar."""
+
+    def __init__(self, renderer: Any) -> None:
+        super().__init__(renderer, lit=True)
+        look = self.actor.GetProperty()
+        look.SetAmbient(0.9)
+        look.SetDiffuse(0.16)
+
+
 class Lines(Shape):
     def __init__(self, renderer: Any) -> None:
         super().__init__(renderer, lit=False)
@@ -99,9 +109,25 @@ class Balls(Shape):
         self._set(centres[:, None] + radius * points, cells, colours, np.tile(points, (len(centres), 1)))
 
 
+class Cones(Shape):
+    def __init__(self, renderer: Any) -> None:
+        super().__init__(renderer, lit=True)
+
+    def show(self, tips: Real, directions: Real, length: float, colours: NDArray[np.uint8]) -> None:
+        """Arrowheads at (N, 3) tips, along (N, 3) unit directions."""
+        helpers = np.eye(3)[np.abs(directions).argmin(axis=1)]
+        first = np.cross(directions, helpers)
+        first /= np.linalg.norm(first, axis=1, keepdims=True)
+        frames = np.stack([first, np.cross(directions, first), directions], axis=1)
+        points, normals, faces = _cone()
+        cells = (faces + len(points) * np.arange(len(tips))[:, None, None]).reshape(-1, 3)
+        colours = colours.repeat(len(points), axis=0)
+        self._set(tips[:, None] + length * points @ frames, cells, colours, normals @ frames)
+
+
 def polylines(lines: Real) -> Real:
-    """(lines, points, 3) as segments."""
-    return np.stack([lines[:, :-1], lines[:, 1:]], axis=2).reshape(-1, 2, 3)
+    """(lines, points, coordinates) as segments."""
+    return np.stack([lines[:, :-1], lines[:, 1:]], axis=2).reshape(-1, 2, lines.shape[-1])
 
 
 @lru_cache(maxsize=8)
@@ -114,6 +140,13 @@ def _ball(resolution: int) -> tuple[Real, Index]:
     turn, tilt = np.meshgrid(np.linspace(0, 2 * np.pi, resolution + 1), np.linspace(0, np.pi, resolution + 1))
     points = np.stack([np.sin(tilt) * np.cos(turn), np.sin(tilt) * np.sin(turn), np.cos(tilt)], axis=-1)
     return points.reshape(-1, 3), sheet_faces(resolution + 1)[:, ::-1]
+
+
+@cache
+def _cone() -> tuple[Real, Real, Index]:
+    """Points, normals and faces of a cone of unit length, with its tip at the origin and pointing to +z."""
+    cone = pv.Cone(center=(0, 0, -0.5), direction=(0, 0, 1), radius=0.3, resolution=12).triangulate()
+    return np.array(cone.points), np.array(cone.point_normals), np.array(cone.regular_faces)
 
 
 @cache

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtCore import QLineF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QVBoxLayout
 from pyvistaqt import QtInteractor
@@ -18,17 +18,29 @@ from fcapa_model.solvers.baselines import SCHEMES
 from ..panels.figures import figure_text
 from ..session import State
 from ..studio import Panel, Studio
-from .annotations import Annotator, margins
+from .annotations import annotate_surface, annotate_users, paint_frame
+from .camera import Viewpoint
 from .closeup import CloseUp
-from .extent import REGION
 from .mouse import MouseLayer
+from .panes import Pane, pane_with_map, plain_pane, share_out, with_footer
 from .world import World
 
-PRESETS = {"Default": None, "Front": (0.0, 0.0), "Side": (90.0, 0.0), "Top": (180.0, 89.9)}
-_SPLIT = 0.46
+PRESETS = {
+    "Default": None,
+    "Front": Viewpoint(0, 0, orthographic=True),
+    "Side": Viewpoint(90, 0, orthographic=True),
+    "Top": Viewpoint(180, 90, orthographic=True),
+}
+_LIGHT = (0.35, 0.78, 0.52)
+"""Right, up and toward the eye. It rakes across the surface, to make the most of a little shading.
+
+Both views must have the same: VTK shares a shader between them, and leaves in it the light that moved last.
+"""
 
 
 class Stage(Panel):
+    panes_changed = Signal()
+
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self.setMinimumSize(420, 200)
@@ -41,12 +53,16 @@ class Stage(Panel):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.plotter)
         self.closeup, self.world = CloseUp(self.plotter.renderers[0]), World(self.plotter.renderers[1])
-        for view, viewport in ((self.closeup, (0, 0, _SPLIT, 1)), (self.world, (_SPLIT, 0, 1, 1))):
+        self._views: dict[str, CloseUp | World] = {"surface": self.closeup, "users": self.world}
+        for view in self._views.values():
             light = vtkLight()
             light.SetLightTypeToCameraLight()
-            light.SetPosition(-0.35, 0.5, 1)
-            view.renderer.SetViewport(*viewport)
+            light.SetPosition(*_LIGHT)
             view.renderer.AddLight(light)
+        self.panes: dict[str, Pane] = {}
+        """Of the views that are shown."""
+        self.button_width = 0
+        """What the headings leave free at their right."""
         self.layer = _Layer(self)
         self._recorded: Result | None = None
         self._last: dict[str, object] = {}
@@ -78,70 +94,88 @@ class Stage(Panel):
     def draw(self) -> None:
         studio, scenario, theme = self.studio, self.studio.document.scenario, self.studio.choices.theme
         result, scale = self._recorded or studio.session.shown, self.devicePixelRatioF()
-        banded = result.scenario if result else scenario
+        banded, choices = result.scenario if result else scenario, studio.choices
         self._when_changed("band", self.closeup.show_band, banded, theme, scale)
         if result:
             user = studio.selected_in(result)
-            self._when_changed("surface", self.closeup.show_surface, result, studio.choices.colouring, user)
-        self._when_changed("field", self.world.show_field, studio.choices.field_map)
+            self._when_changed("surface", self.closeup.show_surface, result, choices.colouring, user)
+        self._when_changed("field", self.world.show_field, choices.field_map)
         self.closeup.show_elements(self._elements(), banded.radio.wavelength_m, theme)
         if not self.layer.is_dragging_user:
             self._when_changed("extent", self.world.fit, scenario)
-        split = self.width() * _SPLIT
-        self.closeup.camera.rect = QRectF(0, 0, split, self.height())
-        self.world.camera.rect = QRectF(split, 0, self.width() - split, self.height())
-        for view, has_bar in ((self.closeup, True), (self.world, studio.choices.field_map is not None)):
-            view.camera.margins = margins(view.camera.rect, has_bar)
-            view.camera.update()
-            view.camera.apply(view.renderer)
-            view.renderer.SetBackground(*QColor(theme.base).getRgbF()[:3])  # type: ignore[index]
+        self._lay_out()
+        self.closeup.show_overlays(choices.overlays, scenario.positions_m, scale)
         self.world.show(scenario, self.served(), theme, scale)
         self.plotter.update()
         self.layer.update()
 
     def annotate(self, painter: QPainter) -> None:
-        studio, theme = self.studio, self.studio.choices.theme
+        studio, choices, theme = self.studio, self.studio.choices, self.studio.choices.theme
+        if pane := self.panes.get("surface"):
+            paint_frame(painter, pane, theme, self._surface_heading(), self.button_width)
+            annotate_surface(painter, pane, self.closeup, choices)
+        if pane := self.panes.get("users"):
+            paint_frame(painter, pane, theme, self._users_heading(), self.button_width)
+            names = studio.document.scenario.user_names
+            annotate_users(painter, pane, self.world, choices, names, self.served(), studio.selected)
+        painter.setClipping(False)
         # At a fractional display scale OpenGL's picture can be a pixel short of the widget.
         painter.setPen(QPen(QColor(theme.base), 3))
         painter.drawRect(QRectF(self.rect()))
-        painter.setPen(QColor(theme.faint))
-        painter.drawLine(QLineF(self.world.camera.rect.topLeft(), self.world.camera.rect.bottomLeft()))
-
-        notes = Annotator(painter, self.closeup.camera, theme)
-        notes.heading(self._surface_heading())
-        if self.closeup.legend:
-            notes.colour_bar(self.closeup.legend)
-        notes.axes()
-
-        notes, project = Annotator(painter, self.world.camera, theme), self.world.camera.project
-        notes.heading("Users · drag to move, Shift+drag for height")
-        if studio.choices.field_map:
-            notes.colour_bar(studio.choices.field_map.legend)
-        notes.axes()
-        names, served = studio.document.scenario.user_names, self.served()
-        if len(names) == len(self.world.positions):
-            notes.users(names, self.world.positions, served, studio.selected)
-        notes.label("Aperture", project(np.zeros(3)), theme.text)
-        if self.world.has_region:
-            notes.label("User region", project(REGION[1] * (-1, 1, 1)), theme.accent, always=False)
+        if len(self.panes) > 1:
+            right = self.panes["users"].rect
+            painter.setPen(QColor(theme.faint))
+            painter.drawLine(QLineF(right.topLeft(), right.bottomLeft()))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.layer.setGeometry(self.rect())
         self.draw()
 
-    def _surface_heading(self) -> str:
+    def _lay_out(self) -> None:
+        choices, width = self.studio.choices, self.width()
+        rects = share_out(width, self.height(), choices.enlarged)
+        panes = {name: self._pane(name, rect) for name, rect in rects.items()}
+        for name, view in self._views.items():
+            view.renderer.SetDraw(name in panes)
+            if pane := panes.get(name):
+                view.renderer.SetViewport(pane.rect.left() / width, 0, pane.rect.right() / width, 1)
+                view.renderer.SetBackground(*QColor(choices.theme.base).getRgbF()[:3])  # type: ignore[index]
+                view.camera.rect = pane.scene
+                view.camera.update()
+                view.camera.apply(view.renderer, pane.rect)
+            else:
+                view.camera.rect = QRectF()  # so that the mouse finds nothing of it
+        if panes != self.panes:
+            self.panes = panes
+            self.panes_changed.emit()
+
+    def _pane(self, view: str, rect: QRectF) -> Pane:
+        choices, line = self.studio.choices, self.fontMetrics().height()
+        if view == "users":
+            return plain_pane(rect, choices.field_map is not None, line)
+        bar_count = 1 if choices.colouring == "height" else 2
+        pane = pane_with_map(rect, bar_count, line) if "height_map" in choices.overlays else None
+        return with_footer(pane or plain_pane(rect, True, line), line)
+
+    def _surface_heading(self) -> list[str]:
         result, session = self.closeup.result, self.studio.session
         if result is None:
-            return "Surface"
+            return ["Surface"]
         if self._elements() is not None:
-            return f"{SCHEMES[self.studio.choices.elements].label} over FCAPA"
+            return [f"{SCHEMES[self.studio.choices.elements].label} over FCAPA"]
         if not session.is_current:
-            return "Surface · preview" if session.state is State.PREVIEW else "Surface · out of date"
-        step = (
-            f" · iteration {result.iterations}" if self._recorded or session.state is not State.SOLVED else ""
-        )
+            return ["Surface", "preview" if session.state is State.PREVIEW else "out of date"]
+        parts = ["Surface"]
+        if self._recorded or session.state is not State.SOLVED:
+            parts.append(f"iteration {result.iterations}")
         xi = result.scenario.aperture.morph_range_wavelengths
-        return f"Surface{step} · ξ = {xi:g}λ · ARPU {figure_text(result.arpu)}"
+        return [*parts, f"ξ = {xi:g}λ", f"ARPU {figure_text(result.arpu)}"]
+
+    def _users_heading(self) -> list[str]:
+        camera = self.world.camera
+        if camera.is_square_on and camera.elevation == 0:
+            return ["Users", "drag to move"]
+        return ["Users", "drag to move", "Shift+drag for height"]
 
     def _elements(self) -> Real | None:
         rows = self.studio.details.rows

@@ -72,23 +72,33 @@ class World:
         if not len(self.positions) or not self.camera.rect.contains(pixel):
             return None
         distances = np.linalg.norm(self.camera.project(self.positions) - (pixel.x(), pixel.y()), axis=1)
+        covering = np.flatnonzero(distances <= user_radius_px(len(self.positions)))
+        if len(covering):
+            # Of the balls under the mouse, the one in front is the one that is seen.
+            return int(covering[(self.positions[covering] @ self.camera.axes[2]).argmax()])
         return int(distances.argmin()) if distances.min() <= _REACH_PX else None
 
     def dragged(self, start: Real, by: QPointF, vertical: bool) -> Real:
-        """Where a user at `start` goes when its image moves by some pixels: level, or straight up."""
-        camera = self.camera
-        ray = camera.ray(QPointF(*camera.project(start)) + by)
+        """Where a user at `start` goes when its image moves by some pixels: level, or straight up.
+
+        In a plan or an elevation it follows the mouse, in the two coordinates that the axes show.
+        """
+        camera, pixel = self.camera, QPointF(*self.camera.project(start))
         size = float(np.ptp(camera.box, axis=0).max())
-        level = abs((start - camera.eye)[2]) / np.linalg.norm(start - camera.eye)
+        level = abs(camera.ray(pixel)[1][2])
         if vertical:
             # From straight above, height has no direction on screen: use the mouse's own up and down.
-            upright = max(float(np.sqrt(1 - level**2)), 0.3)
+            upright = max(float(np.sqrt(max(1 - level**2, 0))), 0.3)
             move = np.array([0, 0, -by.y() * camera.metres_per_pixel() / upright])
+        elif camera.is_square_on:
+            move = (by.x() * camera.axes[0] - by.y() * camera.axes[1]) * camera.metres_per_pixel()
         else:
             # Seen edge-on, the level plane would fling the user to the horizon: slide across the view.
             normal = np.array([0.0, 0.0, 1.0]) if level > _LEAST_TILT else camera.axes[2]
-            reach, rate = (start - camera.eye) @ normal, ray @ normal
-            move = (camera.eye + ray * (reach / rate if reach * rate > 0 else 20 * size) - start) * (1, 1, 0)
+            origin, ray = camera.ray(pixel + by)
+            reach, rate = (start - origin) @ normal, ray @ normal
+            meets = camera.orthographic or reach * rate > 0
+            move = (origin + ray * (reach / rate if meets else 20 * size) - start) * (1, 1, 0)
         return np.where(
             move == 0,
             start,

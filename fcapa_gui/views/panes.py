@@ -1,0 +1,119 @@
+"""How the 3D view is shared out: a pane for each view, and in it a heading, the scene and the legends."""
+
+from dataclasses import dataclass, replace
+
+from PySide6.QtCore import QMarginsF, QRectF
+
+VIEWS = ("surface", "users")
+HEADING_HEIGHT = 28
+_SURFACE_SHARE = 0.57
+_SMALLEST_MAP, _LARGEST_MAP = 56, 300
+_SMALLEST_SCENE, _SMALLEST_SCENE_WITH_FOOTER = 170, 280
+
+
+@dataclass(frozen=True)
+class MapPlace:
+    rect: QRectF
+    room: QRectF
+    """The part of `rect` that the title and the axes leave to the map itself."""
+
+
+@dataclass(frozen=True)
+class Pane:
+    """The parts do not overlap, and the scene is cut off at its own edge."""
+
+    rect: QRectF
+    scene: QRectF
+    bars: tuple[QRectF, ...] = ()
+    height_map: MapPlace | None = None
+    footer: QRectF | None = None
+
+
+def share_out(width: int, height: int, enlarged: str | None) -> dict[str, QRectF]:
+    """The rectangle of each view that is shown."""
+    if enlarged:
+        return {enlarged: QRectF(0, 0, width, height)}
+    split = round(width * _SURFACE_SHARE)
+    return {"surface": QRectF(0, 0, split, height), "users": QRectF(split, 0, width - split, height)}
+
+
+def plain_pane(rect: QRectF, with_bar: bool, line: float) -> Pane:
+    """The colour bar goes right of a wide scene, and below a narrow one. `line` is the text's height."""
+    body = rect.adjusted(0, HEADING_HEIGHT, 0, 0)
+    if not with_bar:
+        return Pane(rect, body)
+    if rect.width() > 1.15 * rect.height():
+        scene, bar = _cut_right(body, 5.4 * line)
+    else:
+        scene, bar = _cut_below(body, _bar_height(line))
+    return Pane(rect, scene, (bar,))
+
+
+def pane_with_map(rect: QRectF, bar_count: int, line: float) -> Pane | None:
+    """The legends go wherever they leave the larger scene. None if there is no room for a map."""
+    panes = [_legends_beside(rect, bar_count, line), _legends_below(rect, bar_count, line)]
+    roomy = [pane for pane in panes if pane and _shorter_side(pane) >= _SMALLEST_SCENE]
+    return max(roomy, key=_shorter_side, default=None)
+
+
+def with_footer(pane: Pane, line: float) -> Pane:
+    """A line for notes below the scene, if it can spare one."""
+    if pane.scene.height() < _SMALLEST_SCENE_WITH_FOOTER:
+        return pane
+    scene, footer = _cut_below(pane.scene, line + 4)
+    return replace(pane, scene=scene, footer=footer)
+
+
+def _legends_beside(rect: QRectF, bar_count: int, line: float) -> Pane | None:
+    body, around = rect.adjusted(0, HEADING_HEIGHT, 0, 0), _map_margins(line, titled=True)
+    rest = around.top() + around.bottom() + bar_count * _bar_height(line)
+    side = min(0.23 * body.width(), body.height() - rest, _LARGEST_MAP)
+    if side < _SMALLEST_MAP:
+        return None
+    scene, column = _cut_right(body, around.left() + side + around.right())
+    top = column.center().y() - (side + rest) / 2
+    chart = QRectF(column.left(), top, column.width(), around.top() + side + around.bottom())
+    bars = _stack(column.left(), chart.bottom(), column.width(), bar_count, line)
+    return Pane(rect, scene, bars, MapPlace(chart, chart.marginsRemoved(around)))
+
+
+def _legends_below(rect: QRectF, bar_count: int, line: float) -> Pane | None:
+    body = rect.adjusted(0, HEADING_HEIGHT, 0, 0)
+    side = min(max(0.18 * body.height(), _SMALLEST_MAP), _LARGEST_MAP)
+    around = _map_margins(line, titled=side > 1.5 * _SMALLEST_MAP)
+    bars_height = bar_count * _bar_height(line)
+    scene, strip = _cut_below(body, max(around.top() + side + around.bottom(), bars_height))
+    chart, rest = _cut_right(strip, strip.width() - around.left() - side - around.right())
+    if rest.width() < 9 * line:
+        return None
+    bars = _stack(rest.left(), rest.center().y() - bars_height / 2, rest.width(), bar_count, line)
+    return Pane(rect, scene, bars, MapPlace(chart, chart.marginsRemoved(around)))
+
+
+def _map_margins(line: float, titled: bool) -> QMarginsF:
+    if titled:
+        return QMarginsF(4.1 * line, 1.4 * line, 1.3 * line, 2.7 * line)
+    return QMarginsF(4.1 * line, 0.5 * line, 1.3 * line, 1.6 * line)
+
+
+def _stack(left: float, top: float, width: float, count: int, line: float) -> tuple[QRectF, ...]:
+    height = _bar_height(line)
+    return tuple(QRectF(left, top + n * height, width, height) for n in range(count))
+
+
+def _bar_height(line: float) -> float:
+    return 2 * line + 26
+
+
+def _shorter_side(pane: Pane) -> float:
+    return min(pane.scene.width(), pane.scene.height())
+
+
+def _cut_right(rect: QRectF, width: float) -> tuple[QRectF, QRectF]:
+    width = round(width)
+    return rect.adjusted(0, 0, -width, 0), rect.adjusted(rect.width() - width, 0, 0, 0)
+
+
+def _cut_below(rect: QRectF, height: float) -> tuple[QRectF, QRectF]:
+    height = round(height)
+    return rect.adjusted(0, 0, 0, -height), rect.adjusted(0, rect.height() - height, 0, 0)
