@@ -29,5 +29,7 @@ def save_picture(widget: QWidget, path: PathLike) -> None:
 
 def save_animation(frames: Sequence[Image.Image], frame_ms: int, path: PathLike) -> None:
     buffer, durations = io.BytesIO(), [frame_ms] * (len(frames) - 1) + [_LAST_FRAME_MS]
-    frames[0].save(buffer, "GIF", save_all=True, append_images=frames[1:], duration=durations, loop=0)
+    # The default palette favours large areas, and so miscolours the users and the ends of a colour bar.
+    first, *rest = (frame.quantize(method=Image.Quantize.MAXCOVERAGE) for frame in frames)
+    first.save(buffer, "GIF", save_all=True, append_images=rest, duration=durations, loop=0)
     write_bytes(path, buffer.getvalue())

@@ -2,13 +2,14 @@
 
 import numpy as np
 import pytest
+from PIL import Image
 from PySide6.QtCore import QPoint, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 from scipy.ndimage import maximum_filter, minimum_filter
 
-from fcapa_gui.pictures import picture_of
+from fcapa_gui.pictures import picture_of, save_animation
 from fcapa_gui.theme import colour_table, user_colour
 from fcapa_gui.views.axes import box_in_view
 from fcapa_gui.views.colouring import Legend
@@ -283,6 +284,13 @@ def test_a_zoomed_surface_stays_out_of_the_legends_and_the_heading(app):
         assert scene.contains(changed) and changed.right() > scene.right() - 2
         edge = app.colour_at(QPointF(scene.right() - 2, scene.center().y()))
         assert tuple(edge) != QColor(app.studio.choices.theme.base).getRgb()[:3]
+
+
+def test_an_animation_keeps_the_colours_of_the_view(app, tmp_path):
+    frame = picture_of(app.stage)
+    save_animation([frame], 100, tmp_path / "a.gif")
+    with Image.open(tmp_path / "a.gif") as animation:
+        assert np.abs(np.asarray(animation.convert("RGB"), float) - frame).max() < 25
 
 
 def test_the_parts_of_a_pane_never_overlap():
