@@ -148,6 +148,8 @@ def _reset_layout(window: MainWindow) -> None:
 
 def _solver(menu: QMenu, window: MainWindow) -> None:
     menu.addActions(list(window.transport.commands))
+    menu.addSeparator()
+    menu.addAction(window.scene.headline.morphing.freeze)
 
 
 def _examples(menu: QMenu, window: MainWindow) -> None:

@@ -11,6 +11,7 @@ from .physics.quadrature import Order, row_blocks
 from .physics.surface import Surface
 from .scenario import Scenario
 from .solvers.beamforming import Design
+from .validation import real_array
 
 _SERVED_FRACTION = 1e-4
 
@@ -103,7 +104,7 @@ class Result:
     ) -> Complex:
         count = len(self.rates) if coefficients is None else coefficients.shape[1]
         shape = (*np.shape(u), *np.shape(v), count)
-        u, v = np.ravel(u), np.ravel(v)
+        u, v = real_array("u", u).ravel(), real_array("v", v).ravel()
         receivers, heights = Receivers.of(self.scenario), self.surface.heights(u, v)
         values = np.empty((len(u), len(v), count), complex)
         for rows in row_blocks(len(u), len(v), len(receivers)):

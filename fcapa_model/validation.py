@@ -7,6 +7,7 @@ from numbers import Integral, Real
 from typing import Any, Self, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
@@ -59,6 +60,16 @@ def whole_number(name: str, value: Any) -> int:
     if not isinstance(number, int):
         raise InputError(f"{name}: must be a whole number (got {value!r:.60})")
     return number
+
+
+def real_array(name: str, values: Any) -> NDArray[np.float64]:
+    """A function's array argument. NumPy alone would drop an imaginary part, and take True for 1."""
+    if isinstance(values, np.ndarray) and values.dtype.kind in "fiu" and not np.ma.is_masked(values):
+        return np.asarray(values, float)
+    if np.ma.is_masked(values):
+        raise InputError(f"{name}: must be numbers, not masked values")
+    entries = values if isinstance(values, np.ndarray | np.generic) else np.array(values, object)
+    return np.reshape([real_number(name, entry) for entry in entries.flat], entries.shape)
 
 
 def _plain_argument(name: str, value: Any) -> Any:

@@ -11,8 +11,8 @@ from .widgets import Choice, column, label, note, row
 
 _ELEMENTS = {"": "None", "mimo": "Conventional MIMO", "flexible_mimo": "Flexible MIMO"}
 _WHY_MIMO_LEADS = (
-    "Flexible MIMO leads only through the paper's formula: an element on a slope gains ζ², "
-    "where the sheet gains ζ. A real element gains nothing."
+    "Flexible MIMO can lead because the paper gives an element on a slope a gain of ζ², "
+    "where the sheet gains ζ. Real elements get neither."
 )
 _HEADERS = {
     "Aperture": "The aperture, with its beamformer where that is not the scenario's.",
@@ -58,10 +58,10 @@ class Compare(Panel):
             for one in rows
         ]
         self.table.show_rows(cells, [f"{one.label}; {one.beamformer} beamformer. {one.note}" for one in rows])
-        notes = [f"All use the {rows[0].beamformer} beamformer, except rigid CAPAs marked *."]
+        notes = [f"* Rigid, and not with the {rows[0].beamformer} beamformer."]
         if any(one.scheme == "flexible_mimo" and one.arpu > ours for one in rows):
             notes.insert(0, _WHY_MIMO_LEADS)
-        self.footnote.setText(" ".join(notes))
+        self.footnote.setText("\n".join(notes))
 
     @property
     def _held(self) -> bool:

@@ -4,9 +4,9 @@ import numpy as np
 from PySide6.QtGui import QHideEvent
 
 from ..studio import Studio
+from ..views.extent import extent
 from ..views.field_plane import COARSE, FINE, PLANES, FieldMap, field_maps, plane_through
 from ..views.heat_map import HeatMap
-from ..views.world import extent
 from ..worker import Task
 from .maps import FOLLOW_GRACE_S, MapPanel
 from .numbers import Slider

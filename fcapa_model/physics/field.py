@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Complex, Real
 from ..errors import CancelCheck, InputError, stop_if
+from ..validation import real_array, whole_number
 from .base_shape import grid_axes
 from .channel import IMPEDANCE, Rays, Receivers, node_weights
 from .quadrature import Order, Rule, gauss_rule, node_count, order_for_phase, row_blocks
@@ -78,7 +79,9 @@ def received_power(
 
     Noise is not included. Within a wavelength of the surface the model does not hold: NaN.
     """
-    points = np.asarray(points_m, float)
+    points, polarization = real_array("points_m", points_m), real_array("polarization", polarization)
+    if stream is not None:
+        stream = whole_number("stream", stream)
     flat = points.reshape(-1, 3)
     directions = np.broadcast_to(polarization, points.shape).reshape(-1, 3)
     directions = directions / np.linalg.norm(directions, axis=1, keepdims=True)
@@ -120,7 +123,10 @@ def far_field_gain(
     Azimuth turns from +y toward +x and elevation rises toward +z. The gain is relative to the stream's
     nominal power, so that a flat, uniform sheet has 4πA/λ² at boresight.
     """
-    azimuth, elevation = np.broadcast_arrays(azimuth, elevation)
+    azimuth, elevation = np.broadcast_arrays(
+        real_array("azimuth", azimuth), real_array("elevation", elevation)
+    )
+    stream = whole_number("stream", stream)
     if result.powers_a2[stream] == 0:
         return np.zeros(azimuth.shape)
     level = np.stack([np.sin(azimuth), np.cos(azimuth), 0 * azimuth], axis=-1)

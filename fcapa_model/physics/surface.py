@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Real
 from ..errors import InputError
+from ..validation import real_array
 from .base_shape import base_shape, detail, distances_to_sheet, grid_axes, zoom
 
 if TYPE_CHECKING:
@@ -155,6 +156,7 @@ class Surface:
         return float(np.sqrt(squares.max()))
 
     def _grid(self, u: Real, v: Real) -> Grid:
+        u, v = real_array("u", u), real_array("v", v)
         u, v = np.ravel(u).astype(float), np.ravel(v).astype(float)
         for name, axis, size in (("u", u, self.aperture.size_x_m), ("v", v, self.aperture.size_z_m)):
             if not (np.abs(axis) <= size * 0.500001).all():

@@ -254,6 +254,8 @@ def test_layout_and_theme_are_remembered_and_reset(app, open_window):
     sizes = app.window.scene.above.sizes()
     app.window.close()
     again = open_window()
+    again.session.solve()
+    again.solved()
     assert again.studio.choices.theme.name == "dark" and again.window.scene.above.sizes() == sizes
     assert again.window.scene.pages["Section"].isVisible()
     again.command("Reset layout")

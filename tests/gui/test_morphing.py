@@ -107,7 +107,7 @@ def test_the_papers_scene_says_that_it_maximizes_area_and_offers_the_limits(app)
     assert strip.area.isVisible() and strip.area_note.text() == AREA_NOTE
     panel = app.analysis("Compare")
     app.until(lambda: app.studio.details.rows)
-    assert "Flexible MIMO leads" in panel.footnote.text()
+    assert "Flexible MIMO can lead" in panel.footnote.text()
     app.click(strip.offer)
     assert app.solved().stretch < 1.201 and not strip.area.isVisible()
     app.command("Undo")

@@ -7,8 +7,19 @@ import numpy as np
 import pytest
 from oracle import scene
 
-from fcapa_model import Aperture, InputError, Radio, Solver, User, random_users, save_mesh, save_result
-from fcapa_model.studies import Study
+from fcapa_model import (
+    Aperture,
+    InputError,
+    Radio,
+    Solver,
+    User,
+    far_field_gain,
+    random_users,
+    received_power,
+    save_mesh,
+    save_result,
+)
+from fcapa_model.studies import Study, run_study
 
 IMPOSTORS = pytest.mark.parametrize(
     ("value", "cause"),
@@ -97,3 +108,19 @@ def test_seeds_of_any_kind_pass():
         random_users(2, -1)
     with pytest.raises(InputError, match="count: must be at least 0"):
         random_users(-1)
+
+
+@pytest.mark.parametrize("value", [True, np.True_, 1j, np.complex64(1j)], ids=repr)
+def test_fields_surfaces_and_studies_refuse_them(result, value):
+    for name, call in (
+        ("points_m", lambda: received_power(result, [0, 20, value])),
+        ("polarization", lambda: received_power(result, [0, 20, 0], polarization=np.full(3, value))),
+        ("stream", lambda: received_power(result, [0, 20, 0], stream=value)),
+        ("stream", lambda: far_field_gain(result, value, 0, 0)),
+        ("azimuth", lambda: far_field_gain(result, 0, value, 0)),
+        ("u", lambda: result.currents(value, 0)),
+        ("v", lambda: result.surface.heights([0], [value])),
+        ("workers", lambda: run_study(Study(name="power"), workers=value)),
+    ):
+        with pytest.raises(InputError, match=f"{name}: must be a"):
+            call()
