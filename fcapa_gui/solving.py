@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fcapa_model import InputError, Iteration, Result, Scenario, evaluate, result_at, solve
-from fcapa_model.solvers.baselines import Comparison
+from fcapa_model.analysis.baselines import Comparison
 from fcapa_model.solvers.frozen import is_trained
 
 from .worker import Task

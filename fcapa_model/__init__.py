@@ -3,20 +3,21 @@
 The names in `__all__`, here and in `fcapa_model.studies`, are the public interface.
 """
 
+from .analysis.baselines import Baseline, compare
+from .analysis.field import far_field_gain, received_power
+from .analysis.radiation import RadiatedPower, radiated_power
 from .errors import Cancelled, FileError, InputError
 from .files.height_maps import load_height_map
 from .files.meshes import MeshInfo, save_mesh
 from .files.results import save_result
 from .files.scenarios import load_scenario, save_scenario
 from .files.user_tables import load_users
-from .physics.field import far_field_gain, received_power
-from .physics.radiation import RadiatedPower, radiated_power
-from .physics.surface import Surface
-from .result import Iteration, Result
-from .scenario import Aperture, Radio, Scenario, Solver, User, default_scenario, random_users
-from .solvers.baselines import Baseline, compare
+from .geometry.surface import Surface
+from .records import Aperture, Radio, Solver, User
+from .scenario import Scenario, default_scenario, random_users
 from .solvers.check import result_at
 from .solvers.held import evaluate
+from .solvers.result import Iteration, Result
 from .solvers.run import solve
 from .version import __version__
 

@@ -6,7 +6,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QCheckBox, QSizePolicy
 
 from fcapa_model import load_scenario
-from fcapa_model.advice import AREA_NOTE, maximizes_area
+from fcapa_model.analysis.advice import AREA_NOTE, maximizes_area
 
 from ..assets import START
 from ..studio import Panel, Studio

@@ -5,7 +5,7 @@ import pyqtgraph as pg
 
 from fcapa_model import Result
 from fcapa_model.arrays import Real
-from fcapa_model.physics.base_shape import base_shape, grid_axes
+from fcapa_model.geometry.base_shape import base_shape, grid_axes
 
 from ..studio import Panel, Studio
 from ..views.plot import DASHED, Plot

@@ -10,7 +10,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar
 
 from fcapa_model import InputError, __version__
-from fcapa_model.solvers.baselines import continuous_scenario
+from fcapa_model.analysis.baselines import continuous_scenario
 from fcapa_model.studies import Outcome, Point, Study, run_study, save_study, summarize
 from fcapa_model.studies.settings import CONVERGENCE
 from fcapa_model.studies.store import would_replace

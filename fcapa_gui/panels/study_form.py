@@ -3,8 +3,8 @@
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QMenu, QPushButton, QSpinBox, QWidget
 
 from fcapa_model import Scenario, default_scenario
+from fcapa_model.analysis.baselines import SCHEMES
 from fcapa_model.scenario import reshuffled
-from fcapa_model.solvers.baselines import SCHEMES
 from fcapa_model.studies import STUDIES, Study
 from fcapa_model.studies.settings import CONVERGENCE, MAX_DROPS, SOLVERS, parse_values
 

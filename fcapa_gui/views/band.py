@@ -6,7 +6,7 @@ import numpy as np
 
 from fcapa_model import Scenario
 from fcapa_model.arrays import Real
-from fcapa_model.physics.base_shape import base_shape, grid_axes
+from fcapa_model.geometry.base_shape import base_shape, grid_axes
 
 from ..theme import Theme
 from .shapes import Lines, blend, polylines, rgb

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from fcapa_model import Result, Scenario
 from fcapa_model.arrays import Real
-from fcapa_model.physics.base_shape import detail, grid_axes
-from fcapa_model.physics.surface import span_count, unit_normals
+from fcapa_model.geometry.base_shape import detail, grid_axes
+from fcapa_model.geometry.surface import span_count, unit_normals
 
 from ..theme import Theme
 from .band import Band

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from fcapa_model import Result, Scenario
 from fcapa_model.arrays import Real
-from fcapa_model.physics.base_shape import base_shape, detail, grid_axes
+from fcapa_model.geometry.base_shape import base_shape, detail, grid_axes
 
 from ..theme import colour_table
 

@@ -12,8 +12,8 @@ from pyvistaqt import QtInteractor
 from vtkmodules.vtkRenderingCore import vtkLight
 
 from fcapa_model import Result
+from fcapa_model.analysis.baselines import SCHEMES
 from fcapa_model.arrays import Mask, Real
-from fcapa_model.solvers.baselines import SCHEMES
 
 from ..panels.figures import figure_text
 from ..session import State

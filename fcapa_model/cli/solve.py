@@ -9,7 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..advice import AREA_NOTE, maximizes_area
+from ..analysis.advice import AREA_NOTE, maximizes_area
+from ..analysis.baselines import Baseline, compare
+from ..analysis.radiation import RadiatedPower, radiated_power
 from ..errors import InputError
 from ..files.cells import METRES_PER_UNIT
 from ..files.disk import naming, suffix_of
@@ -18,10 +20,8 @@ from ..files.meshes import MESH_UNITS, check_mesh_options, save_mesh
 from ..files.results import RESULT_SUFFIXES, save_result, summary
 from ..files.scenarios import load_scenario
 from ..files.user_tables import read_user_table
-from ..physics.radiation import RadiatedPower, radiated_power
-from ..result import Result
 from ..scenario import Scenario, default_scenario
-from ..solvers.baselines import Baseline, compare
+from ..solvers.result import Result
 from ..solvers.run import solve
 
 SUMMARY = "Optimize the surface and the currents of one scenario."

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..arrays import Real
 from ..errors import InputError
-from ..scenario import MAX_HEIGHT_MAP_SIDE, Aperture
+from ..records import MAX_HEIGHT_MAP_SIDE, Aperture
 from .cells import (
     METRES_PER_UNIT,
     Row,

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..arrays import Index, Real
 from ..errors import InputError
-from ..physics.base_shape import grid_axes
-from ..physics.surface import unit_normals
-from ..result import Result
+from ..geometry.base_shape import grid_axes
+from ..geometry.surface import unit_normals
+from ..solvers.result import Result
 from ..validation import real_number, whole_number
 from .cells import METRES_PER_UNIT
 from .disk import PathLike, suffix_of, write_bytes

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..physics.base_shape import grid_axes
-from ..physics.surface import area_factor
-from ..result import Result
+from ..geometry.base_shape import grid_axes
+from ..geometry.surface import area_factor
+from ..solvers.result import Result
 from ..validation import whole_number
 from ..version import __version__
 from .disk import PathLike, suffix_of, write_bytes, write_csv

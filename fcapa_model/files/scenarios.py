@@ -8,7 +8,8 @@ from typing import Any
 import tomli_w
 
 from ..errors import InputError
-from ..scenario import Scenario, User
+from ..records import User
+from ..scenario import Scenario
 from .decoding import WESTERN, decode
 from .disk import PathLike, naming, read_bytes, write_bytes
 

@@ -3,11 +3,12 @@
 import numpy as np
 
 from ..arrays import Index, Real
-from ..physics.base_shape import grid_axes
-from ..physics.channel import Receivers, gram_matrix
-from ..physics.surface import Surface
-from ..result import Result
-from ..solvers.beamforming import at_full_power, normalized, rates_of
+from ..beamforming.gram import at_full_power, normalized, rates_of
+from ..geometry.base_shape import grid_axes
+from ..geometry.surface import Surface
+from ..physics.paper_sheet import gram_of_nodes
+from ..scenario import channel_of
+from ..solvers.result import Result
 
 _RESOLUTIONS = (129, 193, 257, 385, 513, 769, 1025)
 _FINE_ENOUGH_FOR_NULLS = 513
@@ -65,9 +66,9 @@ def rates_on_mesh(result: Result, count: int) -> tuple[Real, Real]:
     weights[1:, 1:] += first + second
     weights[:-1, 1:] += first
     weights[1:, :-1] += second
-    gram = normalized(gram_matrix(Receivers.of(scenario), u, v, heights, weights), scenario.snr_scale)
+    gram = normalized(gram_of_nodes(channel_of(scenario), u, v, heights, weights), scenario.snr_scale)
     held = at_full_power(gram, result.coefficients / scenario.snr_scale[:, None])
-    return rates_of(gram @ result.history[-1]._design.beamformer(gram)), rates_of(gram @ held)
+    return rates_of(gram @ result.history[-1].design.beamformer(gram)), rates_of(gram @ held)
 
 
 def faithful_resolution(result: Result) -> int:

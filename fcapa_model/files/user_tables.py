@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ..errors import InputError
-from ..scenario import MAX_USERS, User
+from ..records import User
+from ..scenario import MAX_USERS
 from .alignment import aligned
 from .cells import (
     METRES_PER_UNIT,

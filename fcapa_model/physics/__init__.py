@@ -1,1 +1,1 @@
-"""The electromagnetic model: surface, quadrature, channel and radiation."""
+"""Channels, and sheet models that turn a surface into a Gram matrix and pull a gradient back."""

@@ -1,130 +1,39 @@
-"""The line-of-sight channel of a z-directed current sheet (the paper's eq:green_function).
+"""The first seam: how a current on the sheet reaches each user."""
 
-H_k(s) = û_kᵀ G(r_k, s) ẑ = −j η e^{−j 2π r/λ} / (2 λ r) · (û_z − (û·d) d_z / r²),   d = r_k − s
-"""
-
-from __future__ import annotations
-
-import math
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
-
-import numpy as np
+from typing import Protocol, Self
 
 from ..arrays import Complex, Index, Real
-from ..errors import CancelCheck, stop_if
-from .quadrature import Rule, row_blocks
-from .surface import area_factor
-
-if TYPE_CHECKING:
-    from ..scenario import Scenario
-
-SPEED_OF_LIGHT = 299_792_458.0
-IMPEDANCE = 120 * math.pi
 
 
-def peak_gain(wavelength_m: float, distances_m: Real) -> Real:
-    """The largest |H|² at a distance."""
-    return (IMPEDANCE / (2 * wavelength_m * distances_m)) ** 2
-
-
-@dataclass(frozen=True, eq=False)
-class Receivers:
-    positions_m: Real
-    """(K, 3)."""
-    polarizations: Real
-    """(K, 3) unit vectors."""
-    wavelength_m: float
-
-    @classmethod
-    def of(cls, scenario: Scenario) -> Receivers:
-        return cls(scenario.positions_m, scenario.polarizations, scenario.radio.wavelength_m)
-
-    def __len__(self) -> int:
-        return len(self.positions_m)
-
-    def __getitem__(self, chosen: Index | slice) -> Receivers:
-        return Receivers(self.positions_m[chosen], self.polarizations[chosen], self.wavelength_m)
-
-
-class Rays:
-    """The channel from a grid's points to each receiver, ready to evaluate at any heights.
-
-    `u` and `v` broadcast against each other to the points' shape. Arrays are (K, points).
-    """
-
-    def __init__(self, receivers: Receivers, u: Real, v: Real) -> None:
-        x, y, z = receivers.positions_m.T[:, :, None, None]
-        px, py, pz = receivers.polarizations.T[:, :, None, None] * (IMPEDANCE / (2 * receivers.wavelength_m))
-        dx, dz = x - u, z - v
-        flat = (len(receivers), -1)
-        self._wavenumber = 2 * np.pi / receivers.wavelength_m
-        self._y, self._pz = y[:, 0], pz[:, 0]
-        self._sideways = (dx * dx + dz * dz).reshape(flat)
-        self._tilt = ((px * dx + pz * dz) * dz).reshape(flat)
-        self._tilt_per_y = (py * dz + 0 * dx).reshape(flat) if py.any() else None
+class Rays(Protocol):
+    """A channel from the points of one grid, ready to evaluate at any heights. Arrays are (K, points)."""
 
     def channel(self, heights: Real) -> Complex:
-        """H in V/(A·m²)."""
-        return self._evaluate(heights, False)[0]
+        """H in V/(A·m²), for a current along z."""
 
     def channel_and_slope(self, heights: Real) -> tuple[Complex, Complex]:
         """H and ∂H/∂y."""
-        return self._evaluate(heights, True)
-
-    def _evaluate(self, heights: Real, with_slope: bool) -> tuple[Complex, Complex]:
-        dy = self._y - heights.ravel()
-        distance = np.sqrt(self._sideways + dy * dy)
-        inverse = 1 / distance
-        inverse2 = inverse * inverse
-        tilt = (self._tilt if self._tilt_per_y is None else self._tilt + self._tilt_per_y * dy) * inverse2
-        amplitude = self._pz - tilt
-        # −j e^{−jθ} = (−2t + j(t² − 1)) / (1 + t²) with t = tan(θ/2): one vectorized tangent costs
-        # a fraction of a complex exponential, and this line is the solvers' inner loop.
-        t = np.tan(distance * (self._wavenumber / 2))
-        t2 = t * t
-        inverse_norm = inverse / (1 + t2)
-        wave = np.empty(t.shape, complex)
-        np.multiply(t, -2 * inverse_norm, out=wave.real)
-        np.multiply(t2 - 1, inverse_norm, out=wave.imag)
-        channel = wave * amplitude
-        if not with_slope:
-            return channel, channel
-        factor = np.empty_like(wave)
-        np.multiply((amplitude - 2 * tilt) * dy, inverse2, out=factor.real)
-        np.multiply(amplitude * dy, self._wavenumber * inverse, out=factor.imag)
-        if self._tilt_per_y is not None:
-            factor.real += self._tilt_per_y * inverse2
-        factor *= wave
-        return channel, factor
 
 
-def channel_on_grid(receivers: Receivers, u: Real, v: Real, heights: Real) -> Complex:
+class Channel(Protocol):
+    """The channels of K users."""
+
+    @property
+    def wavelength_m(self) -> float: ...
+
+    @property
+    def targets_m(self) -> Real:
+        """(P, 3): every point that a wave leaves the sheet for. They set how fine a rule must be."""
+
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, chosen: Index | slice) -> Self:
+        """The channels of some of the users."""
+
+    def rays(self, u: Real, v: Real) -> Rays:
+        """From the grid of the axes u and v; its points are in row-major order."""
+
+
+def channel_on_grid(channel: Channel, u: Real, v: Real, heights: Real) -> Complex:
     """H, (K, len(u), len(v))."""
-    return Rays(receivers, u[:, None], v).channel(heights).reshape(len(receivers), len(u), len(v))
-
-
-def node_weights(rule: Rule, control: Real) -> Real:
-    """What each node counts for in an integral over the morphed surface."""
-    return rule.weights * area_factor(*rule.slopes(control)) ** rule.area_power
-
-
-def weighted_gram(channel: Complex, weights: Real) -> Complex:
-    return (channel * weights.ravel()) @ channel.conj().T
-
-
-def gram_matrix(
-    receivers: Receivers, u: Real, v: Real, heights: Real, weights: Real, cancelled: CancelCheck = None
-) -> Complex:
-    """Q[m, i] = Σ weights · H_m conj(H_i), in memory that does not grow with the grid."""
-    gram = np.zeros((len(receivers), len(receivers)), complex)
-    for rows in row_blocks(len(u), len(v), len(receivers)):
-        stop_if(cancelled)
-        gram += weighted_gram(Rays(receivers, u[rows, None], v).channel(heights[rows]), weights[rows])
-    return gram
-
-
-def gram_on_rule(receivers: Receivers, rule: Rule, control: Real, cancelled: CancelCheck = None) -> Complex:
-    return gram_matrix(
-        receivers, rule.u, rule.v, rule.heights(control), node_weights(rule, control), cancelled
-    )
+    return channel.rays(u, v).channel(heights).reshape(len(channel), len(u), len(v))

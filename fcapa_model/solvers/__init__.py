@@ -1,1 +1,1 @@
-"""Beamformers, shape optimizers and baselines."""
+"""What finds a shape, and the final check that makes it a result."""

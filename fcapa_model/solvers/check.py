@@ -6,14 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import read_only
+from ..beamforming.gram import LN2, normalized, power_shares, rates_of, sinr
 from ..errors import CancelCheck, InputError
-from ..physics.base_shape import detail
-from ..physics.channel import Receivers, gram_matrix, node_weights
-from ..physics.quadrature import Order, gauss_rule, node_count, solver_order
-from ..physics.surface import Surface, span_count
-from ..result import Iteration, Result
-from ..scenario import Scenario
-from .beamforming import LN2, normalized, power_shares, rates_of, sinr
+from ..geometry.base_shape import detail
+from ..geometry.quadrature import Order, gauss_rule, node_count
+from ..geometry.surface import Surface, span_count
+from ..physics.orders import solver_order
+from ..scenario import Scenario, channel_of
+from .parts import sheet_of
+from .result import Iteration, Result
 
 _GROWTH = 1.5
 _RATE_TOLERANCE = 3e-3
@@ -27,18 +28,18 @@ def result_at(scenario: Scenario, history: Sequence[Iteration], *, cancelled: Ca
     if not history:
         raise InputError("history: is empty; give at least the solver's first snapshot")
     aperture, last = scenario.aperture, history[-1]
-    receivers, scale, control = Receivers.of(scenario), scenario.snr_scale, last.control_points_m
+    scale, control = scenario.snr_scale, last.control_points_m
     least = math.ceil(detail(aperture) / span_count(aperture))
-    order = solver_order(scenario)
+    order = solver_order(aperture, channel_of(scenario))
     order = _finer((max(order[0], least), max(order[1], least)))
     coarser, settled_order = None, None
     while True:
         rule = gauss_rule(aperture, order)
-        weights = node_weights(rule, control)
-        stretch = float(weights.sum() / rule.weights.sum())
-        gram = gram_matrix(receivers, rule.u, rule.v, rule.heights(control), weights, cancelled)
+        sheet = sheet_of(scenario, rule, cancelled)
+        stretch = float(rule.node_weights(control).sum() / rule.weights.sum())
+        gram = sheet.gram(control)
         snr_gram = normalized(gram, scale)
-        beamformer = last._design.beamformer(snr_gram)
+        beamformer = last.design.beamformer(snr_gram)
         ratios = sinr(snr_gram @ beamformer)
         rates = np.log1p(ratios) / LN2
         if coarser is not None:
@@ -50,11 +51,12 @@ def result_at(scenario: Scenario, history: Sequence[Iteration], *, cancelled: Ca
             nulls_hold = np.abs(rates_of(snr_gram @ coarser[2]) - rates).mean() < 10 * _RATE_TOLERANCE
             nodes = node_count(aperture, _finer(order))
             most = _MOST_SAMPLES_FOR_NULLS if settled else _MOST_SAMPLES
-            if (settled and nulls_hold) or nodes > min(_MOST_NODES, most / len(receivers)):
+            if (settled and nulls_hold) or nodes > min(_MOST_NODES, most / len(rates)):
                 break
         coarser, order = (rates, stretch, beamformer), _finer(order)
 
     surface, power = Surface(aperture, control), scenario.radio.power_a2
+    coefficients = read_only(math.sqrt(power) * scale[:, None] * beamformer)
     return Result(
         scenario=scenario,
         surface=surface,
@@ -67,9 +69,10 @@ def result_at(scenario: Scenario, history: Sequence[Iteration], *, cancelled: Ca
         max_slope=surface.max_slope(),
         quadrature_error=error,
         gram=read_only(gram),
-        coefficients=read_only(math.sqrt(power) * scale[:, None] * beamformer),
+        coefficients=coefficients,
         history=tuple(history),
-        _order=settled_order or order,
+        sheet_currents=sheet.currents(control, coefficients),
+        settled_order=settled_order or order,
     )
 
 

@@ -7,15 +7,15 @@ import numpy as np
 
 from ..arrays import Real, read_only
 from ..errors import CancelCheck, InputError
-from ..physics.quadrature import MAX_SOLVER_SAMPLES, gauss_rule, node_count, solver_order
-from ..scenario import Scenario, reshuffled
-from .hill import Hill
-from .interior import NARROW, WIDE
-from .kept import Kept
+from ..geometry.quadrature import gauss_rule, node_count
+from ..kept import Kept
+from ..physics.orders import MAX_SOLVER_SAMPLES, solver_order
+from ..scenario import Scenario, channel_of, reshuffled
+from .joint.hill import Hill
+from .joint.interior import NARROW, WIDE
+from .joint.sheets import limited_sheet
 from .problem import Problem
 from .run import one_blas_thread, optimize
-from .served import ServedSearch
-from .sheets import limited_sheet
 
 TRAINING_DROPS = 24
 """Four times as many give the same rate on other drops, to 0.003 bit."""
@@ -29,7 +29,7 @@ _SHAPES: Kept[Hashable, Real] = Kept(256)
 
 
 class _Candidate(NamedTuple):
-    rate: float
+    value: float
     control: Real
     shares: list[Real]
 
@@ -70,10 +70,10 @@ def _train(scenario: Scenario, cancelled: CancelCheck) -> Real:
     own = [optimize(one.scenario, one.rule, cancelled=cancelled)[-1] for one in problems[:_DROPS_SOLVED]]
     distinct = np.unique([last.control_points_m for last in own], axis=0)
     candidates = [_rated(problems, control) for control in distinct]
-    candidates.append(climbed(max(candidates, key=lambda one: one.rate), NARROW))
+    candidates.append(climbed(max(candidates, key=lambda one: one.value), NARROW))
     if aperture.has_limits:
         candidates.append(climbed(_rated(problems, sheet.anchor), WIDE))
-    return max(candidates, key=lambda one: one.rate).control
+    return max(candidates, key=lambda one: one.value).control
 
 
 def _training_problems(scenario: Scenario, cancelled: CancelCheck) -> list[Problem]:
@@ -87,7 +87,9 @@ def _training_problems(scenario: Scenario, cancelled: CancelCheck) -> list[Probl
         ]
     except InputError as error:
         raise InputError(f"a training drop of the frozen shape cannot be solved: {error}") from None
-    along_u, along_v = np.max([solver_order(drop) for drop in drops], axis=0).tolist()
+    along_u, along_v = np.max(
+        [solver_order(drop.aperture, channel_of(drop)) for drop in drops], axis=0
+    ).tolist()
     if node_count(scenario.aperture, (along_u, along_v)) * len(scenario.users) * len(drops) > _MOST_SAMPLES:
         raise InputError(
             "the frozen shape's training drops do not fit in memory; lower the frequency, "
@@ -98,9 +100,9 @@ def _training_problems(scenario: Scenario, cancelled: CancelCheck) -> list[Probl
 
 
 def _rated(problems: list[Problem], control: Real, known: list[Real] | None = None) -> _Candidate:
-    """The mean rate, with each drop's served users chosen for this surface."""
+    """The objective's mean, with each drop's served users chosen for this surface."""
     found = []
     for drop, problem in enumerate(problems):
-        users = ServedSearch(problem.gram(control), problem.weights, problem.cancelled)
-        found.append(users.improve((users.first_guess() if known is None else known[drop])[None]))
-    return _Candidate(float(np.mean([rate for _, rate in found])), control, [shares for shares, _ in found])
+        gram, objective = problem.gram(control), problem.objective
+        found.append(objective.improve(gram, objective.first_guess(gram) if known is None else known[drop]))
+    return _Candidate(float(np.mean([value for _, value in found])), control, [shares for shares, _ in found])

@@ -6,18 +6,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Complex, Real, read_only
+from ..beamforming.fractional import Currents, Fractional
+from ..beamforming.gram import Design, normalized, rates_of, search_scale
+from ..beamforming.uplink import Uplink
 from ..errors import CancelCheck, InputError, stop_if
-from ..physics.channel import Receivers, gram_on_rule
-from ..physics.quadrature import gauss_rule, solver_order
-from ..result import Iteration, Result
 from ..scenario import Scenario
-from .beamforming import Design, Uplink, normalized, rates_of, search_scale
 from .check import result_at
-from .fractional import Currents, Fractional
 from .paper import UPDATES_PER_ITERATION
-from .problem import LEAST_WEIGHT
+from .parts import objective_of, sheet_of, solver_rule, wanted_users
+from .result import Iteration, Result
 from .run import one_blas_thread
-from .served import ServedSearch
 
 # How far past a limit, relatively, the solvers' own grids can leave a surface.
 _BAND_TOLERANCE, _SLOPE_TOLERANCE, _STRETCH_TOLERANCE, _POWER_TOLERANCE = 1e-9, 5e-3, 1e-3, 1e-3
@@ -48,8 +46,7 @@ def evaluate(
     """
     control = within_band(scenario, control_points_m)
     with one_blas_thread():
-        rule = gauss_rule(scenario.aperture, solver_order(scenario))
-        gram = gram_on_rule(Receivers.of(scenario), rule, control, cancelled)
+        gram = sheet_of(scenario, solver_rule(scenario), cancelled).gram(control)
         design: Design
         if coefficients is None:
             design = best_design(scenario, gram, cancelled)
@@ -79,14 +76,16 @@ def within_band(scenario: Scenario, control_points_m: ArrayLike) -> Real:
 def best_design(scenario: Scenario, gram: Complex, cancelled: CancelCheck = None) -> Design:
     """What the scenario's solver reaches on a Gram matrix Q that it cannot change."""
     weights, gram = scenario.weights, normalized(gram, scenario.snr_scale)
-    wanted = weights > LEAST_WEIGHT
+    wanted = wanted_users(scenario)
     scale = search_scale(gram.diagonal().real)
     searched = normalized(gram, scale)
     if scenario.solver.method == "joint":
         shares = np.zeros(len(weights))
-        shares[wanted] = ServedSearch(searched[np.ix_(wanted, wanted)], weights[wanted], cancelled).best()[0]
+        shares[wanted] = objective_of(scenario, cancelled).best(searched[np.ix_(wanted, wanted)])[0]
         return Uplink(shares)
-    currents = Currents(searched, weights, np.diag(wanted).astype(complex))
+    matched = np.zeros_like(gram)
+    matched[wanted, wanted] = 1
+    currents = Currents(searched, weights, matched)
     for _ in range(UPDATES_PER_ITERATION * scenario.solver.paper_iterations - 1):
         stop_if(cancelled)
         currents = currents.updated(searched)

@@ -3,11 +3,11 @@
 import numpy as np
 
 from ..arrays import Complex, Real
-from ..physics.surface import control_abscissae
-from ..result import Result
-from .beamforming import LN2
-from .fractional import Currents, Fractional
+from ..beamforming.fractional import Currents, Fractional
+from ..beamforming.gram import LN2
+from ..geometry.surface import control_abscissae
 from .problem import Problem, Record
+from .result import Result
 
 UPDATES_PER_ITERATION = 2
 _WARM_ITERATIONS = 5
@@ -21,7 +21,7 @@ def run_paper(problem: Problem, record: Record, start: Result | None) -> None:
     control, design = problem.unmorphed, Fractional(np.ones(count, complex), np.zeros(count))
     if start is not None:
         control, iterations = problem.warm_control(start), min(iterations, _WARM_ITERATIONS)
-        earlier = start.history[-1]._design
+        earlier = start.history[-1].design
         if isinstance(earlier, Fractional) and len(earlier.a) == len(problem.scenario.users):
             # A stream that has been starved never recovers, so every one restarts with some power.
             a = np.abs(earlier.a[problem.users])
@@ -41,7 +41,7 @@ def run_paper(problem: Problem, record: Record, start: Result | None) -> None:
 def residual(problem: Problem, control: Real, currents: Currents) -> Real:
     """The far-field Euler–Lagrange residual in weak form, with G_d = (Σ C_i) Σ_k |J_k|²."""
     by_gram = currents.price / LN2 * currents.beamformer @ currents.beamformer.conj().T
-    return problem.sample(control).gradient(by_gram, far_field=True)
+    return problem.sample(control).pull(by_gram).through_slopes
 
 
 def _shape_step(

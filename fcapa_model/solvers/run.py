@@ -6,14 +6,17 @@ from functools import cache
 from typing import Any
 
 from ..arrays import Real
+from ..beamforming.gram import Design
 from ..errors import CancelCheck, stop_if
-from ..physics.quadrature import Rule, gauss_rule, solver_order
-from ..result import Iteration, Result
+from ..geometry.quadrature import Rule
 from ..scenario import Scenario
-from .beamforming import Design
 from .check import result_at
+from .joint.free import FreeSearch
+from .joint.limited import LimitedSearch
 from .paper import run_paper
+from .parts import solver_rule
 from .problem import Problem
+from .result import Iteration, Result
 
 
 def solve(
@@ -32,8 +35,7 @@ def solve(
     `Cancelled` is raised once it returns true. Limits that no surface can meet raise `InputError`.
     """
     with one_blas_thread():
-        rule = gauss_rule(scenario.aperture, solver_order(scenario))
-        history = optimize(scenario, rule, start, on_iteration, cancelled)
+        history = optimize(scenario, solver_rule(scenario), start, on_iteration, cancelled)
         return result_at(scenario, history, cancelled=cancelled)
 
 
@@ -45,8 +47,6 @@ def optimize(
     cancelled: CancelCheck = None,
 ) -> list[Iteration]:
     """Run the scenario's solver on a quadrature rule or on a discrete array's elements."""
-    from .joint import run_joint  # brings scipy.optimize, which is slow to import
-
     problem = Problem(scenario, rule, cancelled)
     history: list[Iteration] = []
 
@@ -56,7 +56,14 @@ def optimize(
         if on_iteration is not None:
             on_iteration(history[-1])
 
-    (run_paper if scenario.solver.method == "paper" else run_joint)(problem, record, start)
+    if scenario.solver.method == "paper":
+        run_paper(problem, record, start)
+        return history
+    search = LimitedSearch(problem, record) if scenario.aperture.has_limits else FreeSearch(problem, record)
+    if start is None:
+        search.cold()
+    else:
+        search.warm(start)
     return history
 
 

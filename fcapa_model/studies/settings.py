@@ -8,9 +8,10 @@ from typing import Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from ..analysis.baselines import SCHEMES
 from ..errors import InputError
-from ..scenario import MAX_USERS, Aperture, Number, Scenario, Whole, default_scenario, reshuffled
-from ..solvers.baselines import SCHEMES
+from ..records import Aperture, Number, Whole
+from ..scenario import MAX_USERS, Scenario, default_scenario, reshuffled
 from ..validation import Record
 
 MAX_DROPS = 1_000_000

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
+from ..analysis.baselines import Comparison
 from ..errors import CancelCheck, Cancelled, InputError
-from ..solvers.baselines import Comparison
 from ..solvers.check import result_at
 from ..solvers.run import solve
 from ..version import __version__

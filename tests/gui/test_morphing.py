@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 from fcapa_gui.assets import START
 from fcapa_gui.session import State
 from fcapa_model import compare, evaluate, load_scenario, solve
-from fcapa_model.advice import AREA_NOTE
+from fcapa_model.analysis.advice import AREA_NOTE
 
 
 @pytest.fixture

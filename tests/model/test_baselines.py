@@ -4,8 +4,9 @@ import pytest
 from oracle import FLAT_CASES, at, flat_scene, scene
 
 from fcapa_model import compare, solve
-from fcapa_model.solvers.apertures import fourier_gram
-from fcapa_model.solvers.beamforming import rates_of, zero_forcing_design
+from fcapa_model.analysis.apertures import fourier_gram
+from fcapa_model.beamforming.gram import rates_of
+from fcapa_model.beamforming.zero_forcing import zero_forcing_design
 
 
 def rows_of(scenario):

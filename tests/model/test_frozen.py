@@ -4,7 +4,7 @@ import pytest
 from oracle import at, scene
 
 from fcapa_model import Cancelled, InputError, compare, evaluate, random_users, solve
-from fcapa_model.advice import maximizes_area
+from fcapa_model.analysis.advice import maximizes_area
 from fcapa_model.solvers import frozen
 from fcapa_model.solvers.frozen import TRAINING_DROPS, frozen_shape, is_trained, training_seed
 from fcapa_model.studies import Study, run_study, summarize

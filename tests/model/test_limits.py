@@ -6,11 +6,11 @@ import pytest
 from oracle import ROOT, at, central_differences, moved, rms_between, scene
 
 from fcapa_model import InputError, evaluate, load_scenario, result_at, solve
-from fcapa_model.physics.quadrature import gauss_rule
-from fcapa_model.solvers.apertures import element_rule
-from fcapa_model.solvers.constraints import Constraints
-from fcapa_model.solvers.hill import Hill
-from fcapa_model.solvers.limits import Limits
+from fcapa_model.analysis.apertures import element_rule
+from fcapa_model.geometry.quadrature import gauss_rule
+from fcapa_model.solvers.joint.constraints import Constraints
+from fcapa_model.solvers.joint.hill import Hill
+from fcapa_model.solvers.joint.limits import Limits
 from fcapa_model.solvers.problem import Problem
 
 KNOWN = json.loads((ROOT / "tests/data/limits.json").read_text())
@@ -92,7 +92,7 @@ def test_the_hills_gradient_is_exact_and_its_curvature_is_the_areas(discrete):
         return lambda x: Hill(problems, [one.weights for one in problems]).survey(x.reshape(5, 5))
 
     survey = hill_of((at([0.4, 1.5, 0.3], [-1, 4, 1]), {}), (at([2, 20, -2], [1, 9, 0]), {}))
-    expected = central_differences(lambda x: survey(x).rate, CONTROL, 1e-6)
+    expected = central_differences(lambda x: survey(x).value, CONTROL, 1e-6)
     np.testing.assert_allclose(survey(CONTROL).gradient, expected, atol=1e-6 * np.abs(expected).max())
     # For one far user at a low SNR, the rate is in proportion to the area.
     survey = hill_of((at([0, 1e5, 0]), {}))

@@ -114,7 +114,7 @@ def test_radiated_power_is_the_double_integral(xi, count):
     "aperture", [{"morph_range_wavelengths": 6}, {"control_points": 16}, {"size_x_m": 0.1}]
 )
 def test_radiated_power_of_deep_folds_has_converged(aperture, monkeypatch):
-    from fcapa_model.physics import radiation
+    from fcapa_model.analysis import radiation
 
     result, usual = solve(scene(2, **aperture)), radiation.order_toward
     ratio = radiated_power(result).ratio

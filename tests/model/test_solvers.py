@@ -10,11 +10,12 @@ from scipy.optimize import minimize
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from fcapa_model import Cancelled, compare, radiated_power, random_users, result_at, solve
-from fcapa_model.physics.quadrature import gauss_rule
-from fcapa_model.solvers.apertures import element_rule
-from fcapa_model.solvers.ascent import Ascent, Point
-from fcapa_model.solvers.beamforming import Uplink
-from fcapa_model.solvers.fractional import Currents
+from fcapa_model.analysis.apertures import element_rule
+from fcapa_model.beamforming.fractional import Currents
+from fcapa_model.beamforming.uplink import Uplink
+from fcapa_model.geometry.quadrature import gauss_rule
+from fcapa_model.solvers.joint.ascent import Ascent
+from fcapa_model.solvers.joint.search import Point
 from fcapa_model.solvers.paper import residual
 from fcapa_model.solvers.problem import Problem
 

@@ -1,17 +1,13 @@
 """The unmorphed surface, and the band around it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Real
-
-if TYPE_CHECKING:
-    from ..scenario import Aperture
+from ..records import Aperture
 
 # g = curvature · (a u² + b v²)
 _QUADRICS = {"flat": (0, 0), "paraboloid": (1, 1), "cylinder": (1, 0), "saddle": (1, -1)}

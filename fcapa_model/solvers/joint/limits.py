@@ -6,12 +6,12 @@ be met, and any surface comes within them somewhere on the straight line toward 
 
 import numpy as np
 
-from ..arrays import Real
-from ..errors import CancelCheck, InputError, stop_if
-from ..physics.base_shape import base_shape, detail, grid_axes
-from ..physics.quadrature import Rule
-from ..physics.surface import area_factor, control_abscissae, span_count
-from ..scenario import Aperture
+from ...arrays import Real
+from ...errors import CancelCheck, InputError, stop_if
+from ...geometry.base_shape import base_shape, detail, grid_axes
+from ...geometry.quadrature import Rule
+from ...geometry.surface import area_factor, control_abscissae, span_count
+from ...records import Aperture
 
 _TOLERANCE = 1e-3
 _LEAST_EXTRA_AREA = 1e-4

@@ -6,22 +6,17 @@ This is the double surface integral of docs/method.md with its kernel written as
 waves. It needs no nodes × nodes matrix.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..arrays import Complex, Real
+from ..beamforming.gram import rates_of
 from ..errors import CancelCheck, stop_if
-from ..solvers.beamforming import rates_of
+from ..geometry.quadrature import Rule, gauss_legendre, node_count
+from ..solvers.result import Result
 from .field import order_toward, sources, user_directions
-from .quadrature import Rule, gauss_legendre, node_count
-
-if TYPE_CHECKING:
-    from ..result import Result
 
 _SAMPLES_AT_ONCE = 2_000_000
 _ANGLES_AT_ONCE = 64

@@ -9,8 +9,8 @@ Vectors over the constraints list them in that order. A limit that is absent sta
 
 import numpy as np
 
-from ..arrays import Real
-from ..physics.surface import area_factor
+from ...arrays import Real
+from ...geometry.surface import area_factor
 from .limits import Limits
 
 _BAND_WEIGHT, _STRETCH_WEIGHT, _SLOPE_WEIGHT = 0.05, 0.3, 1.0

@@ -1,10 +1,8 @@
-"""The default solver: exact gradients by uplink–downlink duality, and a search over users and folds."""
+"""The joint solver's search for a sheet that only its band confines."""
 
 from ..result import Result
-from .ascent import Ascent, Point
-from .limited import LimitedSearch
-from .problem import Problem, Record
-from .search import Search
+from .ascent import Ascent
+from .search import Point, Search
 from .starts import folds
 
 _FINE, _ROUGH = 1e-5, 3e-4
@@ -12,24 +10,14 @@ _STARTS_CLIMBED = 3
 _ALTERNATIONS = 6
 
 
-def run_joint(problem: Problem, record: Record, start: Result | None) -> None:
-    search = (LimitedSearch if problem.scenario.aperture.has_limits else _FreeSearch)(problem, record)
-    if start is None:
-        search.cold()
-    else:
-        search.warm(start)
-
-
-class _FreeSearch(Search):
-    """For a sheet that only its band confines."""
-
+class FreeSearch(Search):
     def cold(self) -> None:
         problem = self.problem
         if not self.begin(problem.unmorphed):
             return
         Ascent(problem, self.best, self.offer).creep()
         self._climb(self.best, _ROUGH)
-        sets = self.users(problem.gram(self.best.control)).shortlist(self.best.shares)
+        sets = self.good_sets()
         patterns = folds(len(problem.unmorphed)) * problem.half_range_m
         for start in self.ranked(list(patterns), sets)[:_STARTS_CLIMBED]:
             self._climb(self.tuned(start.control, start.shares), _ROUGH)

@@ -1,22 +1,18 @@
 """The field that a result's currents make anywhere in space, near or far."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..arrays import Complex, Real
 from ..errors import CancelCheck, InputError, stop_if
+from ..geometry.base_shape import grid_axes
+from ..geometry.quadrature import Order, Rule, gauss_rule, node_count, order_for_phase, row_blocks
+from ..geometry.surface import span_count
+from ..physics.line_of_sight import IMPEDANCE, LineOfSight
+from ..scenario import channel_of
+from ..solvers.result import Result
 from ..validation import real_array, whole_number
-from .base_shape import grid_axes
-from .channel import IMPEDANCE, Rays, Receivers, node_weights
-from .quadrature import Order, Rule, gauss_rule, node_count, order_for_phase, row_blocks
-from .surface import span_count
-
-if TYPE_CHECKING:
-    from ..result import Result
 
 _POINTS_AT_ONCE = 16
 _MOST_SOURCE_SAMPLES = 12_000_000
@@ -35,7 +31,7 @@ def order_toward(result: Result, spread: Real, nearest_m: float = math.inf) -> O
         run = size / spans
         rise = 3 * float(np.abs(np.diff(heights, axis=axis)).max())
         phase = wavenumber * (spread[2 * axis] * run + spread[1] * rise)
-        return max(order_for_phase(phase + 8 * math.hypot(run, rise) / nearest_m), result._order[axis])
+        return max(order_for_phase(phase + 8 * math.hypot(run, rise) / nearest_m), result.settled_order[axis])
 
     return along(aperture.size_x_m, 0), along(aperture.size_z_m, 1)
 
@@ -49,21 +45,21 @@ def _directions_to(result: Result, points: Real) -> Real:
 
 def user_directions(result: Result) -> Real:
     """(K · 9, 3): `_directions_to` the users."""
-    return _directions_to(result, result.scenario.positions_m).reshape(-1, 3)
+    return _directions_to(result, channel_of(result.scenario).targets_m).reshape(-1, 3)
 
 
 def sources(result: Result, order: Order, streams: list[int], cancelled: CancelCheck) -> tuple[Rule, Complex]:
     """A rule, and J ds at its nodes for the chosen streams: (len(u), len(v), streams)."""
-    aperture, coefficients = result.scenario.aperture, result.coefficients[:, streams]
+    aperture = result.scenario.aperture
     nodes = node_count(aperture, order)
-    if nodes * (coefficients.shape[1] + 3) > _MOST_SOURCE_SAMPLES:
+    if nodes * (len(streams) + 3) > _MOST_SOURCE_SAMPLES:
         raise InputError(
             f"this field needs {nodes:,} points on the surface, more than fit in memory; "
             "lower the frequency or the aperture's size"
         )
     rule, control = gauss_rule(aperture, order), result.surface.control_points_m
-    currents = result._on_grid(rule.u, rule.v, coefficients, cancelled)
-    currents *= node_weights(rule, control)[:, :, None]
+    currents = result.sheet_currents.on_grid(rule.u, rule.v, streams, cancelled)
+    currents *= rule.node_weights(control)[:, :, None]
     return rule, currents
 
 
@@ -105,11 +101,11 @@ def received_power(
         rule, currents = sources(result, order, streams, cancelled)
         heights = rule.heights(result.surface.control_points_m)
         for part in np.array_split(chosen, math.ceil(len(chosen) / _POINTS_AT_ONCE)):
-            receivers = Receivers(flat[part], directions[part], wavelength)
+            receivers = LineOfSight(flat[part], directions[part], wavelength)
             field = np.zeros((len(part), len(streams)), complex)
             for rows in row_blocks(len(rule.u), len(rule.v), len(part) // 2 + 1):
                 stop_if(cancelled)
-                channel = Rays(receivers, rule.u[rows, None], rule.v).channel(heights[rows])
+                channel = receivers.rays(rule.u[rows], rule.v).channel(heights[rows])
                 field += channel @ currents[rows].reshape(channel.shape[1], len(streams))
             power[part] = (np.abs(field) ** 2).sum(axis=1)
     return power.reshape(points.shape[:-1])

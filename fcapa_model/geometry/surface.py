@@ -1,21 +1,17 @@
 """The morphed surface y = g(u, v): a base shape plus a clamped, uniform, cubic tensor B-spline."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Real
 from ..errors import InputError
+from ..records import Aperture
 from ..validation import real_array
 from .base_shape import base_shape, detail, distances_to_sheet, grid_axes, zoom
-
-if TYPE_CHECKING:
-    from ..scenario import Aperture
 
 DEGREE = 3
 
@@ -44,7 +40,7 @@ class Grid:
     """The surface's linear map from control points to heights and slopes on the grid u × v."""
 
     def __init__(self, aperture: Aperture, u: Real, v: Real) -> None:
-        self.u, self.v = u, v
+        self.aperture, self.u, self.v = aperture, u, v
         basis = _basis(aperture.control_points)
         s, t = u / aperture.size_x_m, v / aperture.size_z_m
         self._bu, self._du = basis(s), basis(s, 1) / aperture.size_x_m

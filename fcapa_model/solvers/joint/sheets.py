@@ -4,12 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Real
-from ..errors import CancelCheck
-from ..physics.surface import control_abscissae
-from ..scenario import Aperture
+from ...arrays import Real
+from ...errors import CancelCheck
+from ...geometry.surface import control_abscissae
+from ...kept import Kept
+from ...records import Aperture
 from .interior import InteriorClimb
-from .kept import Kept
 from .limits import Limits
 from .starts import folds, gentle_shapes
 

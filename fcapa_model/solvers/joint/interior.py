@@ -17,7 +17,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Real
+from ...arrays import Real
 from .constraints import Constraints, barrier_weights
 from .hill import Hill, Survey
 from .limits import Limits

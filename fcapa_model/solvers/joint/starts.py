@@ -8,8 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..arrays import Real, read_only
-from ..physics.surface import control_abscissae
+from ...arrays import Real, read_only
+from ...geometry.surface import control_abscissae
 
 
 @lru_cache(maxsize=32)

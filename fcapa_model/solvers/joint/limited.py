@@ -7,17 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Real
+from ...arrays import Real
+from ..problem import Problem, Record
 from ..result import Result
-from .ascent import Point
-from .beamforming import rate_unit
 from .hill import Hill
 from .interior import NARROW, WIDE, Foothold
-from .problem import Problem, Record
-from .search import Search
+from .search import Point, Search
 from .sheets import limited_sheet
 
-# Rates below are relative to `rate_unit`, which is 1.44 bit at a high SNR.
+# Gains below are in the objective's unit, which for the sum rate is 1.44 bit at a high SNR.
 _MARGIN = 0.007
 """What a later climb must gain to replace an earlier one."""
 _OTHER_USERS_WITHIN, _OTHER_SHAPE_WITHIN = 0.05, 0.08
@@ -50,7 +48,7 @@ class LimitedSearch(Search):
         summit = self._climb(first.shares, sheet.climb.start(sheet.anchor, WIDE), _COLD_STEPS, shown=True)
         self.offer(*self._with_best_users(summit, widely=True))
 
-        sets = self.users(problem.gram(self.best.control)).shortlist(self.best.shares)
+        sets = self.good_sets()
         others = sets[((sets > 0) != (self.best.shares > 0)).any(axis=1)]
         if len(others):
             rival = self.ranked([self.best.control], others)[0]
@@ -66,30 +64,30 @@ class LimitedSearch(Search):
             foothold = None
         control = problem.warm_control(earlier)
         start = self.carried_over(earlier, control if foothold else sheet.limits.restore(control))
-        if problem.half_range_m == 0 or start.rate <= 0:
+        if problem.half_range_m == 0 or not start.rates.any():
             self.accept(start)
             return
         if not isinstance(foothold, Foothold):
             foothold = sheet.climb.start(start.control, NARROW)
         summit = self._climb(start.shares, foothold, _WARM_STEPS)
         # The climb's own noise is within the margin. Refusing such a step would make a drag stutter.
-        if summit.point.rate < start.rate - _MARGIN * rate_unit(problem.weights, start.rates):
+        if summit.point.value < start.value - _MARGIN * self.objective.unit(start.rates):
             self.accept(start, summit.foothold)
             return
-        if start.rate <= summit.point.rate:
+        if start.value <= summit.point.value:
             self.accept(start)
         self.accept(*summit)
 
     def _challenge(self, rival: Point, within: float, control: Real, barrier: float) -> None:
         """Climb from `control` with the rival's users, if its rate makes that worth the work."""
-        unit = rate_unit(self.problem.weights, self.best.rates)
-        if rival.rate > self.best.rate + _MARGIN * unit:
+        unit = self.objective.unit(self.best.rates)
+        if rival.value > self.best.value + _MARGIN * unit:
             self.offer(rival)
-        elif rival.rate < self.best.rate - within * unit or self._steps > _STEP_BUDGET:
+        elif rival.value < self.best.value - within * unit or self._steps > _STEP_BUDGET:
             return
-        to_beat = self.best.rate if self.best is rival else self.best.rate + _MARGIN * unit
+        to_beat = self.best.value if self.best is rival else self.best.value + _MARGIN * unit
         summit = self._climb(rival.shares, self._sheet.climb.start(control, barrier), _COLD_STEPS)
-        if summit.point.rate > to_beat:
+        if summit.point.value > to_beat:
             self.offer(*self._with_best_users(summit, widely=False))
 
     def _toward_users(self, control: Real) -> Real:
@@ -118,7 +116,7 @@ class LimitedSearch(Search):
             if np.array_equal(better.shares > 0, point.shares > 0):
                 break
             further = self._climb(better.shares, summit.foothold, _COLD_STEPS)
-            if further.point.rate > better.rate:
+            if further.point.value > better.value:
                 summit = further
         return summit
 

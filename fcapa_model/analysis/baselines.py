@@ -8,18 +8,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Complex, Real
+from ..beamforming.fractional import bcd_cov
+from ..beamforming.gram import normalized, rates_of
+from ..beamforming.zero_forcing import zero_forcing_design
 from ..errors import CancelCheck, InputError
-from ..physics.channel import Receivers, gram_on_rule, node_weights
-from ..physics.quadrature import gauss_rule
-from ..physics.surface import Surface
-from ..result import Result
+from ..geometry.quadrature import gauss_rule
+from ..geometry.surface import Surface
 from ..scenario import Scenario
+from ..solvers.frozen import TRAINING_DROPS, frozen_shape
+from ..solvers.held import best_design, evaluate, rates_on
+from ..solvers.parts import sheet_of
+from ..solvers.result import Result
+from ..solvers.run import one_blas_thread, optimize, solve
 from .apertures import element_rule, fourier_gram
-from .beamforming import normalized, rates_of, zero_forcing_design
-from .fractional import bcd_cov
-from .frozen import TRAINING_DROPS, frozen_shape
-from .held import best_design, evaluate, rates_on
-from .run import one_blas_thread, optimize, solve
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,14 +140,14 @@ class Comparison:
     def _mimo(self) -> _Outcome:
         scenario = rigid(self._scenario, True)
         rule, surface = element_rule(scenario), Surface(scenario.aperture, np.zeros((8, 8)))
-        gram = gram_on_rule(Receivers.of(scenario), rule, surface.control_points_m, self._cancelled)
+        gram = sheet_of(scenario, rule, self._cancelled).gram(surface.control_points_m)
         elements = surface.points(rule.u, rule.v).reshape(-1, 3)
         return _Outcome(self._beamform(gram), 1.0, elements, f"{len(rule.u)} × {len(rule.v)} elements")
 
     def _flexible_mimo(self) -> _Outcome:
         aperture, rule = self._scenario.aperture, element_rule(self._scenario)
         last = optimize(self._scenario, rule, cancelled=self._cancelled)[-1]
-        area = node_weights(gauss_rule(aperture, (16, 16)), last.control_points_m).sum()
+        area = gauss_rule(aperture, (16, 16)).node_weights(last.control_points_m).sum()
         elements = Surface(aperture, last.control_points_m).points(rule.u, rule.v).reshape(-1, 3)
         note = f"{len(rule.u)} × {len(rule.v)} elements, each with a gain of ζ² as in the paper"
         return _Outcome(last.rates, float(area / aperture.footprint_m2), elements, note)

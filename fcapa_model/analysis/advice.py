@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .result import Result
+from ..solvers.result import Result
 
 AREA_NOTE = (
     "This shape maximizes area, whoever the users are. Tight limits on slope or stretch make it follow them."

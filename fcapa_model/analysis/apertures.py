@@ -6,16 +6,10 @@ import numpy as np
 
 from ..arrays import Complex
 from ..errors import CancelCheck, InputError, stop_if
-from ..physics.channel import Receivers, channel_on_grid
-from ..physics.quadrature import (
-    MAX_SOLVER_NODES,
-    MAX_SOLVER_SAMPLES,
-    Rule,
-    gauss_legendre,
-    order_for_phase,
-    row_blocks,
-)
-from ..scenario import Scenario
+from ..geometry.quadrature import Rule, gauss_legendre, order_for_phase, row_blocks
+from ..physics.channel import channel_on_grid
+from ..physics.orders import MAX_SOLVER_NODES, MAX_SOLVER_SAMPLES
+from ..scenario import Scenario, channel_of
 
 
 def element_rule(scenario: Scenario) -> Rule:
@@ -34,10 +28,10 @@ def element_rule(scenario: Scenario) -> Rule:
 
 def fourier_gram(scenario: Scenario, cancelled: CancelCheck = None) -> Complex:
     """Q of a flat aperture's channels, projected on the orthonormal harmonics with |n| ≤ ⌈L/λ⌉."""
-    receivers, wavelength = Receivers.of(scenario), scenario.radio.wavelength_m
+    channel, wavelength = channel_of(scenario), scenario.radio.wavelength_m
     sizes = scenario.aperture.size_x_m, scenario.aperture.size_z_m
     highest = [math.ceil(size / wavelength) for size in sizes]
-    _require_room(math.prod(2 * n + 1 for n in highest), len(receivers), "harmonics")
+    _require_room(math.prod(2 * n + 1 for n in highest), len(channel), "harmonics")
     axes, transforms = [], []
     for size, n in zip(sizes, highest, strict=True):
         # The harmonic and the channel each turn at most n times; a near user adds a peak.
@@ -45,13 +39,13 @@ def fourier_gram(scenario: Scenario, cancelled: CancelCheck = None) -> Complex:
         axes.append(nodes * size)
         transforms.append(np.exp(2j * np.pi * np.outer(np.arange(-n, n + 1), nodes)) * weights * size**0.5)
     u, v = axes
-    spectra = np.empty((len(receivers), len(transforms[0]) * len(transforms[1])), complex)
+    spectra = np.empty((len(channel), len(transforms[0]) * len(transforms[1])), complex)
     across = np.empty((len(u), len(transforms[1])), complex)
-    for k in range(len(receivers)):
+    for k in range(len(channel)):
         for rows in row_blocks(len(u), len(v), 1):
             stop_if(cancelled)
             heights = np.zeros((len(u[rows]), len(v)))
-            across[rows] = channel_on_grid(receivers[k : k + 1], u[rows], v, heights)[0] @ transforms[1].T
+            across[rows] = channel_on_grid(channel[k : k + 1], u[rows], v, heights)[0] @ transforms[1].T
         spectra[k] = (transforms[0] @ across).ravel()
     return spectra @ spectra.conj().T
 

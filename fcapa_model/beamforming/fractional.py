@@ -6,7 +6,8 @@ import numpy as np
 
 from ..arrays import Complex, Real
 from ..errors import CancelCheck, stop_if
-from .beamforming import LN2, at_full_power, normalized, search_scale, sinr, zero_forcing_design
+from .gram import LN2, at_full_power, normalized, search_scale, sinr
+from .zero_forcing import zero_forcing_design
 
 _MOST_ROUNDS = 400
 _RELATIVE_GAIN = 1e-6

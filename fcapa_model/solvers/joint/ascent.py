@@ -1,27 +1,15 @@
 """One climb within the band alone: L-BFGS-B on the uplink amplitudes and the control points together."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import Bounds, minimize
 
-from ..arrays import Real
-from .beamforming import rate_unit
-from .problem import Problem, uplink_rate
+from ...arrays import Real
+from ..problem import Problem
+from .search import Point
 
 _STRIDES = (0.3, 0.24, 0.17, 0.12, 0.08, 0.05, 0.03, 0.01)
 """Fractions of the way from the middle of the band to its limit."""
-
-
-@dataclass(frozen=True, eq=False)
-class Point:
-    """A surface with uplink shares, and the rates that they give."""
-
-    control: Real
-    shares: Real
-    rates: Real
-    rate: float
 
 
 class Ascent:
@@ -31,8 +19,7 @@ class Ascent:
         self._problem, self._start, self._on_step = problem, start, on_step
         self._reach = problem.half_range_m
         self._served = np.flatnonzero(start.shares)
-        self._weights = problem.weights[self._served]
-        self._unit = rate_unit(problem.weights, start.rates)
+        self._unit = problem.objective.unit(start.rates)
         # L-BFGS-B's first step assumes unit curvature: these scales make that nearly true.
         self._amplitude_scale = 2.0
         self._control_scale = 1.5 * len(start.control) * self._reach
@@ -56,12 +43,14 @@ class Ascent:
                 -self._reach, self._reach
             )
             gradient = self._evaluate(amplitudes, control)[1]
-            if self._last.rate <= point.rate:
+            if self._last.value <= point.value:
                 break
             point = self._last
             self._on_step(point)
 
     def run(self, tolerance: float) -> None:
+        from scipy.optimize import Bounds, minimize  # slow to import: the window opens without it
+
         high = np.full(len(self.x), self._reach / self._control_scale)
         high[: len(self._served)] = np.inf
         first = self.cost(self.x)
@@ -83,7 +72,7 @@ class Ascent:
         amplitudes = free / norm
         by_amplitude, by_control = self._evaluate(amplitudes, control)
         by_free = (by_amplitude - amplitudes * (amplitudes @ by_amplitude)) / norm
-        value, by_control = (self._start.rate - self._last.rate) / self._unit, by_control / -self._unit
+        value, by_control = (self._start.value - self._last.value) / self._unit, by_control / -self._unit
         return value, np.concatenate([by_free / -self._unit, by_control.ravel() * self._control_scale])
 
     def _split(self, x: Real) -> tuple[Real, Real]:
@@ -93,8 +82,8 @@ class Ascent:
 
     def _evaluate(self, amplitudes: Real, control: Real) -> tuple[Real, Real]:
         sample = self._problem.sample(control, self._served)
-        rate, served_rates, by_amplitude, by_gram = uplink_rate(sample.gram, self._weights, amplitudes)
+        slope = self._problem.objective.slope(sample.gram, self._served, amplitudes)
         shares, rates = np.zeros((2, len(self._start.shares)))
-        shares[self._served], rates[self._served] = amplitudes**2, served_rates
-        self._last = Point(control, shares, rates, rate)
-        return by_amplitude, sample.gradient(by_gram)
+        shares[self._served], rates[self._served] = amplitudes**2, slope.rates
+        self._last = Point(control, shares, rates, slope.value)
+        return slope.by_amplitude, sample.pull(slope.by_gram).gradient

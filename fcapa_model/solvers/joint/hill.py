@@ -5,24 +5,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Real
-from .beamforming import rate_unit
-from .problem import Problem, uplink_rate
+from ...arrays import Real
+from ...geometry.surface import area_factor
+from ..problem import Problem
 
 _LEAST_FACTOR = 0.1
 """One update keeps at least this much of a user's share."""
 
 
 class Survey(NamedTuple):
-    """The mean weighted rate on one surface, and its derivatives by the N = n² control points."""
+    """The objective's mean on one surface, and its derivatives by the N = n² control points."""
 
-    rate: float
+    value: float
     gradient: Real
     """(N,), exact."""
     curvature: Real
     """(N, N): the part of the Hessian that comes from the area, which is most of it."""
     unit: float
-    """The mean `rate_unit`."""
+    """The mean of the objective's unit."""
 
 
 class Hill:
@@ -34,29 +34,31 @@ class Hill:
         """Each problem's uplink shares q. Every survey takes them a step toward their optimum."""
 
     def survey(self, control: Real) -> Survey:
-        rate = unit = 0.0
-        gradient, density = np.zeros(control.shape), np.zeros(self._rule.weights.shape)
+        value = unit = 0.0
+        gradient, area_worth = np.zeros(control.shape), np.zeros(self._rule.weights.shape)
         for problem, shares in zip(self._problems, self.shares, strict=True):
-            served = np.flatnonzero(shares)
-            weights, amplitudes = problem.weights[served], np.sqrt(shares[served])
-            sample = problem.sample(control, served)
-            own_rate, rates, by_amplitude, by_gram = uplink_rate(sample.gram, weights, amplitudes)
-            own_gradient, own_density = sample.gradient_and_density(by_gram)
-            rate, gradient, density = rate + own_rate, gradient + own_gradient, density + own_density
-            unit += rate_unit(weights, rates)
+            served, rates = np.flatnonzero(shares), np.zeros(len(shares))
+            amplitudes, sample = np.sqrt(shares[served]), problem.sample(control, served)
+            slope = problem.objective.slope(sample.gram, served, amplitudes)
+            pull, rates[served] = sample.pull(slope.by_gram), slope.rates
+            value += slope.value
+            unit += problem.objective.unit(rates)
+            gradient += pull.gradient
+            area_worth += pull.area_worth
             # At the optimum ∂R/∂q is the same for all, so q ∝ q ∂R/∂q = d ∂R/∂d / 2 is a fixed point.
-            worth = amplitudes * by_amplitude
+            worth = amplitudes * slope.by_amplitude
             if worth.sum() > 0:
                 updated = np.maximum(worth / worth.sum(), _LEAST_FACTOR * shares[served])
                 shares[served] = updated / updated.sum()
 
         # A node counts with ζ^p, whose Hessian by the slopes s is p ζ^(p−2) (I + (p − 2) s sᵀ / ζ²).
-        power, (slope_u, slope_v), area = self._rule.area_power, sample.slopes, sample.area
-        of_identity = self._rule.weights * density * power * area ** (power - 2)
+        power, (slope_u, slope_v) = self._rule.area_power, self._rule.slopes(control)
+        area = area_factor(slope_u, slope_v)
+        of_identity = self._rule.weights * area_worth * power * area ** (power - 2)
         of_outer = of_identity * (power - 2) / (area * area)
         outer_u = of_outer * slope_u
         curvature = self._rule.pull_curvature(
             of_identity + outer_u * slope_u, outer_u * slope_v, of_identity + of_outer * slope_v * slope_v
         )
         count = len(self._problems)
-        return Survey(rate / count, gradient.ravel() / count, curvature / count, unit / count)
+        return Survey(value / count, gradient.ravel() / count, curvature / count, unit / count)

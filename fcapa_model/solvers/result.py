@@ -4,14 +4,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .arrays import Complex, Mask, Real
-from .errors import CancelCheck, stop_if
-from .physics.channel import Receivers, channel_on_grid
-from .physics.quadrature import Order, row_blocks
-from .physics.surface import Surface
-from .scenario import Scenario
-from .solvers.beamforming import Design
-from .validation import real_array
+from ..arrays import Complex, Mask, Real
+from ..beamforming.gram import Design
+from ..geometry.quadrature import Order
+from ..geometry.surface import Surface
+from ..physics.sheet import SheetCurrents
+from ..scenario import Scenario
+from ..validation import real_array
 
 _SERVED_FRACTION = 1e-4
 
@@ -29,7 +28,8 @@ class Iteration:
     control_points_m: Real = field(repr=False)
     rates: Real = field(repr=False)
     weighted_rate: float
-    _design: Design = field(repr=False)
+    design: Design = field(repr=False)
+    """Internal: what gives this iteration's currents on any Gram matrix."""
     resume: object = field(default=None, repr=False)
     """Internal: the state of the climb that ended here, for a warm start."""
 
@@ -66,8 +66,10 @@ class Result:
     coefficients: Complex = field(repr=False)
     """(K, K): J_k = Σ_i conj(H_i) C[i, k]."""
     history: tuple[Iteration, ...] = field(repr=False)
-    _order: Order = field(repr=False)
-    """The rule on which the rates first settled, and so the least for integrating these currents."""
+    sheet_currents: SheetCurrents = field(repr=False)
+    """Internal: what `channels` and `currents` ask."""
+    settled_order: Order = field(repr=False)
+    """Internal: the rule on which the rates first settled, and so the least for integrating the currents."""
 
     @property
     def iterations(self) -> int:
@@ -93,22 +95,14 @@ class Result:
 
     def channels(self, u: Real, v: Real) -> Complex:
         """H_k on the grid of the axes u and v in metres: (len(u), len(v), K), or (K,) at one point."""
-        return self._on_grid(u, v, None)
+        values = self.sheet_currents.channels(*_axes(u, v))
+        return values.reshape((*np.shape(u), *np.shape(v), len(self.rates)))
 
     def currents(self, u: Real, v: Real) -> Complex:
         """J_k in A/m, shaped like `channels`. Σ_k ∫|J_k|² ds is the scenario's power."""
-        return self._on_grid(u, v, self.coefficients)
+        values = self.sheet_currents.on_grid(*_axes(u, v), list(range(len(self.rates))))
+        return values.reshape((*np.shape(u), *np.shape(v), len(self.rates)))
 
-    def _on_grid(
-        self, u: Real, v: Real, coefficients: Complex | None, cancelled: CancelCheck = None
-    ) -> Complex:
-        count = len(self.rates) if coefficients is None else coefficients.shape[1]
-        shape = (*np.shape(u), *np.shape(v), count)
-        u, v = real_array("u", u).ravel(), real_array("v", v).ravel()
-        receivers, heights = Receivers.of(self.scenario), self.surface.heights(u, v)
-        values = np.empty((len(u), len(v), count), complex)
-        for rows in row_blocks(len(u), len(v), len(receivers)):
-            stop_if(cancelled)
-            block = channel_on_grid(receivers, u[rows], v, heights[rows]).transpose(1, 2, 0)
-            values[rows] = block if coefficients is None else block.conj() @ coefficients
-        return values.reshape(shape)
+
+def _axes(u: Real, v: Real) -> tuple[Real, Real]:
+    return real_array("u", u).ravel(), real_array("v", v).ravel()

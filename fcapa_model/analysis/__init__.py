@@ -1,0 +1,1 @@
+"""What is read from a result: baselines, fields, patterns and radiated power."""

@@ -1,0 +1,1 @@
+"""Objectives and beamformers. They know a Gram matrix and nothing of the sheet."""

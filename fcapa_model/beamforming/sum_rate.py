@@ -1,0 +1,44 @@
+"""The paper's objective: the weighted sum of the rates, R = Σ α_k R_k."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Complex, Index, Real
+from ..errors import CancelCheck
+from .gram import LN2
+from .objective import Slope
+from .served import ServedSearch
+from .uplink import weighted_slope
+
+
+@dataclass(frozen=True, eq=False)
+class SumRate:
+    weights: Real
+    """α, (K,), all positive."""
+    cancelled: CancelCheck = None
+
+    def value(self, rates: Real) -> Real:
+        return rates @ self.weights
+
+    def unit(self, rates: Real) -> float:
+        """Σ α SINR / (1 + SINR) / ln 2."""
+        return max(float(self.weights @ -np.expm1(-LN2 * rates)) / LN2, 1e-100)
+
+    def slope(self, gram: Complex, served: Index, amplitudes: Real) -> Slope:
+        return weighted_slope(gram, self.weights[served], amplitudes)
+
+    def first_guess(self, gram: Complex) -> Real:
+        return self._search(gram).first_guess()
+
+    def improve(self, gram: Complex, shares: Real) -> tuple[Real, float]:
+        return self._search(gram).improve(shares[None])
+
+    def best(self, gram: Complex, known: Real | None = None) -> tuple[Real, float]:
+        return self._search(gram).best(known)
+
+    def shortlist(self, gram: Complex, known: Real) -> Real:
+        return self._search(gram).shortlist(known)
+
+    def _search(self, gram: Complex) -> ServedSearch:
+        return ServedSearch(gram, self.weights, self.cancelled)

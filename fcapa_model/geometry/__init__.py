@@ -1,0 +1,1 @@
+"""The base shape, the spline surface and quadrature on it."""

@@ -1,0 +1,62 @@
+"""Gauss–Legendre rules on each knot span."""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from ..arrays import Real, read_only
+from ..records import Aperture
+from .surface import Grid, area_factor, span_count
+
+Order = tuple[int, int]
+"""Points per knot span along u and along v."""
+
+_BLOCK_SAMPLES, _LEAST_BLOCK_NODES = 4096, 200
+_LEAST_ORDER = 4
+
+
+@lru_cache(maxsize=256)
+def gauss_legendre(order: int, spans: int = 1) -> tuple[Real, Real]:
+    """Nodes and weights of the composite rule on [−½, ½]."""
+    from scipy.special import roots_legendre  # slow to import: the window opens without it
+
+    nodes, weights = roots_legendre(order)
+    nodes = (np.arange(spans)[:, None] + (nodes + 1) / 2).ravel() / spans - 0.5
+    return read_only(nodes), read_only(np.tile(weights / (2 * spans), spans))
+
+
+class Rule(Grid):
+    """A grid with weights: a quadrature over the footprint, or the elements of a discrete array."""
+
+    def __init__(self, aperture: Aperture, u: Real, v: Real, weights: Real, area_power: int = 1) -> None:
+        super().__init__(aperture, u, v)
+        self.weights = weights
+        self.area_power = area_power
+        """A node counts with weight · ζ^area_power."""
+
+    def node_weights(self, control: Real) -> Real:
+        """What each node counts for in an integral over the morphed surface."""
+        return self.weights * area_factor(*self.slopes(control)) ** self.area_power
+
+
+def gauss_rule(aperture: Aperture, order: Order) -> Rule:
+    (s, along_u), (t, along_v) = (gauss_legendre(points, span_count(aperture)) for points in order)
+    weights = np.outer(along_u * aperture.footprint_m2, along_v)
+    return Rule(aperture, s * aperture.size_x_m, t * aperture.size_z_m, weights)
+
+
+def row_blocks(rows: int, columns: int, users: int) -> Iterator[slice]:
+    """Slices of a grid's rows, small enough to stay in cache and to cancel between."""
+    step = max(1, max(_BLOCK_SAMPLES // users, _LEAST_BLOCK_NODES) // max(1, columns))
+    return (slice(first, first + step) for first in range(0, rows, step))
+
+
+def node_count(aperture: Aperture, order: Order) -> int:
+    return order[0] * order[1] * span_count(aperture) ** 2
+
+
+def order_for_phase(radians: float) -> int:
+    """Points that integrate a wave whose phase turns by this much across one span."""
+    return max(_LEAST_ORDER, math.ceil(0.3 * radians + 2.4))

@@ -1,0 +1,126 @@
+"""The paper's sheet: a current along z, under a budget on ∫|J|².
+
+Q[m, i] = ∫ H_m conj(H_i) ζ du dv        J_k = Σ_i conj(H_i) C[i, k]
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Complex, Index, Real
+from ..errors import CancelCheck, stop_if
+from ..geometry.quadrature import Rule, row_blocks
+from ..geometry.surface import Surface, area_factor
+from .channel import Channel, Rays, channel_on_grid
+from .sheet import Pull
+
+
+class PaperSheet:
+    def __init__(self, channel: Channel, rule: Rule, cancelled: CancelCheck = None) -> None:
+        self.rule, self._channel, self._cancelled = rule, channel, cancelled
+        self._kept: list[tuple[slice, Rays]] | None = None
+
+    def gram(self, control: Real) -> Complex:
+        heights, weights = self.rule.heights(control), self.rule.node_weights(control)
+        return _gram(self._blocks(), len(self._channel), heights, weights, self._cancelled)
+
+    def sample(self, control: Real) -> "_Sample":
+        heights, slopes = self.rule.heights(control), self.rule.slopes(control)
+        area = area_factor(*slopes)
+        weights = self.rule.weights * area**self.rule.area_power
+        gram, channels = np.zeros((len(self._channel),) * 2, complex), []
+        for rows, rays in self._blocks():
+            stop_if(self._cancelled)
+            channel, slope = rays.channel_and_slope(heights[rows])
+            gram += _weighted_gram(channel, weights[rows])
+            channels.append((channel, slope))
+        return _Sample(self.rule, slopes, area, channels, gram)
+
+    def among(self, users: Index) -> "PaperSheet":
+        sheet = PaperSheet(self._channel[users], self.rule, self._cancelled)
+        sheet._kept = list(sheet._blocks())
+        return sheet
+
+    def currents(self, control: Real, coefficients: Complex) -> "_Currents":
+        return _Currents(self._channel, Surface(self.rule.aperture, control), coefficients)
+
+    def _blocks(self) -> Iterable[tuple[slice, Rays]]:
+        return self._kept or _ray_blocks(self._channel, self.rule.u, self.rule.v)
+
+
+@dataclass(frozen=True, eq=False)
+class _Sample:
+    rule: Rule
+    slopes: tuple[Real, Real]
+    area: Real
+    """ζ at the nodes."""
+    channels: list[tuple[Complex, Complex]]
+    """H and ∂H/∂y, each (K, nodes), in blocks of the rule's rows."""
+    gram: Complex
+
+    def pull(self, by_gram: Complex) -> Pull:
+        """With h the K channels at a node of weight w: dR = Σ w (hᴴ S h · dζ + ζ · 2 Re(hᴴ S ∂h/∂y) · dg)."""
+        worth_blocks, push_blocks = [], []
+        for channel, slope in self.channels:
+            mixed = by_gram @ channel
+            worth_blocks.append(_real_dot(mixed, channel))
+            push_blocks.append(_real_dot(mixed, slope))
+        worth = np.concatenate(worth_blocks).reshape(self.area.shape)
+        push = 2 * np.concatenate(push_blocks).reshape(self.area.shape)
+        rule, power = self.rule, self.rule.area_power
+        by_slope = rule.weights * worth * power * self.area ** (power - 2)
+        return Pull(
+            through_slopes=rule.pull_slopes(by_slope * self.slopes[0], by_slope * self.slopes[1]),
+            through_heights=rule.pull_heights(rule.weights * self.area**power * push),
+            area_worth=worth,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class _Currents:
+    channel: Channel
+    surface: Surface
+    coefficients: Complex
+
+    def channels(self, u: Real, v: Real) -> Complex:
+        return channel_on_grid(self.channel, u, v, self.surface.heights(u, v)).transpose(1, 2, 0)
+
+    def on_grid(self, u: Real, v: Real, streams: list[int], cancelled: CancelCheck = None) -> Complex:
+        heights, coefficients = self.surface.heights(u, v), self.coefficients[:, streams]
+        currents = np.empty((len(u), len(v), len(streams)), complex)
+        for rows in row_blocks(len(u), len(v), len(self.channel)):
+            stop_if(cancelled)
+            channels = channel_on_grid(self.channel, u[rows], v, heights[rows]).transpose(1, 2, 0)
+            currents[rows] = channels.conj() @ coefficients
+        return currents
+
+
+def gram_of_nodes(channel: Channel, u: Real, v: Real, heights: Real, weights: Real) -> Complex:
+    """Q for any heights and weights on a grid, such as a mesh's vertices."""
+    return _gram(_ray_blocks(channel, u, v), len(channel), heights, weights, None)
+
+
+def _ray_blocks(channel: Channel, u: Real, v: Real) -> Iterable[tuple[slice, Rays]]:
+    """Made one at a time, so that memory does not grow with the grid."""
+    return ((rows, channel.rays(u[rows], v)) for rows in row_blocks(len(u), len(v), len(channel)))
+
+
+def _gram(
+    blocks: Iterable[tuple[slice, Rays]], users: int, heights: Real, weights: Real, cancelled: CancelCheck
+) -> Complex:
+    gram = np.zeros((users, users), complex)
+    for rows, rays in blocks:
+        stop_if(cancelled)
+        gram += _weighted_gram(rays.channel(heights[rows]), weights[rows])
+    return gram
+
+
+def _weighted_gram(channel: Complex, weights: Real) -> Complex:
+    return (channel * weights.ravel()) @ channel.conj().T
+
+
+def _real_dot(one: Complex, other: Complex) -> Real:
+    """Re Σ_k conj(one[k, n]) other[k, n]. Seen as floats, real and imaginary parts alternate along n."""
+    products = np.einsum("kn,kn->n", one.view(float), other.view(float))
+    return products[::2] + products[1::2]

@@ -1,0 +1,60 @@
+"""The second seam: a sheet model turns control points into a Gram matrix, and pulls a gradient back.
+
+The Gram matrix Q is (K, K). Stream k is column k of a matrix C of coefficients: user m receives it
+with the amplitude (Q C)[m, k], and it takes (Cᴴ Q C)[k, k] of the power budget.
+"""
+
+from typing import NamedTuple, Protocol
+
+from ..arrays import Complex, Index, Real
+from ..errors import CancelCheck
+from ..geometry.quadrature import Rule
+
+
+class Pull(NamedTuple):
+    """The derivative of an objective R by the (n, n) control points, in its two parts."""
+
+    through_slopes: Real
+    through_heights: Real
+    area_worth: Real
+    """At the rule's nodes: what R gains from a unit of area there."""
+
+    @property
+    def gradient(self) -> Real:
+        return self.through_slopes + self.through_heights
+
+
+class Sample(Protocol):
+    """One surface, with what its gradient needs."""
+
+    @property
+    def gram(self) -> Complex: ...
+
+    def pull(self, by_gram: Complex) -> Pull:
+        """For the Hermitian S with dR = tr(S dQ)."""
+
+
+class SheetCurrents(Protocol):
+    """The currents of one design, anywhere on its surface. Grids are those of two axes in metres."""
+
+    def channels(self, u: Real, v: Real) -> Complex:
+        """H_k, (len(u), len(v), K)."""
+
+    def on_grid(self, u: Real, v: Real, streams: list[int], cancelled: CancelCheck = None) -> Complex:
+        """J_k in A/m, (len(u), len(v), len(streams))."""
+
+
+class Sheet(Protocol):
+    """A sheet model, with one channel, on one rule."""
+
+    @property
+    def rule(self) -> Rule: ...
+
+    def gram(self, control: Real) -> Complex: ...
+
+    def sample(self, control: Real) -> Sample: ...
+
+    def among(self, users: Index) -> "Sheet":
+        """The same for some of the users, prepared for many evaluations at the cost of memory."""
+
+    def currents(self, control: Real, coefficients: Complex) -> SheetCurrents: ...

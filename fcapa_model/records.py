@@ -1,0 +1,101 @@
+"""The parts of a scenario: the one home of each default, unit and limit."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from .validation import Record, plain_number
+
+SPEED_OF_LIGHT = 299_792_458.0
+MAX_HEIGHT_MAP_SIDE = 256
+
+_ANY_CASE = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
+Shape = Annotated[Literal["paraboloid", "flat", "cylinder", "saddle", "height_map"], _ANY_CASE]
+Method = Annotated[Literal["joint", "paper"], _ANY_CASE]
+
+
+def _three_entries(value: Any) -> Any:
+    is_sequence = isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+    if not is_sequence or len(value) != 3:
+        raise ValueError(f"must be three numbers, [x, y, z] (got {value!r:.60})")
+    return tuple(value)
+
+
+# Strict, so that neither `true` nor "2,4" passes for a number.
+Number = Annotated[float, Field(strict=True), BeforeValidator(plain_number)]
+Whole = Annotated[int, Field(strict=True), BeforeValidator(plain_number)]
+_Coordinate = Annotated[Number, Field(ge=-1e6, le=1e6)]
+_Vector = Annotated[tuple[_Coordinate, _Coordinate, _Coordinate], BeforeValidator(_three_entries)]
+_Level = Annotated[Number, Field(ge=1e-40, le=1e30)]
+_Height = Annotated[Number, Field(ge=-100, le=100)]
+
+
+class Radio(Record):
+    frequency_hz: Number = Field(default=2.4e9, ge=1e6, le=1e12)
+    power_a2: _Level = 0.1
+    noise_v2_m2: _Level = 5.6e-3
+
+    @property
+    def wavelength_m(self) -> float:
+        return SPEED_OF_LIGHT / self.frequency_hz
+
+
+class Aperture(Record):
+    size_x_m: Number = Field(default=0.5, ge=1e-3, le=100)
+    size_z_m: Number = Field(default=0.5, ge=1e-3, le=100)
+    shape: Shape = "paraboloid"
+    curvature_per_m: Number = Field(default=1.0, ge=-1000, le=1000)
+    morph_range_wavelengths: Number = Field(default=2.0, ge=0, le=100)
+    control_points: Whole = Field(default=8, ge=4, le=32)
+    max_slope: Annotated[Number, Field(gt=0, le=1e6)] | None = None
+    max_stretch: Annotated[Number, Field(ge=1, le=1e6)] | None = None
+    height_map_m: tuple[tuple[_Height, ...], ...] | None = None
+    """Heights on an even grid over the whole aperture: rows from −z to +z, columns from −x to +x."""
+
+    @field_validator("height_map_m")
+    @classmethod
+    def _is_a_grid(cls, rows: tuple[tuple[float, ...], ...] | None) -> Any:
+        if rows is not None:
+            widths = {len(row) for row in rows}
+            if len(widths) > 1:
+                raise ValueError("every row must have the same number of heights")
+            if not all(2 <= side <= MAX_HEIGHT_MAP_SIDE for side in (len(rows), *widths)):
+                raise ValueError(f"must have 2 to {MAX_HEIGHT_MAP_SIDE} rows and columns")
+        return rows
+
+    @model_validator(mode="after")
+    def _has_its_height_map(self) -> Self:
+        if self.shape == "height_map" and self.height_map_m is None:
+            raise ValueError('shape = "height_map" needs height_map_m; add it or choose another shape')
+        return self
+
+    @property
+    def footprint_m2(self) -> float:
+        return self.size_x_m * self.size_z_m
+
+    @property
+    def has_limits(self) -> bool:
+        return self.max_slope is not None or self.max_stretch is not None
+
+
+class Solver(Record):
+    method: Method = "joint"
+    paper_iterations: Whole = Field(default=20, ge=1, le=1000)
+    """Algorithm 1's fixed count. The joint solver stops by itself."""
+
+
+class User(Record):
+    position_m: _Vector
+    weight: Number = Field(default=1.0, ge=0, le=1e30)
+    polarization: _Vector = (0.0, 0.0, 1.0)
+    name: Annotated[str, Field(strict=True, max_length=200)] | None = None
+    noise_v2_m2: _Level | None = None
+
+    @field_validator("polarization")
+    @classmethod
+    def _has_a_direction(cls, vector: tuple[float, float, float]) -> Any:
+        if math.hypot(*vector) < 1e-100:
+            raise ValueError("must not be zero; give a direction such as [0, 0, 1]")
+        return vector

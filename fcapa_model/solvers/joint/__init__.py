@@ -1,0 +1,1 @@
+"""The default solver: exact gradients by uplink–downlink duality, and a search over users and shapes."""

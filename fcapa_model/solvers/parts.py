@@ -1,0 +1,33 @@
+"""Which sheet model and which objective a scenario asks for. Its channel is `scenario.channel_of`."""
+
+import numpy as np
+
+from ..arrays import Index
+from ..beamforming.objective import Objective
+from ..beamforming.sum_rate import SumRate
+from ..errors import CancelCheck
+from ..geometry.quadrature import Rule, gauss_rule
+from ..physics.orders import solver_order
+from ..physics.paper_sheet import PaperSheet
+from ..physics.sheet import Sheet
+from ..scenario import Scenario, channel_of
+
+_LEAST_WEIGHT = 1e-100
+
+
+def solver_rule(scenario: Scenario) -> Rule:
+    return gauss_rule(scenario.aperture, solver_order(scenario.aperture, channel_of(scenario)))
+
+
+def sheet_of(scenario: Scenario, rule: Rule, cancelled: CancelCheck = None) -> Sheet:
+    return PaperSheet(channel_of(scenario), rule, cancelled)
+
+
+def wanted_users(scenario: Scenario) -> Index:
+    """Those that have a weight. The others are never served."""
+    return np.flatnonzero(scenario.weights > _LEAST_WEIGHT)
+
+
+def objective_of(scenario: Scenario, cancelled: CancelCheck = None) -> Objective:
+    """Over the `wanted_users`."""
+    return SumRate(scenario.weights[wanted_users(scenario)], cancelled)
