@@ -9,6 +9,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Qt, QThread, Signal
 
 from fcapa_model import Cancelled, InputError
+from fcapa_model.errors import WorkerError
 from fcapa_model.solvers.run import one_blas_thread
 
 _STACK_BYTES = 8 * 1024 * 1024  # OpenBLAS overflows the default stack of a thread on macOS
@@ -94,11 +95,11 @@ class Worker(QThread):
                 task.job(task)
             except Cancelled:
                 pass
+            except (InputError, WorkerError) as error:
+                task.post(task.on_error, str(error))
             except Exception as error:  # whatever went wrong, the scene must survive it
-                if not isinstance(error, InputError):
-                    traceback.print_exc()
-                known = isinstance(error, InputError)
-                task.post(task.on_error, str(error) if known else f"{type(error).__name__}: {error}")
+                traceback.print_exc()
+                task.post(task.on_error, f"{type(error).__name__}: {error}")
             self.posted.emit(task, None, ())
 
     def _next(self) -> Task | None:

@@ -11,6 +11,10 @@ class FileError(InputError, OSError):
     """A file could not be read or written. An earlier file of that name is left whole."""
 
 
+class WorkerError(RuntimeError):
+    """A sweep's processes or its cluster cannot go on. What had finished is kept."""
+
+
 class Cancelled(Exception):
     """The caller's ``cancelled`` function returned true."""
 

@@ -1,20 +1,36 @@
-"""The `fcapa` command. Exit status: 0 done, 1 failed, 2 bad input, 130 interrupted."""
+"""The `fcapa` command. Exit status: 0 done, 1 failed, 2 bad input, 130 interrupted, 143 terminated."""
 
 import argparse
-import io
-import os
+import contextlib
+import signal
 import sys
 from collections.abc import Sequence
 
 from ..errors import InputError
+from ..interrupts import stopping_on_signals
 from ..version import __version__
 from . import solve, sweep
+from .streams import Stream
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a legacy console has no ξ
+    output = Stream(sys.stdout)
+    with contextlib.redirect_stdout(output), contextlib.redirect_stderr(Stream(sys.stderr)):
+        try:
+            status = _run(_parser().parse_args(argv))
+        except SystemExit:  # how --help and --version end
+            if output.failure is None:
+                raise
+            status = 0
+        if output.failure is None:
+            return status
+        if isinstance(output.failure, BrokenPipeError):  # the reader has had enough, which needs no message
+            return status or 1
+        _say(f"standard output cannot be written ({output.failure.strerror})")
+        return status or 2
+
+
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="fcapa", description="Flexible continuous aperture arrays.")
     parser.add_argument("--version", action="version", version=f"FCAPA Studio {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
@@ -24,16 +40,28 @@ def main(argv: Sequence[str] | None = None) -> int:
         )
         module.add_arguments(command)
         command.set_defaults(run=module.run)
-    arguments = parser.parse_args(argv)
-    try:
-        return int(arguments.run(arguments))
-    except (InputError, RuntimeError) as error:
-        print(f"fcapa: {error}", file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 1
-    except KeyboardInterrupt:
-        resume = "; the same command resumes it" if arguments.command == "sweep" else ""
-        print(f"fcapa: interrupted{resume}", file=sys.stderr)
-        return 130
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
+    return parser
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    with stopping_on_signals() as received:
+        try:
+            return int(arguments.run(arguments))
+        except KeyboardInterrupt:
+            _say(
+                "interrupted; the same command resumes it" if arguments.command == "sweep" else "interrupted"
+            )
+            return 128 + (received[0] if received else signal.SIGINT)
+        except InputError as error:
+            _say(str(error))
+            return 2
+        except OSError as error:
+            _say(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+            return 2
+        except RuntimeError as error:
+            _say(str(error))
+            return 1
+
+
+def _say(message: str) -> None:
+    print(f"fcapa: {message}", file=sys.stderr)

@@ -91,10 +91,13 @@ def _run_one(study: Study, arguments: argparse.Namespace) -> bool:
             tqdm(desc=study.name, total=study.task_count, initial=done, mininterval=interval, smoothing=0.02)
         )
 
+    def notify(news: str) -> None:
+        tqdm.write(f"fcapa: {news}", file=sys.stderr)
+
     try:
         outcomes = run_study(
             study, arguments.out, workers=arguments.workers, scheduler=arguments.scheduler,
-            overwrite=arguments.overwrite, on_progress=advance,
+            overwrite=arguments.overwrite, on_progress=advance, on_notice=notify,
         )  # fmt: skip
     finally:
         for bar in bars:

@@ -63,7 +63,8 @@ def _parse_record(text: str | bytes) -> dict[str, Any] | None:
 
 def would_replace(study: Study, folder: PathLike, outcomes: int | None = None) -> str | None:
     """What would be lost if this study, or just so many of its outcomes, went into the folder."""
-    present = [path for path in _paths(study, Path(folder)) if path.exists()]
+    with writing(folder):
+        present = [path for path in _paths(study, Path(folder)) if path.exists()]
     records = [path for path in present if path.suffix in (".json", ".journal")]
     if present and not records:
         return f"{present[0]} exists and has no record of its settings"

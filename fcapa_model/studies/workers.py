@@ -1,74 +1,123 @@
-"""Where tasks run: processes on this machine, or a Dask cluster."""
+"""What a sweep asks of its workers, and the pool of them on this machine."""
 
 import contextlib
 import multiprocessing
 import os
 import signal
+import sys
 import threading
-from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
-from typing import Any
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Future
+from multiprocessing import resource_tracker
+from multiprocessing.connection import Connection
+from typing import Any, Protocol
 
-from ..errors import CancelCheck, InputError
-from ..solvers.run import one_blas_thread
-from .settings import Study
-from .tasks import Outcome, run_task
+from ..errors import WorkerError
 
-_CONNECT_SECONDS = 10
-_cancelled: CancelCheck = None
+_MOST_ON_WINDOWS = 60
+_FEWER = "run again to resume, with fewer workers"
+
+
+class Pool(Protocol):
+    """No method waits for long, so that a sweep can be cancelled at any time."""
+
+    def available(self) -> int:
+        """How many tasks can run at once; 0 until the pool has started. Raises once it cannot go on."""
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]: ...
+
+    def worker_died(self, future: Future[Any]) -> bool:
+        """Whether a task was lost with its worker. Raises if the pool failed it in another way."""
+
+    def close(self) -> None:
+        """Abandon the tasks that are left."""
 
 
 def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def work(study: Study, value: float, drop: int, version: str) -> list[Outcome]:
-    # Never lifted: a Dask worker's threads would restore the limit under each other.
-    one_blas_thread()
-    return run_task(study, value, drop, version, _cancelled)
+class LocalPool:
+    """Fresh interpreters, because forking a process that has threads, as the window does, can deadlock.
+
+    Loky's do not import the caller's script, which therefore needs no main guard, and they can be sent
+    functions that a script or a notebook defines.
+    """
+
+    def __init__(self, count: int) -> None:
+        self._count = min(count, _MOST_ON_WINDOWS) if sys.platform == "win32" else count
+        # Nothing is ever sent. The workers see this process's end close, however the process dies.
+        self._lifeline, self._our_end = multiprocessing.Pipe(duplex=False)
+        self._start()
+
+    def available(self) -> int:
+        if self._broken:
+            self._executor.shutdown(kill_workers=True)
+            self._start()
+        if not self._greeting.done():
+            return 0
+        if error := self._greeting.exception():
+            raise WorkerError(f"a worker process died as it started; {_FEWER}") from error
+        return self._count
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        try:
+            with _shielding_new_processes():
+                return self._executor.submit(function, *arguments)
+        except BrokenExecutor as error:
+            lost: Future[Any] = Future()
+            lost.set_exception(error)
+            return lost
+
+    def worker_died(self, future: Future[Any]) -> bool:
+        died = isinstance(future.exception(), BrokenExecutor)
+        self._broken |= died  # one death ends all of an executor's processes and tasks
+        return died
+
+    def close(self) -> None:
+        self._executor.shutdown(kill_workers=True)
+        self._our_end.close()
+        self._lifeline.close()
+
+    def _start(self) -> None:
+        from loky import ProcessPoolExecutor  # type: ignore[import-untyped]
+
+        self._broken = False
+        self._executor = ProcessPoolExecutor(
+            self._count, initializer=_start_worker, initargs=(self._lifeline,)
+        )
+        try:
+            # The answer tells workers that cannot start from tasks that kill them.
+            self._greeting = self.submit(os.getpid)
+        except OSError as error:
+            self.close()
+            raise WorkerError(
+                f"{self._count} worker processes cannot be started ({error.strerror}); {_FEWER}"
+            ) from error
 
 
 @contextlib.contextmanager
-def local_workers(count: int) -> Iterator[tuple[Executor, int]]:
-    # Spawned, because forking a process that has threads, as the window does, can deadlock.
-    context = multiprocessing.get_context("spawn")
-    stop = context.RawValue("b", 0)
-    pool = ProcessPoolExecutor(min(count, 61) if os.name == "nt" else count, context, _start_worker, (stop,))
+def _shielding_new_processes() -> Iterator[None]:
+    """A terminal sends Ctrl+C to the workers too. They inherit this block, and so start undisturbed."""
+    if sys.platform == "win32":
+        yield
+        return
+    resource_tracker.ensure_running()  # its own start would lift the block
+    earlier = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
-        yield pool, count
+        yield
     finally:
-        stop.value = 1
-        pool.shutdown(cancel_futures=True)
+        signal.pthread_sigmask(signal.SIG_SETMASK, earlier)
 
 
-def _start_worker(stop: Any) -> None:
-    global _cancelled
-    _cancelled = lambda: bool(stop.value)  # noqa: E731
+def _start_worker(lifeline: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(5)  # the desktop and the scene stay responsive
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    threading.Thread(target=_end_with_parent, args=(lifeline,), daemon=True).start()
 
 
-def _end_with_parent() -> None:
-    parent = multiprocessing.parent_process()
-    if parent is not None:
-        parent.join()
-        os._exit(1)
-
-
-@contextlib.contextmanager
-def dask_workers(address: str) -> Iterator[tuple[Executor, int]]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            'scheduler: Dask is not installed; run pip install ".[cluster]" in the checkout'
-        ) from None
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"scheduler: cannot reach {address} ({error}); check that it is running") from None
-    with client:
-        # Room for workers that join later.
-        yield client.get_executor(pure=False), max(16, sum(client.nthreads().values()))
+def _end_with_parent(lifeline: Connection) -> None:
+    with contextlib.suppress(EOFError, OSError):
+        lifeline.recv_bytes()
+    os._exit(1)

@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import subprocess
 import sys
@@ -88,6 +89,10 @@ def test_tables_replace_the_users_and_the_shape(tmp_path, capsys, monkeypatch):
         ("sweep power --out o --schemes capo", "'capo' is unknown"),
         ("sweep power --out o --workers 0", "workers"),
         ("sweep power --out stiff.toml", "cannot be written"),
+        pytest.param("sweep power --out " + "o" * 300, "cannot be written (File name too long)", id="long"),
+        pytest.param(
+            "sweep power --overwrite --out " + "o" * 300, "File name too long", id="long, overwrite"
+        ),
         ("sweep --out o --rerun stiff.toml", "not a study's record"),
     ],
 )
@@ -98,6 +103,38 @@ def test_bad_input_exits_with_2(tmp_path, monkeypatch, capsys, arguments, messag
     printed = capsys.readouterr()
     assert message in printed.err and not printed.out
     assert [path.name for path in tmp_path.iterdir()] == ["stiff.toml"]
+
+
+def test_any_refusal_by_the_system_is_a_message(monkeypatch, capsys):
+    monkeypatch.setattr("fcapa_model.cli.solve.run", lambda _: os.stat("/dev/null/a"))
+    assert main(["solve"]) == 2
+    assert capsys.readouterr().err == "fcapa: /dev/null/a: Not a directory\n"
+
+
+def run_buffered(command, **streams):
+    environment = {key: value for key, value in os.environ.items() if key != "PYTHONUNBUFFERED"}
+    return subprocess.run([sys.executable, *command.split()], env=environment, cwd=ROOT, text=True, **streams)
+
+
+@pytest.mark.parametrize("command", ["-m fcapa_model solve", "-m fcapa_model --version", "main.py --help"])
+def test_output_that_cannot_be_written(command):
+    with open("/dev/full", "w") as full:
+        done = run_buffered(command, stdout=full, stderr=subprocess.PIPE)
+    assert done.returncode == 2
+    assert done.stderr.partition(": ")[2] == "standard output cannot be written (No space left on device)\n"
+
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "w") as closed_pipe:
+        done = run_buffered(command, stdout=closed_pipe, stderr=subprocess.PIPE)
+    assert (done.returncode, done.stderr) == (1, "")
+
+
+def test_a_sweep_finishes_although_it_can_print_nothing(tmp_path):
+    command = f"-m fcapa_model sweep power --values 1 --schemes capa --drops 1 --out {tmp_path}"
+    with open("/dev/full", "w") as full:
+        assert run_buffered(command, stdout=full, stderr=full).returncode == 2
+    assert json.loads((tmp_path / "power.json").read_text())["complete"] and (tmp_path / "power.png").exists()
 
 
 def test_the_model_loads_no_qt_vtk_or_matplotlib(tmp_path):
