@@ -1,58 +1,66 @@
-"""The application's life: start, signals from the terminal, and the screenshot mode."""
+"""The application's life: its start, its end on a signal, and the screenshot mode."""
 
-import signal
 import sys
 import time
 from pathlib import Path
 
 from PySide6.QtCore import QStandardPaths, QTimer
-from PySide6.QtGui import QOpenGLContext
+from PySide6.QtGui import QSurfaceFormat
 from PySide6.QtWidgets import QApplication
 
 from fcapa_model import InputError, Scenario
 
+from .graphics import explaining_aborts, opengl_problem, surface_format
 from .pictures import save_picture
-from .preflight import NO_OPENGL
 from .session import State
+from .signals import Signals
 from .window import MainWindow
 
 _COSTLY_FIGURES_S = 15
 """How long a screenshot waits for the radiated power, which can take minutes."""
+_PULSE_MS = 100
 
 
 def make_application() -> QApplication:
-    application = QApplication(["fcapa-gui"])
+    # Before the application exists, or on macOS the contexts that it makes cannot share with ours.
+    QSurfaceFormat.setDefaultFormat(surface_format())
+    with explaining_aborts():
+        application = QApplication(["fcapa-gui"])
     application.setApplicationName("fcapa-studio")
     # Painting takes the interpreter back after every call into Qt; by default it waits 5 ms each time.
     sys.setswitchinterval(0.0005)
     return application
 
 
-def run(scenario: Scenario, path: str | None, screenshot: str | None) -> int:
+def run(scenario: Scenario, path: str | None, screenshot: str | None, signals: Signals) -> int:
     application = make_application()
-    if not QOpenGLContext().create():
-        print(NO_OPENGL, file=sys.stderr)
+    if problem := opengl_problem():
+        print(problem, file=sys.stderr)
         return 1
+    if signals.exit_status:
+        return signals.exit_status
     home = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppConfigLocation))
     window = MainWindow(scenario, Path(path) if path else None, None if screenshot else home)
     window.show()
-
-    def interrupt(number: int, _: object) -> None:
-        window.close_unasked()
-        application.exit(128 + number)
-
-    signal.signal(signal.SIGINT, interrupt)
-    signal.signal(signal.SIGTERM, interrupt)
-    # Python sees a signal only while it runs, so it must run now and then.
-    pulse = QTimer(interval=100)
     deadline = time.monotonic() + _COSTLY_FIGURES_S
-    pulse.timeout.connect(lambda: screenshot and _is_settled(window, deadline) and application.exit(0))
+
+    def end_if_due() -> None:
+        """This can run under a dialog. It only ends the event loops; the window closes once all have."""
+        if signals.exit_status:
+            if dialog := application.activeModalWidget():
+                dialog.close()  # the system's own dialogs have loops that Qt cannot end
+            application.exit(signals.exit_status)
+        elif screenshot and _is_settled(window, deadline):
+            application.exit(0)
+
+    pulse = QTimer(interval=_PULSE_MS)
+    pulse.timeout.connect(end_if_due)
     pulse.start()
-    if screenshot:
-        window.studio.session.solve()
-    else:
-        window.begin()
     try:
+        if screenshot:
+            window.studio.session.solve()
+        else:
+            window.begin()
         status = application.exec()
         if screenshot and status == 0:
             if window.studio.session.state is State.FAILED:

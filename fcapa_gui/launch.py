@@ -10,6 +10,7 @@ import sys
 from collections.abc import Iterator, Sequence
 
 from .preflight import display_problem, missing_packages
+from .signals import Signals
 
 
 @contextlib.contextmanager
@@ -24,34 +25,56 @@ def fast_imports() -> Iterator[None]:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    with Signals() as signals:
+        arguments = _parse(argv)
+        if problem := missing_packages():
+            print(problem, file=sys.stderr)
+            return 1
+        return _start(arguments.file, arguments.screenshot, signals)
+
+
+def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="fcapa-gui", description="FCAPA Studio.")
     parser.add_argument("file", nargs="?", metavar="FILE", help="a scenario to open")
     parser.add_argument(
         "--screenshot", metavar="OUT.png", help="solve, save a picture of the window and exit"
     )
-    arguments = parser.parse_args(argv)
-    if problem := missing_packages():
-        print(problem, file=sys.stderr)
-        return 1
+    try:
+        return parser.parse_args(argv)
+    except SystemExit:
+        _flush_help(parser)
+        raise
 
-    with fast_imports():
+
+def _flush_help(parser: argparse.ArgumentParser) -> None:
+    """Left until Python exits, a failure to print would end in Python's own complaint and status 120."""
+    try:
+        print(end="", flush=True)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            parser.exit(1)
+        parser.exit(2, f"fcapa-gui: standard output cannot be written ({error.strerror})\n")
+
+
+def _start(path: str | None, screenshot: str | None, signals: Signals) -> int:
+    with signals.nothing_to_lose(), fast_imports():
         from fcapa_model import InputError, default_scenario, load_scenario
         from fcapa_model.files.disk import suffix_of
 
     try:
-        scenario = default_scenario() if arguments.file is None else load_scenario(arguments.file)
-        if arguments.screenshot is not None:
-            suffix_of(arguments.screenshot, (".png", ".jpg", ".jpeg"))
-        if problem := display_problem():
-            print(problem, file=sys.stderr)
-            return 1
-        os.environ["QT_API"], os.environ["PYQTGRAPH_QT_LIB"] = "pyside6", "PySide6"
-        with fast_imports():
-            from .app import run
+        with signals.nothing_to_lose():
+            scenario = default_scenario() if path is None else load_scenario(path)
+            if screenshot is not None:
+                suffix_of(screenshot, (".png", ".jpg", ".jpeg"))
+            if problem := display_problem():
+                print(problem, file=sys.stderr)
+                return 1
+            os.environ["QT_API"], os.environ["PYQTGRAPH_QT_LIB"] = "pyside6", "PySide6"
+            with fast_imports():
+                from .app import run
 
-        return run(scenario, arguments.file, arguments.screenshot)
+        return run(scenario, path, screenshot, signals)
     except InputError as error:
         print(f"fcapa-gui: {error}", file=sys.stderr)
         return 2
-    except KeyboardInterrupt:
-        return 130

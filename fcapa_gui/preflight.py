@@ -5,22 +5,19 @@ from __future__ import annotations
 import ctypes
 import os
 import re
+import socket
 import sys
 from importlib.util import find_spec
 from pathlib import Path
 
 _PACKAGES = (
     "numpy", "scipy", "pydantic", "PySide6", "pyvista", "pyvistaqt", "pyqtgraph",
-    "matplotlib", "PIL", "threadpoolctl", "tomli_w", "filelock",
+    "matplotlib", "PIL", "threadpoolctl", "tomli_w", "filelock", "loky",
 )  # fmt: skip
 _OLDEST_PYTHON = (3, 11)
-_WITHOUT_A_WINDOW = (
+WITHOUT_A_WINDOW = (
     "Run it from a desktop, over ssh -X, or as `xvfb-run -a python main.py --screenshot out.png`.\n"
     "`fcapa solve` and `fcapa sweep` need no display."
-)
-NO_OPENGL = (
-    "FCAPA Studio needs OpenGL 3.2, which this display does not offer. Update the graphics driver, or on\n"
-    "Debian and Ubuntu: sudo apt-get install libgl1-mesa-dri libglx-mesa0"
 )
 
 
@@ -40,16 +37,36 @@ def missing_packages() -> str | None:
 def display_problem() -> str | None:
     platform = os.environ.get("QT_QPA_PLATFORM", "")
     if platform.startswith(("offscreen", "minimal")):
-        return f"QT_QPA_PLATFORM={platform} has no OpenGL for the 3D view. Unset it.\n{_WITHOUT_A_WINDOW}"
+        return f"QT_QPA_PLATFORM={platform} has no OpenGL for the 3D view. Unset it.\n{WITHOUT_A_WINDOW}"
     if sys.platform != "linux":
         return None
-    if not platform and not os.environ.get("DISPLAY") and not os.environ.get("WAYLAND_DISPLAY"):
-        return f"FCAPA Studio found no display.\n{_WITHOUT_A_WINDOW}"
-    on_x11 = platform == "xcb" or not (platform or os.environ.get("WAYLAND_DISPLAY"))
-    problem = _missing_library(on_x11)
-    if problem is None and on_x11 and not _x_server_answers():
-        return f"FCAPA Studio cannot open the display {os.environ.get('DISPLAY')}.\n{_WITHOUT_A_WINDOW}"
-    return problem
+    problems = []
+    for name in _platforms(platform):
+        problem = _platform_problem(name)
+        if problem is None:
+            return None
+        problems.append(problem)
+    return "\n".join([*(problems or ["FCAPA Studio found no display."]), WITHOUT_A_WINDOW])
+
+
+def _platforms(chosen: str) -> list[str]:
+    """Those that Qt will try, until one works."""
+    if chosen:
+        return [entry.partition(":")[0] for entry in chosen.split(";") if entry]
+    variables = {"wayland": "WAYLAND_DISPLAY", "xcb": "DISPLAY"}
+    return [name for name, variable in variables.items() if os.environ.get(variable)]
+
+
+def _platform_problem(name: str) -> str | None:
+    if name.startswith("wayland"):
+        display = os.environ.get("WAYLAND_DISPLAY", "wayland-0")
+        if not _compositor_answers(display):
+            return f"FCAPA Studio cannot open the Wayland display {display}; check WAYLAND_DISPLAY."
+    if problem := _missing_library(on_x11=name == "xcb"):
+        return problem
+    if name == "xcb" and not _x_server_answers():
+        return f"FCAPA Studio cannot open the display {os.environ.get('DISPLAY')}."
+    return None
 
 
 def _missing_library(on_x11: bool) -> str | None:
@@ -79,3 +96,14 @@ def _x_server_answers() -> bool:
     xcb.xcb_connect.restype = ctypes.c_void_p
     # Left open: a server such as Xvfb resets when its only client leaves, and then refuses Qt.
     return not xcb.xcb_connection_has_error(ctypes.c_void_p(xcb.xcb_connect(None, None)))
+
+
+def _compositor_answers(display: str) -> bool:
+    if "WAYLAND_SOCKET" in os.environ:  # a connection that the compositor has already made for us
+        return True
+    with socket.socket(socket.AF_UNIX) as connection:
+        try:
+            connection.connect(os.path.join(os.environ.get("XDG_RUNTIME_DIR", ""), display))
+        except OSError:
+            return False
+    return True

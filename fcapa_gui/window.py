@@ -18,7 +18,7 @@ from fcapa_model import Scenario
 
 from .assets import ICON
 from .export_commands import ExportCommands
-from .file_commands import FileCommands
+from .file_commands import FileCommands, finish_typing
 from .menus import add_plot_exports, build_menus
 from .panels.banner import Banner
 from .panels.controls import Controls
@@ -118,6 +118,9 @@ class MainWindow(QMainWindow):
 
     def close_unasked(self) -> None:
         """For a signal from the terminal: unsaved work stays as a recovery copy."""
+        if not self._closed:
+            finish_typing()
+            self.studio.document.commit("Unfinished drag")
         self._shut_down(keep_unsaved=True)
         self.close()
 
