@@ -2,6 +2,7 @@
 
 import contextlib
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from types import FrameType
@@ -39,12 +40,12 @@ def uninterrupted() -> Iterator[None]:
 
 @contextlib.contextmanager
 def stopping_on_signals() -> Iterator[list[int]]:
-    """For a command: the first signal raises `KeyboardInterrupt`. Yields the numbers of those that came."""
+    """For a command: either signal raises `KeyboardInterrupt`. Yields the numbers of those that came."""
     received: list[int] = []
 
     def stop(number: int, _: object) -> None:
         received.append(number)
-        if len(received) == 1:  # a second must not break off the tidying up
+        if not isinstance(sys.exception(), KeyboardInterrupt):  # or it would break off the tidying up
             raise KeyboardInterrupt
 
     with _handling(stop):

@@ -52,7 +52,7 @@ class LocalPool:
 
     def available(self) -> int:
         if self._broken:
-            self._executor.shutdown(kill_workers=True)
+            self._stop()
             self._start()
         if not self._greeting.done():
             return 0
@@ -75,9 +75,16 @@ class LocalPool:
         return died
 
     def close(self) -> None:
-        self._executor.shutdown(kill_workers=True)
+        self._stop()
         self._our_end.close()
         self._lifeline.close()
+
+    def _stop(self) -> None:
+        tasks = self._executor._call_queue
+        self._executor.shutdown(kill_workers=True)
+        if tasks is not None:
+            # Loky leaves this open, and its thread would wait for ever to write a task into a full pipe.
+            tasks._reader.close()
 
     def _start(self) -> None:
         from loky import ProcessPoolExecutor  # type: ignore[import-untyped]

@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 
 import numpy as np
@@ -101,12 +102,15 @@ def test_signals_while_the_workers_start(tmp_path, number, delay):
 def test_a_signal_waits_for_uninterrupted_code_and_a_second_changes_nothing():
     steps = []
     with stopping_on_signals() as received:
-        with pytest.raises(KeyboardInterrupt), uninterrupted():
+        try:
+            with uninterrupted():
+                signal.raise_signal(signal.SIGTERM)
+                steps.append("finished")
+        except KeyboardInterrupt:
             signal.raise_signal(signal.SIGTERM)
-            steps.append("finished")
-        signal.raise_signal(signal.SIGINT)
-    assert steps == ["finished"] and received == [signal.SIGTERM, signal.SIGINT]
-    assert signal.getsignal(signal.SIGINT) in (signal.default_int_handler, signal.SIG_IGN)
+            steps.append("tidied")
+    assert steps == ["finished", "tidied"] and received == [signal.SIGTERM] * 2
+    assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
 
 
 def test_cancelling_ends_tasks_that_never_look_up(monkeypatch, tmp_path):
@@ -114,7 +118,7 @@ def test_cancelling_ends_tasks_that_never_look_up(monkeypatch, tmp_path):
     # Large enough that the tasks still waiting fill the pipe to the workers.
     heights = np.random.default_rng(0).uniform(0, 1e-4, (100, 100))
     study = STUDY.replace(scenario=scene(shape="height_map", height_map_m=heights.tolist()))
-    seen = set()
+    seen, threads = set(), set(threading.enumerate())
 
     def cancelled():
         seen.update(workers_of())
@@ -123,6 +127,21 @@ def test_cancelling_ends_tasks_that_never_look_up(monkeypatch, tmp_path):
     with pytest.raises(Cancelled):
         run_study(study, workers=2, cancelled=cancelled)
     assert len(seen) == 2 and not any(worker.is_running() for worker in seen)
+    for thread in set(threading.enumerate()) - threads:
+        thread.join(60)
+        assert not thread.is_alive()
+
+
+def test_busy_workers_end_when_their_parent_is_killed():
+    script = (
+        "import time\nfrom fcapa_model.studies import Study, dispatch, run_study\n"
+        "dispatch.work = lambda *_: (print(flush=True), time.sleep(3600))\n"
+        "run_study(Study(name='power'), workers=1)\n"
+    )
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as parent:
+        assert parent.stdout.readline() == b"\n"
+        parent.kill()
+        assert parent.communicate(timeout=60)[0] == b""  # the pipe ends only with its last writer
 
 
 def test_a_killed_worker_costs_nothing(expected, caplog, monkeypatch, tmp_path):
