@@ -17,7 +17,7 @@ from .signals import Signals
 from .window import MainWindow
 
 _COSTLY_FIGURES_S = 15
-"""How long a screenshot waits for the radiated power, which can take minutes."""
+"""How long a screenshot waits for the radiated power and the frozen shape, which can take minutes."""
 _PULSE_MS = 100
 
 
@@ -73,6 +73,7 @@ def run(scenario: Scenario, path: str | None, screenshot: str | None, signals: S
 
 def _is_settled(window: MainWindow, deadline: float) -> bool:
     studio = window.studio
-    waited = studio.details.radiated is not None or time.monotonic() > deadline
+    known = studio.details.radiated is not None and studio.session.run.frozen_arpu is not None
+    waited = known or time.monotonic() > deadline
     state = studio.session.state
     return state is State.FAILED or (state is State.SOLVED and waited and not studio.is_dirty)

@@ -9,6 +9,7 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 
+from .assets import START
 from .preflight import display_problem, missing_packages
 from .signals import Signals
 
@@ -59,12 +60,12 @@ def _flush_help(parser: argparse.ArgumentParser) -> None:
 
 def _start(path: str | None, screenshot: str | None, signals: Signals) -> int:
     with signals.nothing_to_lose(), fast_imports():
-        from fcapa_model import InputError, default_scenario, load_scenario
+        from fcapa_model import InputError, load_scenario
         from fcapa_model.files.disk import suffix_of
 
     try:
         with signals.nothing_to_lose():
-            scenario = default_scenario() if path is None else load_scenario(path)
+            scenario = load_scenario(START if path is None else path)
             if screenshot is not None:
                 suffix_of(screenshot, (".png", ".jpg", ".jpeg"))
             if problem := display_problem():

@@ -8,6 +8,7 @@ from pathlib import Path
 from ..errors import CancelCheck, InputError
 from ..files.disk import PathLike
 from ..interrupts import uninterrupted
+from ..validation import whole_number
 from .cluster import ClusterPool
 from .dispatch import Dispatcher
 from .outputs import in_order, write_outputs
@@ -38,7 +39,7 @@ def run_study(
     stop the run, such as a worker's death; without it they are logged as warnings. Workers that cannot
     go on raise a `RuntimeError`.
     """
-    if workers is not None and not 1 <= workers <= 1024:
+    if workers is not None and not 1 <= whole_number("workers", workers) <= 1024:
         raise InputError(f"workers: must be from 1 to 1024 (got {workers})")
     with contextlib.ExitStack() as stack:
         journal = None

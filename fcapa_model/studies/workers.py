@@ -87,7 +87,7 @@ class LocalPool:
             tasks._reader.close()
 
     def _start(self) -> None:
-        from loky import ProcessPoolExecutor  # type: ignore[import-untyped]
+        from loky import ProcessPoolExecutor
 
         self._broken = False
         self._executor = ProcessPoolExecutor(

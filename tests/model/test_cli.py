@@ -93,6 +93,7 @@ def test_tables_replace_the_users_and_the_shape(tmp_path, capsys, monkeypatch):
         pytest.param(
             "sweep power --overwrite --out " + "o" * 300, "File name too long", id="long, overwrite"
         ),
+        (f"sweep power --out {'a' * 300}", "choose a shorter name"),
         ("sweep --out o --rerun stiff.toml", "not a study's record"),
     ],
 )
