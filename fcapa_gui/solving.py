@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from fcapa_model import InputError, Iteration, Result, Scenario, evaluate, result_at, solve
-from fcapa_model.analysis.baselines import Comparison
+from fcapa_model import Iteration, Result, Scenario, evaluate, result_at, solve
+from fcapa_model.analysis.baselines import baseline
+from fcapa_model.analysis.schemes import Bench
 from fcapa_model.solvers.frozen import is_trained
 
 from .worker import Task
@@ -92,10 +93,8 @@ class SolveJob:
         self._task.post(self._tell, self._run, change, value)
 
     def _baseline(self, scheme: str) -> float:
-        try:
-            return Comparison(self._scenario, cancelled=self._task.cancelled).row(scheme).arpu
-        except InputError:  # for example, a user stands where the flat aperture would
-            return math.nan
+        """NaN where there is none: for example, a user stands where the flat aperture would."""
+        return baseline(scheme, Bench(self._scenario, None, self._task.cancelled)).arpu
 
     def _hold(self, held: Result) -> None:
         run, cancelled = self._run, self._task.cancelled

@@ -3,13 +3,14 @@
 from PySide6.QtGui import QHideEvent, QShowEvent
 
 from fcapa_model import Baseline
+from fcapa_model.analysis.schemes import SCHEMES
 
 from ..studio import Panel, Studio
 from .figures import difference_text, figure_text
 from .text_table import TextTable
 from .widgets import Choice, column, label, note, row
 
-_ELEMENTS = {"": "None", "mimo": "Conventional MIMO", "flexible_mimo": "Flexible MIMO"}
+_ELEMENTS = {"": "None"} | {name: scheme.label for name, scheme in SCHEMES.items() if scheme.has_elements}
 _WHY_MIMO_LEADS = (
     "Flexible MIMO can lead because the paper gives an element on a slope a gain of ζ², "
     "where the sheet gains ζ. Real elements get neither."

@@ -10,9 +10,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar
 
 from fcapa_model import InputError, __version__
-from fcapa_model.analysis.baselines import continuous_scenario
 from fcapa_model.studies import Outcome, Point, Study, run_study, save_study, summarize
-from fcapa_model.studies.settings import CONVERGENCE
 from fcapa_model.studies.store import would_replace
 
 from .. import prompts
@@ -71,8 +69,7 @@ class Studies(Panel):
         if self.study is None:
             self.plot.set_heading("Choose a study and run it")
             return
-        # That study records only the final stretch.
-        self.figure.setEnabled(self.study.name != CONVERGENCE)
+        self.figure.setEnabled(len(self.study.kind.recorded) > 1)
         if not self.figure.isEnabled():
             self.figure.show_key("arpu")
         done, total = len(self.outcomes) // len(self.study.schemes), self.study.task_count
@@ -106,6 +103,7 @@ class Studies(Panel):
             run_study(
                 study, cache and _folder_for(study, cache), scheduler=scheduler, overwrite=True,
                 on_progress=lambda outcomes: task.post(self._add, outcomes), cancelled=task.cancelled,
+                on_notice=lambda news: task.post(self.studio.notice.emit, news),
             )  # fmt: skip
             task.post(self._finish, "")
 
@@ -163,10 +161,11 @@ class Studies(Panel):
         mean = sum(outcome.arpu for outcome in drops) / len(drops)
         typical = min(drops, key=lambda outcome: (abs(outcome.arpu - mean), outcome.drop))
         scenario = self.study.scenario_of(point.value, typical.drop, point.scheme)
-        own = continuous_scenario(scenario, point.scheme)
+        scheme = self.study.scheme(point.scheme)
+        own = scheme.plain(scenario) if scheme.plain else None
         self.studio.document.edit("Open a drop", **dict(own or scenario))
         self._show_scene(None if own else "Compare")
-        self.studio.choose(elements=point.scheme if point.scheme.endswith("mimo") else "")
+        self.studio.choose(elements=point.scheme if scheme.has_elements else "")
         self.studio.notice.emit(
             f"Drop {typical.drop} of {self.study.label(point.scheme)}: ARPU {typical.arpu:.2f} bit/s/Hz"
         )

@@ -3,18 +3,15 @@
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QMenu, QPushButton, QSpinBox, QWidget
 
 from fcapa_model import Scenario, default_scenario
-from fcapa_model.analysis.baselines import SCHEMES
 from fcapa_model.scenario import reshuffled
 from fcapa_model.studies import STUDIES, Study
-from fcapa_model.studies.settings import CONVERGENCE, MAX_DROPS, SOLVERS, parse_values
+from fcapa_model.studies.named_schemes import scheme_named
+from fcapa_model.studies.settings import MAX_DROPS, parse_values
 
 from .widgets import Choice, label, row, tooltip
 
 _STARTS = {"scene": "This scene's settings", "paper": "The paper's defaults"}
 _SOLVERS = {"": "Scenario's solver", "joint": "Joint solver", "paper": "Paper solver"}
-_RANGES = {f"fcapa_xi{xi}": f"FCAPA, ξ = {xi}λ" for xi in (6, 4, 2, 1)}
-_SCHEMES = _RANGES | {key: scheme.title for key, scheme in SCHEMES.items()}
-_SCHEMES["fcapa"] = "FCAPA, the scenario's ξ"
 
 
 class StudyForm(QWidget):
@@ -69,7 +66,7 @@ class StudyForm(QWidget):
             drops=self.drops.value(),
             seed=self.seed.value(),
             scenario=scenario.replace(solver={"method": method})
-            if method and name != CONVERGENCE
+            if method and STUDIES[name].has_one_solver
             else scenario,
         )
 
@@ -77,11 +74,12 @@ class StudyForm(QWidget):
         kind = STUDIES[name]
         self.values_title.setText(f" {kind.axis_label}")
         self.values.setText(", ".join(f"{value / kind.per_unit:g}" for value in kind.values))
-        self.solver.setEnabled(name != CONVERGENCE)
-        titles = {key: _SOLVERS[key] for key in SOLVERS} if name == CONVERGENCE else _SCHEMES
+        self.solver.setEnabled(kind.has_one_solver)
         self.scheme_menu.clear()
-        for key in dict.fromkeys((*kind.schemes, *titles)):
-            action = self.scheme_menu.addAction(titles[key])
+        for key in dict.fromkeys((*kind.schemes, *kind.offered)):
+            action = self.scheme_menu.addAction(
+                "FCAPA, the scenario's ξ" if key == "fcapa" else scheme_named(key).title
+            )
             action.setData(key)
             action.setCheckable(True)
             action.setChecked(key in kind.schemes)

@@ -12,7 +12,7 @@ from pyvistaqt import QtInteractor
 from vtkmodules.vtkRenderingCore import vtkLight
 
 from fcapa_model import Result
-from fcapa_model.analysis.baselines import SCHEMES
+from fcapa_model.analysis.schemes import SCHEMES
 from fcapa_model.arrays import Mask, Real
 
 from ..panels.figures import figure_text

@@ -10,8 +10,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor
 
 from fcapa_model.studies import Point, Study
-from fcapa_model.studies.curves import ARPU_LABEL, STRETCH_LABEL, Curve, caption, curves, x_label
-from fcapa_model.studies.outputs import summary_table
+from fcapa_model.studies.curves import Y_LABELS, Curve, caption, curves
+from fcapa_model.studies.summary import summary_table
 
 from ..theme import Theme, user_colour
 from .plot import Plot
@@ -40,7 +40,7 @@ class StudyPlot(Plot):
     picked = Signal(object)
 
     def __init__(self) -> None:
-        super().__init__("Study", "", ARPU_LABEL)
+        super().__init__("Study", "", Y_LABELS["arpu"])
         self._series: list[_Series] = []
         self._labels_shown: list[str] = []
         self._legend = pg.LegendItem()
@@ -58,7 +58,7 @@ class StudyPlot(Plot):
         drawn = curves(study, [point for point in points if point.drops], figure)
         place = np.log10 if study.kind.logarithmic else np.asarray
         self.table = summary_table(study, points)
-        self.set_labels(x_label(study), ARPU_LABEL if figure == "arpu" else STRETCH_LABEL)
+        self.set_labels(study.kind.x_label, Y_LABELS[figure])
         self.set_heading(caption(study, points) if points else "Starting the workers…")
         self._series += [_Series(self, index) for index in range(len(self._series), len(drawn))]
         for index, series in enumerate(self._series):
@@ -88,7 +88,8 @@ class StudyPlot(Plot):
         x = np.concatenate([curve.x for curve in drawn])
         # The intervals of the first few drops are so wide that they would flatten the curves.
         settled = all(point.drops > 3 for curve in drawn for point in curve.points)
-        y = np.concatenate([c.mean + side * c.interval * settled for c in drawn for side in (-1, 1)])
+        sides = (-1, 1) if settled else (0,)
+        y = np.concatenate([c.mean + side * c.interval for c in drawn for side in sides])
         across, up = _padded(np.log10(x) if logarithmic else x), _padded(y)
         marks = ticks(*across, 5 if logarithmic else 11)
         self.set_ticks("bottom", [(n, tick_text(10**n if logarithmic else n)) for n in marks])

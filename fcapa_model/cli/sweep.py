@@ -9,10 +9,11 @@ from ..errors import InputError
 from ..files.scenarios import load_scenario
 from ..scenario import default_scenario
 from ..studies import STUDIES, Outcome, Study, load_study, run_study
-from ..studies.settings import CONVERGENCE, SOLVERS, parse_values
+from ..studies.named_schemes import SOLVERS
+from ..studies.settings import parse_values
 from ..studies.store import require_free
 
-SUMMARY = "Run one of the paper's Monte Carlo studies, or all of them. The same command resumes a run."
+SUMMARY = "Run one of the Monte Carlo studies, or all of them. The same command resumes a run."
 _SETTINGS = ("name", "scenario", "values", "schemes", "solver", "drops", "seed")
 
 
@@ -28,9 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--seed", type=int, metavar="S", help="the placements' seed (default: 0)")
     add("--scenario", metavar="FILE", help="start from this scenario; its users get new positions")
-    add(
-        "--values", nargs="+", metavar="V", help="the values to sweep: m², A², users, Hz, λ or control points"
-    )
+    add("--values", nargs="+", metavar="V", help="the values to sweep, in SI units; ξ in wavelengths")
     add("--schemes", nargs="+", metavar="S", help="such as fcapa fcapa_xi4 capa fourier flexible_mimo mimo")
     add("--solver", choices=SOLVERS, help="instead of the scenario's")
     add("--rerun", metavar="NAME.json", help="take every setting from an earlier run's record")
@@ -66,10 +65,10 @@ def _studies(arguments: argparse.Namespace) -> list[Study]:
     schemes = " ".join(arguments.schemes).replace(",", " ").split() if arguments.schemes else None
     studies = []
     for name in STUDIES if arguments.name == "all" else [arguments.name]:
-        own = schemes
-        if name == CONVERGENCE and (schemes is None or arguments.name == "all"):
-            only = arguments.solver or ("joint" if scenario.aperture.has_limits else None)
-            own = [only] if only else None
+        kind, own = STUDIES[name], schemes
+        # Among all studies, the schemes given are not for the one that compares the solvers.
+        if own is None or (arguments.name == "all" and not kind.has_one_solver):
+            own = list(kind.usual_schemes(scenario, arguments.solver))
         settings = {"values": values, "schemes": own, "drops": arguments.drops, "seed": arguments.seed}
         studies.append(Study(name=name, scenario=scenario, **settings))
     return studies

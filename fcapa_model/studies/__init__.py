@@ -1,9 +1,11 @@
 """Monte Carlo sweeps: the paper's studies and your own."""
 
-from .outputs import Point, save_study, summarize
+from .catalogue import STUDIES
+from .outcomes import Outcome
+from .outputs import save_study
 from .runner import run_study
-from .settings import STUDIES, Study
+from .settings import Study
 from .store import load_study
-from .tasks import Outcome
+from .summary import summarize
 
 __all__ = ["STUDIES", "Outcome", "Point", "Study", "load_study", "run_study", "save_study", "summarize"]

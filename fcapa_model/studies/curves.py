@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Real
-from .outputs import Point
-from .settings import CONVERGENCE, Study
+from .outcomes import Point
+from .settings import Study
 
-ARPU_LABEL = "ARPU (bit/s/Hz)"
-STRETCH_LABEL = "Stretch (area ÷ footprint)"
+Y_LABELS = {"arpu": "ARPU (bit/s/Hz)", "stretch": "Stretch (area ÷ footprint)"}
 
 
 class Curve(NamedTuple):
@@ -22,25 +21,20 @@ class Curve(NamedTuple):
     interval: Real
 
 
-def x_label(study: Study) -> str:
-    return "Iteration" if study.name == CONVERGENCE else study.kind.axis_label
-
-
 def curves(study: Study, points: Sequence[Point], figure: str = "arpu") -> list[Curve]:
-    """One for each scheme, or for each solver and aperture. `figure` is "arpu" or "stretch"."""
-    by_iteration = study.name == CONVERGENCE
+    """`figure` is a key of `Y_LABELS`."""
     groups = defaultdict(list)
     for point in sorted(points, key=lambda point: study.schemes.index(point.scheme)):
-        groups[point.scheme, point.value if by_iteration else None].append(point)
+        groups[point.scheme, study.kind.curve_label(point, study.label(point.scheme))].append(point)
     drawn = [
         Curve(
-            f"{scheme} solver, {value:g} m²" if by_iteration else study.label(scheme),
+            label,
             group,
-            np.array([p.iteration if by_iteration else p.value / study.kind.per_unit for p in group], float),
+            np.array([study.kind.x_of(p) for p in group], float),
             np.array([getattr(p, f"{figure}_mean") for p in group]),
             np.nan_to_num([getattr(p, f"{figure}_ci95") for p in group]),
         )
-        for (scheme, value), group in groups.items()
+        for (_, label), group in groups.items()
     ]
     # The scenario's own ξ can be one of the fixed ones, which gives one curve twice.
     return list({curve.label: curve for curve in drawn}.values())
@@ -52,7 +46,7 @@ def caption(study: Study, points: Sequence[Point]) -> str:
     counts = sorted({point.drops + point.failed for point in firsts} or {0})
     drops = str(counts[0]) if len(counts) == 1 else f"{counts[0]} to {counts[-1]}"
     text = f"Mean of {drops} drops with 95 % intervals"
-    if study.name != CONVERGENCE:
+    if study.kind.has_one_solver:
         text += f"; {study.scenario.solver.method} solver"
     failed = sum(point.failed for point in firsts)
     return f"{text}; {failed} failed and left out" if failed else text

@@ -11,8 +11,9 @@ from ..errors import CancelCheck, stop_if
 from ..interrupts import uninterrupted
 from ..solvers.run import one_blas_thread
 from ..version import __version__
+from .outcomes import Outcome
 from .settings import Study
-from .tasks import Outcome, run_task
+from .tasks import run_task
 from .workers import Pool
 
 Task = tuple[float, int]

@@ -11,10 +11,11 @@ from ..interrupts import uninterrupted
 from ..validation import whole_number
 from .cluster import ClusterPool
 from .dispatch import Dispatcher
-from .outputs import in_order, write_outputs
+from .outcomes import Outcome
+from .outputs import write_outputs
 from .settings import Study
 from .store import Journal, claim, save_record
-from .tasks import Outcome
+from .summary import in_order
 from .workers import LocalPool, Pool, core_count
 
 _log = logging.getLogger(__name__)

@@ -13,8 +13,8 @@ from typing import Any, BinaryIO
 from ..errors import InputError
 from ..files.disk import PathLike, naming, read_text, write_bytes, writing
 from ..version import __version__
+from .outcomes import Outcome
 from .settings import Study
-from .tasks import Outcome
 
 RECORD_FORMAT = 1
 FIGURE_SUFFIXES = (".pdf", ".svg", ".png")

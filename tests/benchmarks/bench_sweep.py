@@ -6,7 +6,7 @@ import time
 import psutil
 from report import finish, report
 
-from fcapa_model.analysis.baselines import SCHEMES
+from fcapa_model.analysis.schemes import SCHEMES
 from fcapa_model.studies import Study, run_study
 
 

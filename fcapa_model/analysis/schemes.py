@@ -1,0 +1,180 @@
+"""The schemes that FCAPA is compared with. A new one is a function here and a line in `SCHEMES`."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Complex, Real
+from ..beamforming.fractional import bcd_cov
+from ..beamforming.gram import normalized, rates_of
+from ..beamforming.zero_forcing import zero_forcing_design
+from ..errors import CancelCheck
+from ..geometry.quadrature import gauss_rule
+from ..geometry.surface import Surface
+from ..scenario import Scenario
+from ..solvers.frozen import TRAINING_DROPS, frozen_shape
+from ..solvers.held import best_design, evaluate, rates_on
+from ..solvers.parts import sheet_of
+from ..solvers.result import Result
+from ..solvers.run import optimize, solve
+from .apertures import element_rule, fourier_gram
+
+
+class Measured(NamedTuple):
+    rates: Real
+    stretch: float = 1.0
+    elements_m: Real | None = None
+    note: str = ""
+
+
+class Bench:
+    """One scenario, with the solves that its schemes have in common."""
+
+    def __init__(self, scenario: Scenario, result: Result | None, cancelled: CancelCheck) -> None:
+        self.scenario, self.cancelled = scenario, cancelled
+        self._solved = {} if result is None else {scenario: result}
+
+    def solve(self, scenario: Scenario) -> Result:
+        if scenario not in self._solved:
+            self._solved[scenario] = solve(scenario, cancelled=self.cancelled)
+        return self._solved[scenario]
+
+    def beamform(self, gram: Complex) -> Real:
+        """The rates that the scenario's solver reaches on a Gram matrix that it cannot change."""
+        return rates_on(self.scenario, gram, best_design(self.scenario, gram, self.cancelled))
+
+
+class Style(NamedTuple):
+    """Each curve has its own marker and dashes, so that it reads in greyscale. In Matplotlib's terms."""
+
+    colour: str
+    marker: str
+    dashes: Any
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """Has either `plain` or `method`."""
+
+    label: str
+    plain: Callable[[Scenario], Scenario] | None = None
+    """Gives the scenario whose plain solve this scheme is."""
+    method: Callable[[Bench], Measured] | None = None
+    beamformer: str | None = None
+    """None for the scenario's own."""
+    morphs: bool = False
+    """Whether a legend states its ξ."""
+    has_elements: bool = False
+    style: Style | None = None
+    settings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """What it sets in a study's drops, by section and key."""
+
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({self.beamformer})" if self.beamformer else self.label
+
+    def measure(self, bench: Bench) -> Measured:
+        """Raises `InputError` where the scheme cannot be computed for this scenario."""
+        if self.plain is not None:
+            result = bench.solve(self.plain(bench.scenario))
+            return Measured(result.rates, result.stretch)
+        assert self.method is not None
+        return self.method(bench)
+
+
+def unchanged(scenario: Scenario) -> Scenario:
+    return scenario
+
+
+def rigid(scenario: Scenario, **aperture: Any) -> Scenario:
+    """The scenario on a sheet that cannot morph. Limits go, since there is nothing left for them to bind."""
+    aperture |= {"morph_range_wavelengths": 0.0, "max_slope": None, "max_stretch": None, "control_points": 8}
+    return scenario.replace(aperture=aperture)
+
+
+def flat(scenario: Scenario, **aperture: Any) -> Scenario:
+    return rigid(scenario, shape="flat", height_map_m=None, **aperture)
+
+
+def _by_joint_solver(sheet: Callable[[Scenario], Scenario], scenario: Scenario) -> Scenario:
+    return sheet(scenario).replace(solver={"method": "joint"})
+
+
+def _frozen(bench: Bench) -> Measured:
+    control = frozen_shape(bench.scenario, bench.cancelled)
+    result = evaluate(bench.scenario, control, cancelled=bench.cancelled)
+    note = f"the best one shape for {TRAINING_DROPS} other drops from the paper's region"
+    return Measured(result.rates, result.stretch, note=note)
+
+
+def _by_bcd(sheet: Callable[[Scenario], Scenario], bench: Bench) -> Measured:
+    result = bench.solve(sheet(bench.scenario))
+    gram = normalized(result.gram, bench.scenario.snr_scale)
+    return Measured(rates_of(gram @ bcd_cov(gram, bench.scenario.weights, bench.cancelled)), result.stretch)
+
+
+def _zero_forcing(bench: Bench) -> Measured:
+    gram = normalized(bench.solve(flat(bench.scenario)).gram, bench.scenario.snr_scale)
+    beamformer, nulls_all = zero_forcing_design(gram, bench.scenario.weights)
+    note = "" if nulls_all else "the aperture cannot separate all users; the others go unserved"
+    return Measured(rates_of(gram @ beamformer), note=note)
+
+
+def _equal_area(bench: Bench) -> Measured:
+    aperture, factor = bench.scenario.aperture, math.sqrt(bench.solve(bench.scenario).stretch)
+    width, height = aperture.size_x_m * factor, aperture.size_z_m * factor
+    result = bench.solve(flat(bench.scenario, size_x_m=width, size_z_m=height))
+    return Measured(result.rates, result.stretch, note=f"{width:.3g} m × {height:.3g} m")
+
+
+def _fourier(bench: Bench) -> Measured:
+    return Measured(bench.beamform(fourier_gram(flat(bench.scenario), bench.cancelled)))
+
+
+def _mimo(bench: Bench) -> Measured:
+    scenario = flat(bench.scenario)
+    rule, surface = element_rule(scenario), Surface(scenario.aperture, np.zeros((8, 8)))
+    gram = sheet_of(scenario, rule, bench.cancelled).gram(surface.control_points_m)
+    elements = surface.points(rule.u, rule.v).reshape(-1, 3)
+    return Measured(bench.beamform(gram), 1.0, elements, f"{len(rule.u)} × {len(rule.v)} elements")
+
+
+def _flexible_mimo(bench: Bench) -> Measured:
+    aperture, rule = bench.scenario.aperture, element_rule(bench.scenario)
+    last = optimize(bench.scenario, rule, cancelled=bench.cancelled)[-1]
+    area = gauss_rule(aperture, (16, 16)).node_weights(last.control_points_m).sum()
+    elements = Surface(aperture, last.control_points_m).points(rule.u, rule.v).reshape(-1, 3)
+    note = f"{len(rule.u)} × {len(rule.v)} elements, each with a gain of ζ² as in the paper"
+    return Measured(last.rates, float(area / aperture.footprint_m2), elements, note)
+
+
+_BASE, _FLAT = "Rigid CAPA, base shape", "Rigid CAPA, flat"
+SCHEMES = {
+    "fcapa": Scheme("FCAPA", unchanged, morphs=True, style=Style("#0072b2", "o", "-")),
+    "frozen": Scheme("Frozen shape", method=_frozen, style=Style("#b8860b", "d", (0, (3, 1)))),
+    "capa_base": Scheme(_BASE, rigid),
+    "capa": Scheme(_FLAT, flat, style=Style("#000000", "s", "--")),
+    "equal_area": Scheme("Flat CAPA of equal area", method=_equal_area),
+    "fourier": Scheme("Fourier method, flat", method=_fourier, style=Style("#009e73", "x", "-.")),
+    "flexible_mimo": Scheme(
+        "Flexible MIMO",
+        method=_flexible_mimo,
+        morphs=True,
+        has_elements=True,
+        style=Style("#d55e00", "P", (0, (5, 1, 1, 1, 1, 1))),
+    ),
+    "mimo": Scheme(
+        "Conventional MIMO", method=_mimo, has_elements=True, style=Style("#a4508b", "*", (0, (7, 2)))
+    ),
+    "capa_base_joint": Scheme(_BASE, partial(_by_joint_solver, rigid), beamformer="joint"),
+    "capa_joint": Scheme(_FLAT, partial(_by_joint_solver, flat), beamformer="joint"),
+    "capa_base_bcd": Scheme(_BASE, method=partial(_by_bcd, rigid), beamformer="BCD-CoV"),
+    "capa_bcd": Scheme(
+        _FLAT, method=partial(_by_bcd, flat), beamformer="BCD-CoV", style=Style("#666666", "D", ":")
+    ),
+    "zero_forcing": Scheme(_FLAT, method=_zero_forcing, beamformer="zero forcing"),
+}

@@ -1,0 +1,29 @@
+"""The schemes that a study can name: those of a comparison, FCAPA at another ξ, and the two solvers."""
+
+import re
+
+from ..analysis.schemes import SCHEMES, Scheme, Style, unchanged
+from ..errors import InputError
+
+SOLVERS = {
+    "joint": Scheme("Joint solver", unchanged, settings={"solver": {"method": "joint"}}),
+    "paper": Scheme("Paper solver", unchanged, settings={"solver": {"method": "paper"}}),
+}
+_OTHER_RANGE = re.compile(r"fcapa_xi(\d{1,2}(?:\.\d+)?)")
+_RANGE_STYLES = {4.0: Style("#08306b", "^", "-"), 1.0: Style("#3f9bd0", "v", "-")}
+
+
+def scheme_named(name: str) -> Scheme:
+    if match := _OTHER_RANGE.fullmatch(name):
+        xi = float(match[1])
+        settings = {"aperture": {"morph_range_wavelengths": xi}}
+        return Scheme(f"FCAPA, ξ = {xi:g}λ", unchanged, style=_RANGE_STYLES.get(xi), settings=settings)
+    if name in SOLVERS:
+        return SOLVERS[name]
+    if name not in SCHEMES:
+        raise unknown_scheme(name)
+    return SCHEMES[name]
+
+
+def unknown_scheme(name: str) -> InputError:
+    return InputError(f"{name!r} is unknown; use {', '.join(SCHEMES)} or fcapa_xi<ξ>")
