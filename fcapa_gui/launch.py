@@ -10,8 +10,8 @@ import sys
 from collections.abc import Iterator, Sequence
 
 from .assets import START
-from .preflight import display_problem, missing_packages
-from .signals import Signals
+from .shell.preflight import display_problem, missing_packages
+from .shell.signals import Signals
 
 
 @contextlib.contextmanager
@@ -73,7 +73,7 @@ def _start(path: str | None, screenshot: str | None, signals: Signals) -> int:
                 return 1
             os.environ["QT_API"], os.environ["PYQTGRAPH_QT_LIB"] = "pyside6", "PySide6"
             with fast_imports():
-                from .app import run
+                from .shell.application import run
 
         return run(scenario, path, screenshot, signals)
     except InputError as error:

@@ -5,17 +5,17 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMenu
 
-from fcapa_gui.pictures import picture_of
-from fcapa_gui.session import State
+from fcapa_gui.shell.pictures import picture_of
+from fcapa_gui.state.playback import State
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 
 
 class Driver:
     def __init__(self, qtbot, window):
-        self.qtbot, self.window, self.studio = qtbot, window, window.studio
-        self.document = self.studio.document
-        self.session = self.studio.session
+        self.qtbot, self.window, self.workspace = qtbot, window, window.workspace
+        self.document = self.workspace.document
+        self.playback = self.workspace.playback
         self.stage = window.scene.stage
 
     @property
@@ -27,11 +27,11 @@ class Driver:
         return self.window.banner.text.text() if self.window.banner.isVisible() else ""
 
     def until(self, condition):
-        self.qtbot.waitUntil(lambda: bool(condition()) and not self.studio.is_dirty, timeout=60_000)
+        self.qtbot.waitUntil(lambda: bool(condition()) and not self.workspace.is_dirty, timeout=60_000)
 
     def solved(self):
-        self.until(lambda: self.session.state is State.SOLVED)
-        return self.session.shown
+        self.until(lambda: self.playback.state is State.SOLVED)
+        return self.playback.shown
 
     def mouse(self, action, widget, point, modifier=PLAIN, button=LEFT):
         at = widget.mapTo(self.window, QPointF(point).toPoint())

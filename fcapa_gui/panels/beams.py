@@ -5,13 +5,14 @@ import numpy as np
 from fcapa_model import Result, far_field_gain
 from fcapa_model.arrays import Real
 
-from ..studio import Studio
-from ..views.colouring import Legend, in_decibels
-from ..views.heat_map import HeatMap
-from ..views.ticks import tick_text, ticks
-from ..worker import Task
+from ..state.legend import Legend
+from ..state.worker import Task
+from ..state.workspace import Workspace
+from ..views.colouring import in_decibels
+from ..views.plots.heat_map import HeatMap
+from ..widgets.basics import column
+from ..widgets.ticks import tick_text, ticks
 from .maps import FOLLOW_GRACE_S, MapPanel
-from .widgets import column
 
 _PATTERN_RANGE_DB = 45
 
@@ -21,20 +22,20 @@ def _top(decibels: Real) -> float:
 
 
 class Pattern(MapPanel):
-    def __init__(self, studio: Studio) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         plot = HeatMap("Far-field pattern", "Azimuth (°)", "Elevation (°)")
-        super().__init__(studio, plot, "azimuth {:.1f}°, elevation {:.1f}°: {:.1f} dBi")
+        super().__init__(workspace, plot, "azimuth {:.1f}°, elevation {:.1f}°: {:.1f} dBi")
         self.setLayout(column(self.plot, self.readout, stretch=self.plot, margin=4))
 
     def inputs(self) -> object:
-        return self.studio.session.shown, self.studio.session.state, self.studio.selected
+        return self.workspace.playback.shown, self.workspace.playback.state, self.workspace.selected
 
     def draw(self) -> None:
-        result = self.studio.session.shown
+        result = self.workspace.playback.shown
         if result is None:
             return
         self.begin()
-        user, scenario = self.studio.selected_in(result), result.scenario
+        user, scenario = self.workspace.selected_in(result), result.scenario
         x, y, z = scenario.positions_m.T
         places = np.degrees([np.arctan2(x, y), np.arctan2(z, np.hypot(x, y))]).T
         beam = np.degrees(
@@ -55,7 +56,7 @@ class Pattern(MapPanel):
                 )
                 task.post(self._show, result, user, azimuth, elevation, in_decibels(gain), places)
 
-        self.worker.submit(job, self.fail, FOLLOW_GRACE_S * moving)
+        self.worker.submit(job, self.fail, FOLLOW_GRACE_S if moving else 0.0)
 
     def _show(
         self, result: Result, user: int, azimuth: Real, elevation: Real, gain: Real, places: Real
@@ -69,17 +70,17 @@ class Pattern(MapPanel):
 
 
 class Interference(MapPanel):
-    def __init__(self, studio: Studio) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         plot = HeatMap("Interference matrix", "Stream", "Receiving user")
-        super().__init__(studio, plot, "stream {:.0f} at user {:.0f}: {:.1f} dB over the noise")
+        super().__init__(workspace, plot, "stream {:.0f} at user {:.0f}: {:.1f} dB over the noise")
         plot.invertY(True)
         self.setLayout(column(self.plot, self.readout, stretch=self.plot, margin=4))
 
     def inputs(self) -> object:
-        return self.studio.session.shown, self.studio.session.is_current
+        return self.workspace.playback.shown, self.workspace.playback.is_current
 
     def draw(self) -> None:
-        result = self.studio.session.shown
+        result = self.workspace.playback.shown
         if result is None:
             return
         self.begin()
@@ -90,5 +91,5 @@ class Interference(MapPanel):
         marks = numbers.tolist() if len(numbers) <= 12 else ticks(1, len(numbers), 6)
         for side in ("left", "bottom"):
             self.plot.set_ticks(side, [(n, tick_text(n)) for n in marks])
-        current = self.studio.session.is_current
+        current = self.workspace.playback.is_current
         self.readout.setText("The diagonal is signal; the rest is interference." if current else "Updating…")

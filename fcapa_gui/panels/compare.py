@@ -5,10 +5,11 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from fcapa_model import Baseline
 from fcapa_model.analysis.schemes import SCHEMES
 
-from ..studio import Panel, Studio
-from .figures import difference_text, figure_text
-from .text_table import TextTable
-from .widgets import Choice, column, label, note, row
+from ..state.figure_texts import difference_text, figure_text
+from ..state.workspace import Workspace
+from ..views.panel import Panel
+from ..widgets.basics import Choice, column, label, note, row
+from ..widgets.text_table import TextTable
 
 _ELEMENTS = {"": "None"} | {name: scheme.label for name, scheme in SCHEMES.items() if scheme.has_elements}
 _WHY_MIMO_LEADS = (
@@ -24,23 +25,23 @@ _HEADERS = {
 
 
 class Compare(Panel):
-    def __init__(self, studio: Studio) -> None:
-        super().__init__(studio)
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
         self.table, self.footnote = TextTable(_HEADERS), note()
         self.elements = Choice(
             _ELEMENTS,
             "Show a discrete array's elements in the 3D view.",
-            lambda scheme: studio.choose(elements=scheme),
+            lambda scheme: workspace.choose(elements=scheme),
         )
         chooser = row(label("Elements in 3D"), self.elements, stretch=self.elements)
         self.setLayout(column(self.table, self.footnote, chooser, stretch=self.table, margin=4))
 
     def inputs(self) -> object:
-        return self.studio.details.rows, self.studio.choices.elements
+        return self.workspace.costly.rows, self.workspace.choices.elements
 
     def draw(self) -> None:
-        rows = self.studio.details.rows
-        self.elements.show_key(self.studio.choices.elements)
+        rows = self.workspace.costly.rows
+        self.elements.show_key(self.workspace.choices.elements)
         if not isinstance(rows, tuple):
             self.footnote.setText(rows or "Waiting for the result to settle…")
             names = [
@@ -66,7 +67,7 @@ class Compare(Panel):
 
     @property
     def _held(self) -> bool:
-        return self.studio.session.held is not None
+        return self.workspace.playback.held is not None
 
     def _name(self, one: Baseline) -> str:
         if not one.same_beamformer:
@@ -74,9 +75,9 @@ class Compare(Panel):
         return "FCAPA, shape held" if one.scheme == "fcapa" and self._held else one.label
 
     def showEvent(self, event: QShowEvent) -> None:
-        self.studio.details.want_rows(True)
+        self.workspace.costly.want_rows(True)
         super().showEvent(event)
 
     def hideEvent(self, event: QHideEvent) -> None:
-        self.studio.details.want_rows(False)
-        self.studio.choose(elements="")
+        self.workspace.costly.want_rows(False)
+        self.workspace.choose(elements="")

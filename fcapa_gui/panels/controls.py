@@ -7,9 +7,10 @@ from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractSpinBox, QCheckBox, QGridLayout, QLayout, QSpinBox
 
-from ..studio import Panel, Studio
-from .numbers import NumberBox, SliderAndBox
-from .widgets import Choice, label, note, row, tooltip
+from ..state.workspace import Workspace
+from ..views.panel import Panel
+from ..widgets.basics import Choice, label, note, row, tooltip
+from ..widgets.numbers import NumberBox, SliderAndBox
 
 _SHAPES = {"paraboloid": "Paraboloid", "flat": "Flat", "cylinder": "Cylinder", "saddle": "Saddle"}
 _SOLVERS = {"joint": "Joint", "paper": "Paper"}
@@ -17,8 +18,8 @@ Changes = dict[str, dict[str, Any]]
 
 
 class Controls(Panel):
-    def __init__(self, studio: Studio) -> None:
-        super().__init__(studio)
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(8, 6, 8, 2)
         self._grid.setVerticalSpacing(3)
@@ -92,9 +93,9 @@ class Controls(Panel):
         }
         self._grid.setRowStretch(self._rows, 1)
         # A refused value must snap back, although the scenario is unchanged.
-        studio.document.refused.connect(self.draw)
+        workspace.document.refused.connect(self.draw)
         for number_box in self.findChildren(NumberBox):
-            number_box.refused.connect(studio.problem)
+            number_box.refused.connect(workspace.problem)
         for spin_box in self.findChildren(QAbstractSpinBox):
             spin_box.installEventFilter(self)
 
@@ -107,11 +108,11 @@ class Controls(Panel):
         )
 
     def inputs(self) -> object:
-        scenario = self.studio.document.scenario
+        scenario = self.workspace.document.scenario
         return scenario.radio, scenario.aperture, scenario.solver
 
     def draw(self) -> None:
-        scenario = self.studio.document.scenario
+        scenario = self.workspace.document.scenario
         radio, aperture = scenario.radio, scenario.aperture
         self.morph.show_value(aperture.morph_range_wavelengths)
         self.morph_note.setText(
@@ -146,12 +147,12 @@ class Controls(Panel):
         self._rows += 1
 
     def _edit(self, title: str, changes: Changes) -> None:
-        self.studio.document.edit(title, **changes)
+        self.workspace.document.edit(title, **changes)
 
     def _slider(
         self, title: str, unit: str, tip: str, span: tuple[float, ...], changes: Callable[[float], Changes]
     ) -> SliderAndBox:
-        pair, document = SliderAndBox(self, unit, tip, *span), self.studio.document
+        pair, document = SliderAndBox(self, unit, tip, *span), self.workspace.document
         pair.previewed.connect(lambda value: document.preview(**changes(value)))
         pair.released.connect(lambda: document.commit(title))
         pair.released.connect(self.draw)

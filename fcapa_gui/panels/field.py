@@ -3,14 +3,15 @@
 import numpy as np
 from PySide6.QtGui import QHideEvent
 
-from ..studio import Studio
+from ..state.field_map import FieldMap
+from ..state.worker import Task
+from ..state.workspace import Workspace
 from ..views.extent import extent
-from ..views.field_plane import COARSE, FINE, PLANES, FieldMap, field_maps, plane_through
-from ..views.heat_map import HeatMap
-from ..worker import Task
+from ..views.field_plane import COARSE, FINE, PLANES, field_maps, plane_through
+from ..views.plots.heat_map import HeatMap
+from ..widgets.basics import Choice, column, label, row
+from ..widgets.numbers import Slider
 from .maps import FOLLOW_GRACE_S, MapPanel
-from .numbers import Slider
-from .widgets import Choice, column, label, row
 
 _STREAMS = {"own": "Its stream", "all": "All streams"}
 _ON_THE_PLANE_M = 1e-3
@@ -18,8 +19,10 @@ _OFFSET_STEPS = 100
 
 
 class Field(MapPanel):
-    def __init__(self, studio: Studio) -> None:
-        super().__init__(studio, HeatMap("Field map", "x (m)", "y (m)"), "{:.2f}, {:.2f} m: {:.1f} dB V²/m²")
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(
+            workspace, HeatMap("Field map", "x (m)", "y (m)"), "{:.2f}, {:.2f} m: {:.1f} dB V²/m²"
+        )
         self.plane = Choice(PLANES, "The plane through the selected user.", self._changed)
         self.other = Choice({}, "The second user on the plane, which also holds the aperture.", self._changed)
         self.other.setMaximumWidth(110)
@@ -35,27 +38,27 @@ class Field(MapPanel):
         self.setLayout(column(choices, moving, self.plot, self.readout, stretch=self.plot, margin=4))
 
     def inputs(self) -> object:
-        session = self.studio.session
+        playback = self.workspace.playback
         chosen = (
             self.plane.currentData(),
             self.other.currentData(),
             self.streams.currentData(),
             self.offset.value(),
         )
-        return session.shown, session.is_current, self.is_moving(), self.studio.selected, chosen
+        return playback.shown, playback.is_current, self.is_moving(), self.workspace.selected, chosen
 
     def draw(self) -> None:
-        result = self.studio.session.shown
+        result = self.workspace.playback.shown
         if result is None:
             return
         self.begin()
-        user = self.studio.selected_in(result)
+        user = self.workspace.selected_in(result)
         kind = self.plane.currentData()
         alone = self.streams.currentData() == "own"
         names = dict(enumerate(result.scenario.user_names))
         self.other.set_titles({k: name for k, name in names.items() if k != user} or names)
         self.other.setVisible(kind == "pair")
-        position = self.offset.value() * (abs(self.offset.value()) > 2)  # a notch at the user
+        position = self.offset.value() if abs(self.offset.value()) > 2 else 0  # a notch at the user
         offset = position / _OFFSET_STEPS * float(np.ptp(extent(result.scenario)[:, 1])) / 3
         self.offset_text.setText(f"{offset:+.2f} m")
         plane = plane_through(result.scenario, kind, user, self.other.currentData(), offset)
@@ -67,21 +70,21 @@ class Field(MapPanel):
             ):
                 task.post(self._show, field, user)
 
-        self.worker.submit(job, self.fail, FOLLOW_GRACE_S * moving)
+        self.worker.submit(job, self.fail, FOLLOW_GRACE_S if moving else 0.0)
 
     def fail(self, message: str) -> None:
         super().fail(message)
-        self.studio.choose(field_map=None)
+        self.workspace.choose(field_map=None)
 
     def hideEvent(self, event: QHideEvent) -> None:
         super().hideEvent(event)
-        self.studio.choose(field_map=None)
+        self.workspace.choose(field_map=None)
 
     def is_moving(self) -> bool:
         return self.offset.isSliderDown() or super().is_moving()
 
     def _changed(self, *_: object) -> None:
-        self.studio.mark_dirty()
+        self.workspace.mark_dirty()
 
     def _show(self, field: FieldMap, user: int) -> None:
         scenario = field.result.scenario
@@ -91,7 +94,7 @@ class Field(MapPanel):
         )
         places, distances = field.plane.coordinates(scenario.positions_m)
         self.plot.show_users(places, distances < _ON_THE_PLANE_M)
-        self.studio.choose(field_map=field)
+        self.workspace.choose(field_map=field)
         text = "Rings are users off the plane."
         if distances[user] < _ON_THE_PLANE_M:
             at = tuple(

@@ -4,17 +4,18 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QGridLayout, QLabel
 
-from ..studio import Panel, Studio
-from .figures import FIGURES, figure_texts
+from ..state.figure_texts import FIGURES, figure_texts
+from ..state.workspace import Workspace
+from ..views.panel import Panel
+from ..widgets.basics import label, note, set_colour, tooltip
 from .morphing import Morphing
-from .widgets import label, note, set_colour, tooltip
 
 _LARGE = ("arpu", "gain", "stretch")
 
 
 class Headline(Panel):
-    def __init__(self, studio: Studio) -> None:
-        super().__init__(studio)
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
         self.setAutoFillBackground(True)
         self.setBackgroundRole(QPalette.ColorRole.Base)
         grid = QGridLayout(self)
@@ -35,25 +36,25 @@ class Headline(Panel):
                 grid.addWidget(caption, line, 3 + 2 * side, Qt.AlignmentFlag.AlignRight)
                 grid.addWidget(value, line, 4 + 2 * side)
                 grid.setColumnStretch(3 + 2 * side, 1)
-        self.morphing = Morphing(studio)
+        self.morphing = Morphing(workspace)
         grid.addWidget(self.morphing, 3, 0, 1, -1)
 
     def draw(self) -> None:
-        session = self.studio.session
-        theme = self.studio.choices.theme
-        radiated = self.studio.details.radiated
-        if session.shown is None:
+        playback = self.workspace.playback
+        theme = self.workspace.choices.theme
+        radiated = self.workspace.costly.radiated
+        if playback.shown is None:
             return
-        gain = session.shown.arpu - session.run.flat_arpu
+        gain = playback.shown.arpu - playback.run.flat_arpu
         colours = {"arpu": theme.accent, "gain": theme.warning if gain < -0.005 else theme.good}
-        if not session.shown.served.all():
+        if not playback.shown.served.all():
             colours["served"] = theme.warning
-        if session.shown.quadrature_error > 0.01:
+        if playback.shown.quadrature_error > 0.01:
             colours["error"] = theme.warning
-        for key, text in figure_texts(session.shown, session.run.flat_arpu, radiated).items():
+        for key, text in figure_texts(playback.shown, playback.run.flat_arpu, radiated).items():
             self.values[key].setText(text)
             _fit(self.values[key], key)
-            set_colour(self.values[key], colours.get(key, theme.text) if session.is_current else theme.muted)
+            set_colour(self.values[key], colours.get(key, theme.text) if playback.is_current else theme.muted)
         for key in ("radiated", "equal"):
             self.values[key].setToolTip(tooltip(radiated if isinstance(radiated, str) else FIGURES[key][1]))
 

@@ -8,8 +8,8 @@ from fcapa_model import Result
 from fcapa_model.files.cells import METRES_PER_UNIT
 from fcapa_model.files.meshes import RESOLUTION_RANGE, THICKNESS_RANGE_M
 
-from .numbers import NumberBox
-from .widgets import Choice, note, row
+from ..widgets.basics import Choice, note, row
+from ..widgets.numbers import NumberBox
 
 _FORMATS = {".stl": "STL", ".obj": "OBJ", ".ply": "PLY", ".vtp": "VTP, with each user's current"}
 _UNITS = {"mm": "Millimetres", "cm": "Centimetres", "m": "Metres", "in": "Inches"}

@@ -9,9 +9,10 @@ from fcapa_model import load_scenario
 from fcapa_model.analysis.advice import AREA_NOTE, maximizes_area
 
 from ..assets import START
-from ..studio import Panel, Studio
-from .figures import difference_text
-from .widgets import button, column, holder, label, note, row, set_colour, tooltip
+from ..state.figure_texts import difference_text
+from ..state.workspace import Workspace
+from ..views.panel import Panel
+from ..widgets.basics import button, column, holder, label, note, row, set_colour, tooltip
 
 _SPLIT_TIP = (
     "The first part is the gain of the frozen shape: the one surface that is best on average for users "
@@ -22,15 +23,15 @@ _FREEZE_TIP = "Hold the present shape while the users move, and see the rate tha
 
 
 class Morphing(Panel):
-    def __init__(self, studio: Studio) -> None:
-        super().__init__(studio)
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
         start = load_scenario(START).aperture
         self._limits = {"max_slope": start.max_slope, "max_stretch": start.max_stretch}
         self.line = label()
         # Its text changes with every frame of a drag, which must not lay the window out again.
         self.line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.freeze = QAction("Freeze the shape", self, checkable=True, shortcut=QKeySequence("F4"))
-        self.freeze.triggered.connect(studio.session.freeze)
+        self.freeze.triggered.connect(workspace.playback.freeze)
         self.switch = QCheckBox("Freeze")
         self.switch.setToolTip(tooltip(_FREEZE_TIP))
         self.switch.clicked.connect(self.freeze.trigger)
@@ -44,21 +45,21 @@ class Morphing(Panel):
         self.setLayout(column(row(self.line, self.switch, stretch=self.line), self.area))
 
     def draw(self) -> None:
-        session, theme = self.studio.session, self.studio.choices.theme
+        playback, theme = self.workspace.playback, self.workspace.choices.theme
         for control in (self.freeze, self.switch):
-            control.setChecked(session.held is not None)
-            control.setEnabled(session.can_freeze)
+            control.setChecked(playback.held is not None)
+            control.setEnabled(playback.can_freeze)
         self.line.setText(self._text())
-        self.line.setToolTip(tooltip(_HELD_TIP if session.run.held else _SPLIT_TIP))
-        set_colour(self.line, theme.text if session.is_current else theme.muted)
+        self.line.setToolTip(tooltip(_HELD_TIP if playback.run.held else _SPLIT_TIP))
+        set_colour(self.line, theme.text if playback.is_current else theme.muted)
         # Only a settled result changes this, so that the view keeps its size during a drag.
-        if session.is_current and session.run.finished:
-            final = session.run.frames[len(session.run.steps) - 1]
-            self.area.setVisible(maximizes_area(final) and not session.held)
+        if playback.is_current and playback.run.finished:
+            final = playback.run.frames[len(playback.run.steps) - 1]
+            self.area.setVisible(maximizes_area(final) and not playback.held)
             self.offer.setVisible(final.scenario.aperture.replace(**self._limits) != final.scenario.aperture)
 
     def _text(self) -> str:
-        run, shown = self.studio.session.run, self.studio.session.shown
+        run, shown = self.workspace.playback.run, self.workspace.playback.shown
         if shown is None:
             return ""
         if run.held:
@@ -78,4 +79,4 @@ class Morphing(Panel):
         )
 
     def _limit(self) -> None:
-        self.studio.document.edit("Set limits", aperture=self._limits, solver={"method": "joint"})
+        self.workspace.document.edit("Set limits", aperture=self._limits, solver={"method": "joint"})

@@ -4,31 +4,36 @@ import math
 
 from fcapa_model import Scenario
 
-from ..studio import Panel, Studio
-from .figures import FIGURES, difference_text, figure_text, figure_texts
-from .text_table import TextTable
-from .widgets import button, column, note, row
+from ..state.figure_texts import FIGURES, difference_text, figure_text, figure_texts
+from ..state.workspace import Workspace
+from ..views.panel import Panel
+from ..widgets.basics import button, column, note, row
+from ..widgets.text_table import TextTable
 
 _HEADERS = {"Figure": "", "Pinned": "", "Current": "", "Change": "Current minus pinned."}
 _NUMBERS = {"arpu": "arpu", "stretch": "stretch", "slope": "max_slope", "served": "", "fairness": "fairness"}
 
 
 class Pinned(Panel):
-    def __init__(self, studio: Studio) -> None:
-        super().__init__(studio)
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
         self.table, self.differences = TextTable(_HEADERS), note()
-        self.pin = button("Pin current", "Keep the result on screen to compare with.", studio.pin)
+        self.pin = button("Pin current", "Keep the result on screen to compare with.", workspace.pin)
         self.back = button("Go back to it", "Edit the scenario back to the pinned one.", self._restore)
-        self.unpin = button("Unpin", "", lambda: studio.choose(pinned=None))
+        self.unpin = button("Unpin", "", lambda: workspace.choose(pinned=None))
         buttons = row(self.pin, self.back, self.unpin)
         self.setLayout(column(self.table, self.differences, buttons, stretch=self.table, margin=4))
 
     def inputs(self) -> object:
-        return self.studio.choices.pinned, self.studio.session.shown, self.studio.session.is_current
+        return (
+            self.workspace.choices.pinned,
+            self.workspace.playback.shown,
+            self.workspace.playback.is_current,
+        )
 
     def draw(self) -> None:
-        session, old = self.studio.session, self.studio.choices.pinned
-        new = session.shown if session.is_current else None
+        playback, old = self.workspace.playback, self.workspace.choices.pinned
+        new = playback.shown if playback.is_current else None
         self.pin.setEnabled(new is not None)
         self.back.setEnabled(old is not None)
         self.unpin.setEnabled(old is not None)
@@ -55,11 +60,11 @@ class Pinned(Panel):
                 )
                 tips.append("This user's rate in bit/s/Hz.")
         self.table.show_rows(rows, tips)
-        self.differences.setText(_differences(old.scenario, self.studio.document.scenario))
+        self.differences.setText(_differences(old.scenario, self.workspace.document.scenario))
 
     def _restore(self) -> None:
-        if pinned := self.studio.choices.pinned:
-            self.studio.document.edit("Go back to the pinned scenario", **dict(pinned.scenario))
+        if pinned := self.workspace.choices.pinned:
+            self.workspace.document.edit("Go back to the pinned scenario", **dict(pinned.scenario))
 
 
 def _differences(old: Scenario, new: Scenario) -> str:
@@ -71,7 +76,8 @@ def _differences(old: Scenario, new: Scenario) -> str:
         for key, value in getattr(old, section)
         if value != getattr(getattr(new, section), key)
     ]
-    changed += ["the users"] * (old.users != new.users)
+    if old.users != new.users:
+        changed.append("the users")
     return "Changed: " + "; ".join(changed) if changed else "The scenario is the pinned one."
 
 

@@ -5,20 +5,21 @@ from functools import partial
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QPushButton, QTabWidget
 
-from ..studio import Panel, Studio
-from ..views.closeup import OVERLAYS
+from ..state.workspace import Workspace
 from ..views.colouring import COLOURINGS
-from ..views.live_plots import LivePlots
-from ..views.stage import PRESETS, Stage
-from ..views.stage_frame import StageFrame
+from ..views.panel import Panel
+from ..views.plots.live_plots import LivePlots
+from ..views.scene.closeup import OVERLAYS
+from ..views.scene.stage import PRESETS, Stage
+from ..views.scene.stage_frame import StageFrame
+from ..widgets.basics import Choice, action_button, column, holder, label, note, row, splitter, tooltip
+from ..widgets.lazy import Lazy
 from .beams import Interference, Pattern
 from .compare import Compare
 from .field import Field
 from .headline import Headline
-from .lazy import Lazy
 from .pinned import Pinned
 from .section import Section
-from .widgets import Choice, action_button, column, holder, label, note, row, splitter, tooltip
 
 ANALYSES = {
     "Compare": (Compare, "Rigid, Fourier and discrete baselines."),
@@ -31,13 +32,13 @@ ANALYSES = {
 
 
 class ScenePage(Panel):
-    def __init__(self, studio: Studio) -> None:
-        super().__init__(studio)
-        self.headline, self.stage, self.plots = Headline(studio), Stage(studio), LivePlots(studio)
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.headline, self.stage, self.plots = Headline(workspace), Stage(workspace), LivePlots(workspace)
         self.frame = StageFrame(self.stage)
         self.analysis = QTabWidget(usesScrollButtons=False)
         self.analysis.tabBar().setFont(note().font())
-        self.pages = {name: Lazy(partial(build, studio)) for name, (build, _) in ANALYSES.items()}
+        self.pages = {name: Lazy(partial(build, workspace)) for name, (build, _) in ANALYSES.items()}
         for name, page in self.pages.items():
             self.analysis.setTabToolTip(self.analysis.addTab(page, name), tooltip(ANALYSES[name][1]))
 
@@ -48,7 +49,7 @@ class ScenePage(Panel):
         self.pin.setToolTip(tooltip("Keep this result to compare with the next (Ctrl+P)."))
         self.pin.triggered.connect(self._pin)
         self.colouring = Choice(
-            COLOURINGS, "What the surface's colours show.", lambda key: studio.choose(colouring=key)
+            COLOURINGS, "What the surface's colours show.", lambda key: workspace.choose(colouring=key)
         )
         self.camera = Choice(
             {name: name for name in PRESETS},
@@ -82,20 +83,22 @@ class ScenePage(Panel):
         self.stage.look_from(preset)
 
     def draw(self) -> None:
-        choices = self.studio.choices
+        choices = self.workspace.choices
         self.colouring.show_key(choices.colouring)
         for key, action in self.overlays.items():
             action.setChecked(key in choices.overlays)
         # A view is as often short of height as of width, so an enlarged one takes the plots' room too.
         self.plots.setVisible(choices.enlarged is None)
-        self.pin.setEnabled(self.studio.session.is_current)
+        self.pin.setEnabled(self.workspace.playback.is_current)
 
     def _overlay_switch(self, key: str) -> QAction:
         title, tip = OVERLAYS[key]
         action = QAction(title, self, checkable=True, toolTip=tooltip(tip))
-        action.triggered.connect(lambda: self.studio.choose(overlays=self.studio.choices.overlays ^ {key}))
+        action.triggered.connect(
+            lambda: self.workspace.choose(overlays=self.workspace.choices.overlays ^ {key})
+        )
         return action
 
     def _pin(self) -> None:
-        self.studio.pin()
+        self.workspace.pin()
         self.open_analysis("Pinned")

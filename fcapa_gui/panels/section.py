@@ -7,18 +7,19 @@ from fcapa_model import Result
 from fcapa_model.arrays import Real
 from fcapa_model.geometry.base_shape import base_shape, grid_axes
 
-from ..studio import Panel, Studio
-from ..views.plot import DASHED, Plot
-from .numbers import Slider
-from .widgets import Choice, column, label, note, row
+from ..state.workspace import Workspace
+from ..views.panel import Panel
+from ..views.plots.plot import DASHED, Plot
+from ..widgets.basics import Choice, column, label, note, row
+from ..widgets.numbers import Slider
 
 _SAMPLES = 401
 _POSITIONS = 100
 
 
 class Section(Panel):
-    def __init__(self, studio: Studio) -> None:
-        super().__init__(studio)
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
         self.plot, self.key = Plot("Cross-section", "x (mm)", "y (mm)"), note()
         self.low, self.high, self.base, self.pinned, self.surface = curves = [
             pg.PlotCurveItem() for _ in range(5)
@@ -26,35 +27,39 @@ class Section(Panel):
         for curve in curves:
             self.plot.addItem(curve)
         self.along = Choice(
-            {"x": "Along x", "z": "Along z"}, "The direction of the cut.", lambda _: studio.mark_dirty()
+            {"x": "Along x", "z": "Along z"}, "The direction of the cut.", lambda _: workspace.mark_dirty()
         )
         self.position, self.position_text = Slider("Where the cut lies.", _POSITIONS), label()
         self.position.setValue(_POSITIONS // 2)
-        self.position.valueChanged.connect(lambda: studio.mark_dirty())
+        self.position.valueChanged.connect(lambda: workspace.mark_dirty())
         self.position_text.setFixedWidth(self.fontMetrics().horizontalAdvance("z = -8888 mm"))
         controls = row(self.along, self.position, self.position_text, stretch=self.position)
         self.setLayout(column(controls, self.plot, self.key, stretch=self.plot, margin=4))
 
     def inputs(self) -> object:
-        session = self.studio.session
+        playback = self.workspace.playback
         return (
-            session.shown,
-            session.is_current,
-            self.studio.choices.pinned,
+            playback.shown,
+            playback.is_current,
+            self.workspace.choices.pinned,
             self.along.currentData(),
             self.position.value(),
         )
 
     def draw(self) -> None:
-        session, theme, pinned = self.studio.session, self.studio.choices.theme, self.studio.choices.pinned
+        playback, theme, pinned = (
+            self.workspace.playback,
+            self.workspace.choices.theme,
+            self.workspace.choices.pinned,
+        )
         self.plot.restyle(theme)
-        if session.shown is None:
+        if playback.shown is None:
             return
         along, across = ("x", "z") if self.along.currentData() == "x" else ("z", "x")
-        axis, at, heights, base = self._cut(session.shown)
-        low, high = (base + side * 500 * session.shown.scenario.morph_range_m for side in (-1, 1))
+        axis, at, heights, base = self._cut(playback.shown)
+        low, high = (base + side * 500 * playback.shown.scenario.morph_range_m for side in (-1, 1))
         self.surface.setData(
-            axis, heights, pen=pg.mkPen(theme.accent if session.is_current else theme.muted, width=2)
+            axis, heights, pen=pg.mkPen(theme.accent if playback.is_current else theme.muted, width=2)
         )
         self.base.setData(axis, base, pen=pg.mkPen(theme.text))
         for curve, limit in ((self.low, low), (self.high, high)):
@@ -72,7 +77,7 @@ class Section(Panel):
         self.plot.table = header, np.column_stack([axis, heights, base, low, high])
         self.position_text.setText(f"{across} = {at:.4g} mm")
         self.key.setText(
-            "Thick: surface. Thin: base shape. Dashed: ξ limits." + " Orange: pinned." * bool(pinned)
+            "Thick: surface. Thin: base shape. Dashed: ξ limits." + (" Orange: pinned." if pinned else "")
         )
 
     def _cut(self, result: Result) -> tuple[Real, float, Real, Real]:

@@ -13,12 +13,13 @@ from fcapa_model import InputError, __version__
 from fcapa_model.studies import Outcome, Point, Study, run_study, save_study, summarize
 from fcapa_model.studies.store import would_replace
 
-from .. import prompts
-from ..studio import Panel, Studio
-from ..views.study_plot import StudyPlot
-from ..worker import Task
+from ..state.worker import Task
+from ..state.workspace import Workspace
+from ..views.panel import Panel
+from ..views.plots.study_plot import StudyPlot
+from ..widgets import prompts
+from ..widgets.basics import Choice, button, column, note, row
 from .study_form import StudyForm
-from .widgets import Choice, button, column, note, row
 
 _REDRAW_MS = 400
 _RUNS_KEPT = 20
@@ -26,11 +27,13 @@ _FIGURES = {"arpu": "Show ARPU", "stretch": "Show stretch"}
 
 
 class Studies(Panel):
-    def __init__(self, studio: Studio, cache: Path | None, show_scene: Callable[[str | None], None]) -> None:
+    def __init__(
+        self, workspace: Workspace, cache: Path | None, show_scene: Callable[[str | None], None]
+    ) -> None:
         """Runs are kept in `cache`, so that the same settings resume. `show_scene` may open an analysis."""
-        super().__init__(studio)
+        super().__init__(workspace)
         self._cache, self._show_scene = cache, show_scene
-        self._worker, self._saver = studio.new_worker(), studio.new_worker()
+        self._worker, self._saver = workspace.new_worker(), workspace.new_worker()
         self.study: Study | None = None
         self.outcomes: list[Outcome] = []
         self.running = False
@@ -61,7 +64,7 @@ class Studies(Panel):
         return None
 
     def draw(self) -> None:
-        self.plot.restyle(self.studio.choices.theme)
+        self.plot.restyle(self.workspace.choices.theme)
         self.form.setEnabled(not self.running)
         self.start.setEnabled(not self.running)
         self.cancel.setEnabled(self.running)
@@ -91,11 +94,11 @@ class Studies(Panel):
 
     def _start(self) -> None:
         try:
-            study = self.form.study(self.studio.document.scenario)
+            study = self.form.study(self.workspace.document.scenario)
         except InputError as error:
-            self.studio.problem.emit(str(error))
+            self.workspace.problem.emit(str(error))
             return
-        self.studio.problem.emit("")
+        self.workspace.problem.emit("")
         self.study, self.outcomes, self.running, self._pace = study, [], True, None
         cache, scheduler = self._cache, self.form.scheduler.text().strip() or None
 
@@ -103,7 +106,7 @@ class Studies(Panel):
             run_study(
                 study, cache and _folder_for(study, cache), scheduler=scheduler, overwrite=True,
                 on_progress=lambda outcomes: task.post(self._add, outcomes), cancelled=task.cancelled,
-                on_notice=lambda news: task.post(self.studio.notice.emit, news),
+                on_notice=lambda news: task.post(self.workspace.notice.emit, news),
             )  # fmt: skip
             task.post(self._finish, "")
 
@@ -126,9 +129,9 @@ class Studies(Panel):
         self.draw()
         failed = [outcome for outcome in self.outcomes if outcome.error]
         if error:
-            self.studio.problem.emit(f"The study stopped: {error}")
+            self.workspace.problem.emit(f"The study stopped: {error}")
         elif failed:
-            self.studio.problem.emit(
+            self.workspace.problem.emit(
                 f"{len(failed)} results failed and are left out. The first: {failed[0].error}"
             )
 
@@ -140,17 +143,17 @@ class Studies(Panel):
         try:
             reason = would_replace(study, folder, len(outcomes))
         except InputError as error:
-            self.studio.problem.emit(str(error))
+            self.workspace.problem.emit(str(error))
             return
         if reason and prompts.ask(self, f"{reason}. Replace that run?", "Replace") is None:
             return
 
         def job(task: Task) -> None:
             save_study(study, outcomes, folder, overwrite=bool(reason))
-            task.post(self.studio.notice.emit, f"Exported the {study.name} study to {folder}")
+            task.post(self.workspace.notice.emit, f"Exported the {study.name} study to {folder}")
 
-        self.studio.problem.emit("")
-        self._saver.submit(job, self.studio.problem.emit, must_finish=True)
+        self.workspace.problem.emit("")
+        self._saver.submit(job, self.workspace.problem.emit, must_finish=True)
 
     def _open_drop(self, point: Point) -> None:
         drops = [
@@ -163,10 +166,10 @@ class Studies(Panel):
         scenario = self.study.scenario_of(point.value, typical.drop, point.scheme)
         scheme = self.study.scheme(point.scheme)
         own = scheme.plain(scenario) if scheme.plain else None
-        self.studio.document.edit("Open a drop", **dict(own or scenario))
+        self.workspace.document.edit("Open a drop", **dict(own or scenario))
         self._show_scene(None if own else "Compare")
-        self.studio.choose(elements=point.scheme if scheme.has_elements else "")
-        self.studio.notice.emit(
+        self.workspace.choose(elements=point.scheme if scheme.has_elements else "")
+        self.workspace.notice.emit(
             f"Drop {typical.drop} of {self.study.label(point.scheme)}: ARPU {typical.arpu:.2f} bit/s/Hz"
         )
 

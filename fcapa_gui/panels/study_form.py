@@ -8,7 +8,7 @@ from fcapa_model.studies import STUDIES, Study
 from fcapa_model.studies.named_schemes import scheme_named
 from fcapa_model.studies.settings import MAX_DROPS, parse_values
 
-from .widgets import Choice, label, row, tooltip
+from ..widgets.basics import Choice, label, row, tooltip
 
 _STARTS = {"scene": "This scene's settings", "paper": "The paper's defaults"}
 _SOLVERS = {"": "Scenario's solver", "joint": "Joint solver", "paper": "Paper solver"}

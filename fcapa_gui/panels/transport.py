@@ -6,10 +6,11 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QAction, QColor, QIcon, QKeySequence, QPainter, QPixmap
 from PySide6.QtWidgets import QSpinBox
 
-from ..session import DEFAULT_PACE, State
-from ..studio import Panel, Studio
-from .numbers import Slider
-from .widgets import action_button, label, row, set_colour, tooltip
+from ..state.playback import DEFAULT_PACE, State
+from ..state.workspace import Workspace
+from ..views.panel import Panel
+from ..widgets.basics import action_button, label, row, set_colour, tooltip
+from ..widgets.numbers import Slider
 
 _Polygon = list[tuple[int, int]]
 
@@ -27,20 +28,20 @@ _SYMBOLS: dict[str, list[_Polygon]] = {
 
 
 class Transport(Panel):
-    def __init__(self, studio: Studio) -> None:
-        super().__init__(studio)
-        session = studio.session
-        self.run = self._action("Run", "Solve, and play the iterations.", "F5", session.play)
-        self.pause = self._action("Pause", "Hold this iteration; Run goes on from it.", "F6", session.pause)
-        self.step = self._action("Step", "Show the next iteration.", "F7", session.step)
-        self.stop = self._action("Stop", "End the solver and keep this iteration.", "F8", session.stop)
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        playback = workspace.playback
+        self.run = self._action("Run", "Solve, and play the iterations.", "F5", playback.play)
+        self.pause = self._action("Pause", "Hold this iteration; Run goes on from it.", "F6", playback.pause)
+        self.step = self._action("Step", "Show the next iteration.", "F7", playback.step)
+        self.stop = self._action("Stop", "End the solver and keep this iteration.", "F8", playback.stop)
         self.commands = self.run, self.pause, self.step, self.stop
         self.timeline = Slider("The iteration shown.", 0)
         self.timeline.setPageStep(1)
-        self.timeline.valueChanged.connect(session.seek)
+        self.timeline.valueChanged.connect(playback.seek)
         self.pace = QSpinBox(minimum=1, maximum=60, value=DEFAULT_PACE, suffix=" /s")
         self.pace.setToolTip(tooltip("How many iterations Run plays each second."))
-        self.pace.valueChanged.connect(session.set_pace)
+        self.pace.valueChanged.connect(playback.set_pace)
         self.status = label(bold=True)
         metrics = self.status.fontMetrics()
         self.status.setFixedSize(metrics.horizontalAdvance("Stopped at 888 of 888") + 8, metrics.height())
@@ -56,14 +57,14 @@ class Transport(Panel):
         self._painted_for = ""
 
     def draw(self) -> None:
-        session, theme = self.studio.session, self.studio.choices.theme
-        state, last = session.state, max(len(session.run.steps) - 1, 0)
-        at = session.shown.iterations if session.shown else 0
+        playback, theme = self.workspace.playback, self.workspace.choices.theme
+        state, last = playback.state, max(len(playback.run.steps) - 1, 0)
+        at = playback.shown.iterations if playback.shown else 0
         self.run.setEnabled(state is not State.PLAYING)
         self.pause.setEnabled(state in (State.PLAYING, State.SOLVING))
         self.stop.setEnabled(state in (State.PLAYING, State.SOLVING, State.PAUSED, State.UPDATING))
-        self.timeline.setEnabled(session.is_current and last > 0)
-        if session.is_current:
+        self.timeline.setEnabled(playback.is_current and last > 0)
+        if playback.is_current:
             self.timeline.blockSignals(True)
             self.timeline.setMaximum(last)
             self.timeline.blockSignals(False)
@@ -75,11 +76,11 @@ class Transport(Panel):
             State.SOLVING: f"Solving… iteration {at}",
             State.PLAYING: f"Iteration {at} of {last}",
             State.PAUSED: f"Paused at {at} of {last}",
-            State.STOPPED: f"Stopped at {at} of {last}" if session.is_current else "Stopped, out of date",
+            State.STOPPED: f"Stopped at {at} of {last}" if playback.is_current else "Stopped, out of date",
             State.SOLVED: f"Solved, {last} iteration" + ("" if last == 1 else "s"),
             State.FAILED: "Not solved",
         }[state]
-        self.status.setText("Shape held" if session.run.held and state is State.SOLVED else text)
+        self.status.setText("Shape held" if playback.run.held and state is State.SOLVED else text)
         colours = {State.SOLVED: theme.good, State.FAILED: theme.warning, State.STOPPED: theme.warning}
         set_colour(self.status, colours.get(state, theme.accent))
         if self._painted_for != theme.name:

@@ -8,11 +8,11 @@ from PySide6.QtGui import QColor
 from fcapa_model import InputError
 from fcapa_model.files.user_tables import parse_polarization
 
-from ..studio import Studio
+from ..state.figure_texts import figure_text
+from ..state.workspace import Workspace
 from ..theme import user_colour
-from .figures import figure_text
-from .numbers import parse_number
-from .widgets import tooltip
+from ..widgets.basics import tooltip
+from ..widgets.numbers import parse_number
 
 NAME, RATE, X, Y, Z, WEIGHT, POLARIZATION, NOISE = range(8)
 _COLUMNS = (
@@ -34,13 +34,13 @@ _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 class UserModel(QAbstractTableModel):
     """Holds its cells' text, and tells the view of just those that change: a drag repaints it every frame."""
 
-    def __init__(self, studio: Studio) -> None:
-        super().__init__(studio)
-        self._studio = studio
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._workspace = workspace
         self._cells: list[list[dict[int, Any]]] = []
 
     def update(self) -> None:
-        cells = [self._row(k) for k in range(len(self._studio.document.scenario.users))]
+        cells = [self._row(k) for k in range(len(self._workspace.document.scenario.users))]
         if len(cells) != len(self._cells):
             self.beginResetModel()
             self._cells = cells
@@ -71,13 +71,13 @@ class UserModel(QAbstractTableModel):
         return self._cells[index.row()][index.column()].get(role)
 
     def setData(self, index: _Index, value: Any, role: int = _Role.EditRole) -> bool:
-        document, k = self._studio.document, index.row()
+        document, k = self._workspace.document, index.row()
         if value == self.data(index, _Role.EditRole) or k >= len(document.scenario.users):
             return False
         try:
             change = self._parse(k, index.column(), str(value).strip())
         except InputError as error:
-            self._studio.problem.emit(f"{document.scenario.user_names[k]}, {error}")
+            self._workspace.problem.emit(f"{document.scenario.user_names[k]}, {error}")
             return False
         return document.edit("Edit user", users=document.users_with(k, **change))
 
@@ -91,11 +91,11 @@ class UserModel(QAbstractTableModel):
             raise InputError(f"{_COLUMNS[place][0]}: {text!r} is not a number")
         if place in (WEIGHT, NOISE):
             return {"weight" if place == WEIGHT else "noise_v2_m2": number}
-        position = self._studio.document.scenario.users[k].position_m
+        position = self._workspace.document.scenario.users[k].position_m
         return {"position_m": [number if axis == place - X else old for axis, old in enumerate(position)]}
 
     def _row(self, k: int) -> list[dict[int, Any]]:
-        user = self._studio.document.scenario.users[k]
+        user = self._workspace.document.scenario.users[k]
         name = user.name or f"User {k + 1}"
         direction = " ".join(f"{part:g}" for part in user.polarization)
         return [
@@ -113,10 +113,10 @@ class UserModel(QAbstractTableModel):
         ]
 
     def _rate(self, k: int) -> dict[int, Any]:
-        result, theme = self._studio.users_result, self._studio.choices.theme
+        result, theme = self._workspace.users_result, self._workspace.choices.theme
         if result is None:
             return {_Role.DisplayRole: "…", _Role.TextAlignmentRole: _RIGHT}
-        served, current = result.served[k], self._studio.session.is_current
+        served, current = result.served[k], self._workspace.playback.is_current
         return {
             _Role.DisplayRole: figure_text(result.rates[k]) if served else "not served",
             _Role.ForegroundRole: QColor(

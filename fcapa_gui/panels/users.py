@@ -9,17 +9,18 @@ from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 from fcapa_model import random_users
 from fcapa_model.scenario import reshuffled
 
-from ..studio import Panel, Studio
+from ..state.workspace import Workspace
+from ..views.panel import Panel
+from ..widgets.basics import action_button, column, label, row, tooltip
 from .user_model import NAME, WEIGHT, UserModel
-from .widgets import action_button, column, label, row, tooltip
 
 _WIDEST = ("██User 88", "not served", "-88.88", "88.88", "-88.88", "Weight", "Polarization", "8.88e-88")
 
 
 class Users(Panel):
-    def __init__(self, studio: Studio) -> None:
-        super().__init__(studio)
-        self.model, self.table = UserModel(studio), QTableView()
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.model, self.table = UserModel(workspace), QTableView()
         table, metrics = self.table, self.fontMetrics()
         table.setModel(self.model)
         table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
@@ -51,19 +52,26 @@ class Users(Panel):
         return sum(map(self.table.columnWidth, range(WEIGHT + 1))) + 14
 
     def inputs(self) -> object:
-        studio = self.studio
-        return studio.document.scenario.users, studio.users_result, studio.session.is_current, studio.selected
+        workspace = self.workspace
+        return (
+            workspace.document.scenario.users,
+            workspace.users_result,
+            workspace.playback.is_current,
+            workspace.selected,
+        )
 
     def draw(self) -> None:
-        selected = self.studio.selected
+        selected = self.workspace.selected
         self.model.update()
         # A pale selection, on which the user's colour and rate stay readable.
-        theme, palette = self.studio.choices.theme, QPalette()
+        theme, palette = self.workspace.choices.theme, QPalette()
         palette.setColor(QPalette.ColorRole.Highlight, QColor(theme.faint))
         palette.setColor(QPalette.ColorRole.HighlightedText, QColor(theme.text))
         self.table.setPalette(palette)
         # The plots and a crowded scene go by number, which a name hides.
-        self.table.verticalHeader().setVisible(any(user.name for user in self.studio.document.scenario.users))
+        self.table.verticalHeader().setVisible(
+            any(user.name for user in self.workspace.document.scenario.users)
+        )
         self.remove.setEnabled(self.model.rowCount() > 1)
         if self.table.currentIndex().row() != selected:
             flags = QItemSelectionModel.SelectionFlag.ClearAndSelect | QItemSelectionModel.SelectionFlag.Rows
@@ -79,22 +87,22 @@ class Users(Panel):
 
     def _select(self, index: QModelIndex) -> None:
         if index.isValid():
-            self.studio.choose(selected=index.row())
+            self.workspace.choose(selected=index.row())
 
     def _add(self) -> None:
-        users = self.studio.document.scenario.users
-        if self.studio.document.edit("Add user", users=users + random_users(1, secrets.randbits(32))):
-            self.studio.choose(selected=len(users))
+        users = self.workspace.document.scenario.users
+        if self.workspace.document.edit("Add user", users=users + random_users(1, secrets.randbits(32))):
+            self.workspace.choose(selected=len(users))
 
     def _remove(self) -> None:
         doomed = {index.row() for index in self.table.selectionModel().selectedRows()} or {
-            self.studio.selected
+            self.workspace.selected
         }
-        users = self.studio.document.scenario.users
-        self.studio.document.edit(
+        users = self.workspace.document.scenario.users
+        self.workspace.document.edit(
             "Remove users", users=[user for k, user in enumerate(users) if k not in doomed]
         )
 
     def _reshuffle(self) -> None:
-        document = self.studio.document
+        document = self.workspace.document
         document.edit("Reshuffle users", users=reshuffled(document.scenario.users, secrets.randbits(32)))

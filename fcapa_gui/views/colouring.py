@@ -1,15 +1,12 @@
 """What the colours of the surface mean."""
 
-from typing import NamedTuple
-
 import numpy as np
-from numpy.typing import NDArray
 
 from fcapa_model import Result, Scenario
 from fcapa_model.arrays import Real
 from fcapa_model.geometry.base_shape import base_shape, detail, grid_axes
 
-from ..theme import colour_table
+from ..state.legend import Legend
 
 COLOURINGS = {
     "height": "Height of the surface",
@@ -19,20 +16,6 @@ COLOURINGS = {
     "displacement": "Displacement",
     "slope": "Slope",
 }
-
-
-class Legend(NamedTuple):
-    title: str
-    colours: str
-    limits: tuple[float, float]
-
-    def colours_of(self, values: Real) -> NDArray[np.uint8]:
-        """(…, 3) RGB as on the bar, and grey where there is no bar."""
-        if not self.colours:
-            return np.full((*values.shape, 3), 128, np.uint8)
-        low, high = self.limits
-        rows = np.clip(256 * (values - low) / (high - low), 0, 255).astype(int)
-        return colour_table(self.colours)[rows, :3]
 
 
 def in_decibels(ratio: Real) -> Real:

@@ -6,7 +6,7 @@ from fcapa_model import Scenario
 from fcapa_model.arrays import Real
 from fcapa_model.scenario import USER_REGION_M
 
-from .ticks import tick_step
+from ..widgets.ticks import tick_step
 
 REGION = np.array(USER_REGION_M).T
 

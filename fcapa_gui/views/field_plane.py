@@ -1,45 +1,20 @@
 """A plane through the users, and the received power on it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from fcapa_model import Result, Scenario, received_power
-from fcapa_model.arrays import Real
 from fcapa_model.errors import CancelCheck
 
-from .colouring import Legend, in_decibels
+from ..state.field_map import FieldMap, Plane
+from ..state.legend import Legend
+from .colouring import in_decibels
 from .extent import extent
 
 PLANES = {"level": "Level (x–y)", "side": "Upright (y–z)", "facing": "Facing (x–z)", "pair": "Two users"}
 COARSE, FINE = 36, 144
 _DYNAMIC_RANGE_DB = 50
-
-
-@dataclass(frozen=True, eq=False)
-class Plane:
-    origin: Real
-    directions: Real
-    """(2, 3) unit vectors along the map's horizontal and vertical axes."""
-    limits: Real
-    """(2, 2): (low, high) along each."""
-    labels: tuple[str, str]
-
-    def coordinates(self, points: Real) -> tuple[Real, Real]:
-        """Each point's place on the map, and its distance from the plane."""
-        offsets = points - self.origin
-        return offsets @ self.directions.T, np.abs(offsets @ np.cross(*self.directions))
-
-
-@dataclass(frozen=True, eq=False)
-class FieldMap:
-    result: Result
-    plane: Plane
-    axes: tuple[Real, Real]
-    points: Real
-    decibels: Real
-    legend: Legend
 
 
 def plane_through(scenario: Scenario, kind: str, user: int, other: int, offset_m: float) -> Plane:

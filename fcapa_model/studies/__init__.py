@@ -1,7 +1,7 @@
 """Monte Carlo sweeps: the paper's studies and your own."""
 
 from .catalogue import STUDIES
-from .outcomes import Outcome
+from .outcomes import Outcome, Point
 from .outputs import save_study
 from .runner import run_study
 from .settings import Study

@@ -7,18 +7,18 @@ import time
 import psutil
 from report import finish, report
 
-from fcapa_gui.app import make_application
 from fcapa_gui.panels.scene_page import ANALYSES
-from fcapa_gui.session import State
+from fcapa_gui.shell.application import make_application
+from fcapa_gui.shell.window import MainWindow
+from fcapa_gui.state.playback import State
 from fcapa_gui.views.colouring import COLOURINGS
-from fcapa_gui.window import MainWindow
 from fcapa_model import default_scenario, random_users
 
 EDITS, WARM_UP = 2000, 500
 
 
 def edit(window, dice):
-    studio, document = window.studio, window.studio.document
+    workspace, document = window.workspace, window.workspace.document
     user = dice.randrange(len(document.scenario.users))
     place = random_users(1, dice.getrandbits(30))[0].position_m
     dice.choice(
@@ -39,8 +39,8 @@ def edit(window, dice):
         ]
     )()
     if dice.random() < 0.1:
-        studio.choose(colouring=dice.choice(list(COLOURINGS)), selected=user)
-        studio.choose(elements=dice.choice(["", "", "mimo"]))
+        workspace.choose(colouring=dice.choice(list(COLOURINGS)), selected=user)
+        workspace.choose(elements=dice.choice(["", "", "mimo"]))
         window.show_scene(dice.choice(list(ANALYSES)))
 
 
@@ -48,13 +48,13 @@ if __name__ == "__main__":
     application, window, dice = make_application(), MainWindow(default_scenario()), random.Random(0)
     window.resize(1280, 720)
     window.show()
-    window.studio.session.solve()
+    window.workspace.playback.solve()
     problems, actors, memory = [], set(), {}
-    window.studio.problem.connect(problems.append)
+    window.workspace.problem.connect(problems.append)
     for number in range(1, EDITS + 1):
         edit(window, dice)
         application.processEvents()
-        while number % 3 == 0 and window.studio.session.state not in (State.SOLVED, State.FAILED):
+        while number % 3 == 0 and window.workspace.playback.state not in (State.SOLVED, State.FAILED):
             time.sleep(0.002)
             application.processEvents()
         actors.add(sum(one.GetViewProps().GetNumberOfItems() for one in window.scene.stage.plotter.renderers))

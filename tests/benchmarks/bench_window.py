@@ -52,16 +52,17 @@ def bare(with_plot):
 
 
 def ours(limited):
-    from fcapa_gui import launch, preflight
+    from fcapa_gui import launch
+    from fcapa_gui.shell import preflight
 
     assert not preflight.missing_packages() and not preflight.display_problem()
     with launch.fast_imports():
         from PySide6.QtCore import QPoint, Qt
         from PySide6.QtTest import QTest
 
-        from fcapa_gui.app import make_application
         from fcapa_gui.assets import START
-        from fcapa_gui.window import MainWindow
+        from fcapa_gui.shell.application import make_application
+        from fcapa_gui.shell.window import MainWindow
         from fcapa_model import default_scenario, load_scenario
 
     scenario = default_scenario().replace(aperture={"max_stretch": 1.2}) if limited else load_scenario(START)
@@ -78,7 +79,7 @@ def ours(limited):
         QTest.mouseMove(
             stage.layer, start[0] + QPoint(round(40 * math.cos(frame / 5)), round(20 * math.sin(frame / 5)))
         )
-        move.surfaces.add(window.studio.session.shown)
+        move.surfaces.add(window.workspace.playback.shown)
 
     move.surfaces = set()
     return application, stage.plotter, move

@@ -8,7 +8,7 @@ from PySide6.QtCore import QSocketNotifier
 from PySide6.QtWidgets import QApplication
 
 from fcapa_gui import launch
-from fcapa_gui.window import MainWindow
+from fcapa_gui.shell.window import MainWindow
 
 
 def on_screen(widget, point=None):

@@ -3,8 +3,8 @@ from driver import Driver
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
-from fcapa_gui import prompts
-from fcapa_gui.window import MainWindow
+from fcapa_gui.shell.window import MainWindow
+from fcapa_gui.widgets import prompts
 from fcapa_model import default_scenario
 
 
@@ -42,6 +42,6 @@ def open_window(qtbot, tmp_path, answers):
 @pytest.fixture
 def app(open_window):
     driver = open_window()
-    driver.session.solve()
+    driver.playback.solve()
     driver.solved()
     return driver

@@ -8,9 +8,9 @@ from fcapa_model import far_field_gain
 
 
 def fine_map(app, panel):
-    app.until(lambda: not panel.worker.busy and app.studio.choices.field_map)
-    field = app.studio.choices.field_map
-    assert field.result is app.session.shown and field.decibels.shape == (FINE, FINE)
+    app.until(lambda: not panel.worker.busy and app.workspace.choices.field_map)
+    field = app.workspace.choices.field_map
+    assert field.result is app.playback.shown and field.decibels.shape == (FINE, FINE)
     return field
 
 
@@ -19,7 +19,7 @@ def fine_map(app, panel):
 )
 def test_the_field_at_the_user_is_that_users_power(app, plane, streams):
     app.document.edit("", users=app.document.users_with(2, polarization=[1, 0, 2]))
-    app.studio.choose(selected=2)
+    app.workspace.choose(selected=2)
     result, panel = app.solved(), app.analysis("Field")
     app.choose(panel.plane, plane)
     app.choose(panel.streams, streams)
@@ -40,9 +40,10 @@ def test_the_field_follows_a_drag_coarsely_and_the_plane_moves(app):
     panel = app.analysis("Field")
     height = fine_map(app, panel).points[0, 0, 2]
     app.drag_user(0, (12, 6), release=False)
-    app.until(lambda: app.studio.choices.field_map.result.scenario == app.scenario)
+    app.until(lambda: app.workspace.choices.field_map.result.scenario == app.scenario)
     assert (
-        app.studio.choices.field_map.decibels.shape == (COARSE, COARSE) and panel.readout.text() == "Preview"
+        app.workspace.choices.field_map.decibels.shape == (COARSE, COARSE)
+        and panel.readout.text() == "Preview"
     )
     app.mouse("release", app.stage, app.user_pixel(0))
     app.solved()
@@ -75,7 +76,7 @@ def test_pattern_matrix_and_section_show_the_result(app, result):
 
 
 def test_an_unserved_users_panels_say_so(app):
-    app.studio.choose(selected=7, colouring="phase")
+    app.workspace.choose(selected=7, colouring="phase")
     for name in ("Field", "Pattern"):
         panel = app.analysis(name)
         app.until(lambda panel=panel: "User 8 is not served" in panel.readout.text())

@@ -5,7 +5,7 @@ from driver import point_on
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
-from fcapa_gui.session import State
+from fcapa_gui.state.playback import State
 from fcapa_gui.theme import user_colour
 from fcapa_model import solve
 
@@ -17,12 +17,12 @@ def test_users_are_drawn_where_the_mouse_finds_them(app):
 
 
 def test_a_drag_moves_the_user_and_changes_the_rate_without_turning_the_camera(app):
-    before, start = app.session.shown, app.user_pixel(3)
+    before, start = app.playback.shown, app.user_pixel(3)
     eye = app.stage.world.renderer.GetActiveCamera().GetPosition()
     app.drag_user(3, (-40, -10), release=False)
-    app.until(lambda: app.session.shown.scenario == app.scenario)
-    assert app.session.state is State.PREVIEW and not app.session.is_current
-    assert app.session.shown.rates[3] != before.rates[3]
+    app.until(lambda: app.playback.shown.scenario == app.scenario)
+    assert app.playback.state is State.PREVIEW and not app.playback.is_current
+    assert app.playback.shown.rates[3] != before.rates[3]
     assert app.stage.world.renderer.GetActiveCamera().GetPosition() == eye
     assert (app.user_pixel(3) - start - QPointF(-40, -10)).manhattanLength() < 1
 
@@ -30,7 +30,7 @@ def test_a_drag_moves_the_user_and_changes_the_rate_without_turning_the_camera(a
     assert np.array_equal(app.solved().rates, solve(app.scenario).rates)
     moved = app.scenario.positions_m != before.scenario.positions_m
     assert np.argwhere(moved).tolist() == [[3, 0], [3, 1]]
-    assert app.window.scene.headline.values["arpu"].text() == f"{app.session.shown.arpu:.2f}"
+    assert app.window.scene.headline.values["arpu"].text() == f"{app.playback.shown.arpu:.2f}"
     assert app.document.undo_stack.count() == 1
     app.command("Undo")
     assert np.array_equal(app.solved().rates, before.rates)
@@ -84,7 +84,7 @@ def test_dragging_the_background_turns_only_that_camera(app):
 def test_the_morph_slider_changes_the_mesh_in_place(app):
     before, actors, slider = app.surface_points(), app.actor_count(), app.window.controls.morph.slider
     app.drag(slider, point_on(slider, 1 / 3), (slider.width() / 3, 0), release=False)
-    app.until(lambda: app.session.shown.scenario == app.scenario)
+    app.until(lambda: app.playback.shown.scenario == app.scenario)
     assert np.ptp(app.surface_points()[:, 1]) > 1.5 * np.ptp(before[:, 1])
     app.mouse("release", slider, point_on(slider, 2 / 3))
     result = app.solved()

@@ -45,10 +45,10 @@ def test_every_control_edits_its_field(app):
 
 
 def test_a_refused_value_snaps_back_and_leaves_the_scene(app):
-    controls, before = app.window.controls, app.session.shown
+    controls, before = app.window.controls, app.playback.shown
     app.type_into(controls.size_x.box, "0")
     app.until(lambda: "Width: must be at least" in app.banner)
-    assert controls.size_x.box.text() == "0.5 m" and app.session.shown is before and app.session.is_current
+    assert controls.size_x.box.text() == "0.5 m" and app.playback.shown is before and app.playback.is_current
     app.choose(controls.solver, "paper")
     assert app.solved().iterations == 20
     QTest.keyClick(controls.limits["max_slope"][0], Qt.Key.Key_Space)
@@ -110,13 +110,13 @@ def test_the_table_edits_users_and_shows_their_rates(app):
     assert app.window.scene.plots.rates.bars.opts["brushes"][1] == user_colour(1)
     for text, cause in (("abc", "not a number"), ("-1", "must be at least 0")):
         assert not model.setData(model.index(1, user_model.WEIGHT), text) and cause in app.banner
-    assert app.session.shown is result
+    assert app.playback.shown is result
 
 
 def test_add_remove_and_reshuffle(app):
     before = app.scenario.users
     app.command("Add user")
-    assert len(app.solved().rates) == 9 == app.window.users.model.rowCount() and app.studio.selected == 8
+    assert len(app.solved().rates) == 9 == app.window.users.model.rowCount() and app.workspace.selected == 8
     app.command("Remove")
     assert app.solved().scenario.users == before
     app.command("Reshuffle")
@@ -125,7 +125,7 @@ def test_add_remove_and_reshuffle(app):
 
 @pytest.mark.parametrize("kind", ["current", "user", "phase", "displacement", "slope"])
 def test_the_colours_are_the_results_own_values(app, kind):
-    app.studio.choose(selected=2)
+    app.workspace.choose(selected=2)
     app.choose(app.window.scene.colouring, kind)
     result = app.solved()
     u, v = oracle.fine_grid(result, 96)
@@ -145,7 +145,7 @@ def test_the_colours_are_the_results_own_values(app, kind):
 def test_a_name_stays_text(app, name):
     app.document.edit("", users=app.document.users_with(0, name=name))
     pattern = app.analysis("Pattern")
-    app.until(lambda: pattern.readout.text().startswith("Peak") and app.session.is_current)
+    app.until(lambda: pattern.readout.text().startswith("Peak") and app.playback.is_current)
     assert pattern.plot.plotItem.titleLabel.item.toPlainText() == f"Gain (dBi), {name}"
     assert app.window.users.model.index(0, 0).data() == name
     assert "<b>" not in app.window.users.model.index(0, 0).data(Qt.ItemDataRole.ToolTipRole)

@@ -13,9 +13,10 @@ from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QDialog, QLineEdit, QTableWidget, QWidget
 
-from fcapa_gui import export_commands, prompts
 from fcapa_gui.assets import EXAMPLES, START
-from fcapa_gui.session import State
+from fcapa_gui.shell import export_commands
+from fcapa_gui.state.playback import State
+from fcapa_gui.widgets import prompts
 from fcapa_model import default_scenario, load_scenario, save_scenario
 from fcapa_model.studies import Study, run_study
 
@@ -86,11 +87,11 @@ def test_dropped_files(app, tmp_path):
         QApplication.sendEvent(handle, QDragEnterEvent(QPointF(at), Qt.DropAction.CopyAction, data, *buttons))
         QApplication.sendEvent(handle, QDropEvent(QPointF(at), Qt.DropAction.CopyAction, data, *buttons))
 
-    before, actors = app.session.shown, app.actor_count()
+    before, actors = app.playback.shown, app.actor_count()
     pyvista.Cube().save(tmp_path / "cube.stl")
     drop("cube.stl")
     app.until(lambda: "cube.stl" in app.banner)
-    assert app.session.shown is before and app.session.is_current and app.actor_count() == actors
+    assert app.playback.shown is before and app.playback.is_current and app.actor_count() == actors
     save_scenario(scene(3), tmp_path / "a.toml")
     drop("a.toml")
     app.until(lambda: app.scenario == scene(3))
@@ -114,7 +115,7 @@ def test_users_by_menu_and_paste_and_a_height_map(app, answers, tmp_path):
     assert status(app) == "Read u.tsv: 1 user in row 2; columns z, y, x; positions in m (no unit stated)"
     QApplication.clipboard().setText("x\ty\tz\n1\tfar\t3")
     app.command("Paste users")
-    assert "the clipboard: row 2: y" in app.banner and app.session.is_current
+    assert "the clipboard: row 2: y" in app.banner and app.playback.is_current
     QApplication.clipboard().setText("1,5\t20\t3\n2\t21\t0\n")
     app.command("Paste users")
     assert app.solved().scenario.positions_m.tolist() == [[1.5, 20, 3], [2, 21, 0]]
@@ -129,7 +130,7 @@ def test_users_by_menu_and_paste_and_a_height_map(app, answers, tmp_path):
 def test_a_height_map_that_states_its_unit_or_is_refused_asks_for_none(app, answers):
     answers.append(TABLES / "map_x_row_only.csv")
     app.command("Import a height map")
-    assert "could be x coordinates" in app.banner and app.session.is_current
+    assert "could be x coordinates" in app.banner and app.playback.is_current
     answers.append(TABLES / "map_value_units_mm.txt")
     app.command("Import a height map")
     assert app.solved().scenario.aperture.height_map_m[0][0] == 0.00175 and not app.banner
@@ -186,8 +187,8 @@ def test_examples_open_untitled(app):
     ("suffix", "solid"), [(".stl", False), (".stl", True), (".obj", False), (".ply", False), (".vtp", False)]
 )
 def test_the_exported_mesh_is_the_surface_on_screen(app, answers, tmp_path, suffix, solid):
-    app.session.seek(2)
-    app.until(lambda: app.session.state is State.PAUSED)
+    app.playback.seek(2)
+    app.until(lambda: app.playback.state is State.PAUSED)
     dialog = app.window.exports.mesh_dialog
     app.choose(dialog.format, suffix)
     app.choose(dialog.unit, "m")
@@ -210,7 +211,7 @@ def test_results_pictures_data_animation_and_script(app, answers, tmp_path, resu
         assert picture.size == app.stage.size().toTuple() and len(picture.getcolors(10**6)) > 1000
     with Image.open(export(app, answers, "Animation", tmp_path / "a.gif")) as animation:
         assert animation.n_frames == result.iterations + 1
-    assert app.stage.closeup.result is app.session.shown
+    assert app.stage.closeup.result is app.playback.shown
     with Image.open(export(app, answers, "Picture (PNG)", tmp_path / "plot.png")) as picture:
         assert picture.size in [(plot.size() * 3).toTuple() for plot in app.window.scene.plots.plots]
     for plot, column, last in zip(
@@ -254,9 +255,9 @@ def test_layout_and_theme_are_remembered_and_reset(app, open_window):
     sizes = app.window.scene.above.sizes()
     app.window.close()
     again = open_window()
-    again.session.solve()
+    again.playback.solve()
     again.solved()
-    assert again.studio.choices.theme.name == "dark" and again.window.scene.above.sizes() == sizes
+    assert again.workspace.choices.theme.name == "dark" and again.window.scene.above.sizes() == sizes
     assert again.window.scene.pages["Section"].isVisible()
     again.command("Reset layout")
     assert not again.window.scene.analysis.isVisible() and again.window.scene.above.sizes()[0] > sizes[0]

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QApplication
 
 from fcapa_gui.assets import START
-from fcapa_gui.session import State
+from fcapa_gui.state.playback import State
 from fcapa_model import compare, evaluate, load_scenario, solve
 from fcapa_model.analysis.advice import AREA_NOTE
 
@@ -16,7 +16,7 @@ from fcapa_model.analysis.advice import AREA_NOTE
 @pytest.fixture
 def start(open_window):
     app = open_window(load_scenario(START))
-    app.session.solve()
+    app.playback.solve()
     app.solved()
     return app
 
@@ -32,23 +32,23 @@ def click_freeze(app):
 
 def test_the_gain_is_split_by_the_frozen_shape_also_during_a_drag(start):
     def expected():
-        rows = {row.scheme: row.arpu for row in compare(start.session.shown)}
+        rows = {row.scheme: row.arpu for row in compare(start.playback.shown)}
         having, changing = rows["frozen"] - rows["capa"], rows["fcapa"] - rows["frozen"]
         return f"{having:+.2f} is from having a shape and {round(changing, 2) + 0:+.2f} from changing it"
 
-    start.until(lambda: start.session.run.frozen_arpu)
+    start.until(lambda: start.playback.run.frozen_arpu)
     assert expected() in strip_of(start).line.text() and not strip_of(start).area.isVisible()
     start.drag_user(0, (40, 0), release=False)
-    start.until(lambda: start.session.shown.scenario == start.scenario)
-    assert start.session.state is State.PREVIEW and expected() in strip_of(start).line.text()
+    start.until(lambda: start.playback.shown.scenario == start.scenario)
+    assert start.playback.state is State.PREVIEW and expected() in strip_of(start).line.text()
 
 
 def test_freeze_holds_the_shape_shows_the_loss_and_exports_what_is_held(start, capsys):
-    before, points = start.session.shown, start.surface_points()
+    before, points = start.playback.shown, start.surface_points()
     click_freeze(start)
     start.drag_user(0, (60, 0))
     held = start.solved()
-    start.until(lambda: start.session.run.morphing)
+    start.until(lambda: start.playback.run.morphing)
     assert held.scenario == start.scenario != before.scenario
     assert np.array_equal(start.surface_points(), points)
     np.testing.assert_allclose(held.rates, oracle.integrate(held)[0], atol=0.01)
@@ -60,7 +60,7 @@ def test_freeze_holds_the_shape_shows_the_loss_and_exports_what_is_held(start, c
     exec(QApplication.clipboard().text(), {})
     assert f"ARPU {held.arpu:.6f}" in capsys.readouterr().out
     panel = start.analysis("Compare")
-    start.until(lambda: start.studio.details.rows)
+    start.until(lambda: start.workspace.costly.rows)
     assert [panel.table.item(0, n).text() for n in (0, 1)] == ["FCAPA, shape held", f"{held.arpu:.2f}"]
 
     click_freeze(start)
@@ -76,23 +76,23 @@ def test_freeze_ends_when_the_sheet_or_the_document_changes(start):
     assert "Freeze is off" in start.window.statusBar().currentMessage()
     click_freeze(start)
     start.document.reset(moved(start.scenario, 0, (3, 0, 0)), None)
-    assert start.solved().arpu == solve(start.scenario).arpu and start.session.held is None
+    assert start.solved().arpu == solve(start.scenario).arpu and start.playback.held is None
 
 
 def test_a_release_glides_through_true_surfaces_to_the_fresh_solve(open_window):
     app, seen = open_window(scene(max_stretch=1.2)), []
-    app.session.solve()
+    app.playback.solve()
     app.solved()
     app.document.preview(users=scene(seed=5).users)
-    app.until(lambda: app.session.shown.scenario == app.scenario)
-    seen.append(app.session.shown)
+    app.until(lambda: app.playback.shown.scenario == app.scenario)
+    seen.append(app.playback.shown)
 
     def record():
-        if app.session.shown is not seen[-1]:
-            seen.append(app.session.shown)
-            assert app.session.is_current == (app.session.state is not State.GLIDING)
+        if app.playback.shown is not seen[-1]:
+            seen.append(app.playback.shown)
+            assert app.playback.is_current == (app.playback.state is not State.GLIDING)
 
-    app.session.changed.connect(record)
+    app.playback.changed.connect(record)
     app.document.commit("")
     assert app.solved().arpu == solve(app.scenario).arpu
     whole = rms_between(seen[0], seen[-1])
@@ -106,7 +106,7 @@ def test_the_papers_scene_says_that_it_maximizes_area_and_offers_the_limits(app)
     strip = strip_of(app)
     assert strip.area.isVisible() and strip.area_note.text() == AREA_NOTE
     panel = app.analysis("Compare")
-    app.until(lambda: app.studio.details.rows)
+    app.until(lambda: app.workspace.costly.rows)
     assert "Flexible MIMO can lead" in panel.footnote.text()
     app.click(strip.offer)
     assert app.solved().stretch < 1.201 and not strip.area.isVisible()

@@ -14,7 +14,7 @@ import pytest
 from oracle import ROOT, scene
 from PIL import Image, ImageGrab
 
-from fcapa_gui import preflight
+from fcapa_gui.shell import preflight
 from fcapa_gui.theme import user_colour
 from fcapa_model import default_scenario, load_scenario, save_scenario
 
@@ -66,7 +66,7 @@ def launch(path):
 
 
 def solved(program):
-    program.until("app.session.state.name == 'SOLVED' and not app.studio.is_dirty")
+    program.until("app.playback.state.name == 'SOLVED' and not app.workspace.is_dirty")
     return program
 
 
@@ -186,7 +186,7 @@ def test_a_signal_ends_a_study_finishes_an_export_and_keeps_what_was_being_typed
     program.until("window.studies.content.outcomes")
     type_into(program, "window.controls.power.box", "0.02")
     workers = psutil.Process(program.pid).children()
-    write = f"__import__('fcapa_model').save_mesh(app.session.shown, {str(mesh)!r}, resolution=400)"
+    write = f"__import__('fcapa_model').save_mesh(app.playback.shown, {str(mesh)!r}, resolution=400)"
     program.ask(f"window.exports.worker.submit(lambda _: {write}, print, must_finish=True)")
     program.send_signal(signal.SIGINT)
     program.ends_cleanly(130)

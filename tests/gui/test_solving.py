@@ -7,8 +7,8 @@ from oracle import scene
 from PySide6.QtCore import QThread
 from PySide6.QtWidgets import QDockWidget
 
-from fcapa_gui import solving
-from fcapa_gui.session import State
+from fcapa_gui.state import solver_run
+from fcapa_gui.state.playback import State
 from fcapa_model import compare, radiated_power, result_at, solve
 
 
@@ -24,7 +24,7 @@ def gate(monkeypatch):
         return solve(scenario, **options)
 
     event.entered = []
-    monkeypatch.setattr(solving, "solve", held)
+    monkeypatch.setattr(solver_run, "solve", held)
     return event
 
 
@@ -33,11 +33,11 @@ def test_it_opens_solving_and_the_plots_gain_a_point_with_each_surface(open_wind
     plots = app.window.scene.plots
 
     def record():
-        if app.session.shown:
+        if app.playback.shown:
             counts = len(plots.arpu.dots.data), len(plots.convergence.dots.data)
-            seen[app.session.shown.iterations] = counts, app.surface_points().tobytes()
+            seen[app.playback.shown.iterations] = counts, app.surface_points().tobytes()
 
-    app.studio.refresh.connect(record)
+    app.workspace.refresh.connect(record)
     app.window.transport.pace.setValue(60)
     app.window.begin()
     app.solved()
@@ -52,20 +52,22 @@ def test_step_scrub_run_pause_and_stop(app, result):
     transport, headline = app.window.transport, app.window.scene.headline.values
     for iteration in range(3):
         transport.step.trigger()
-        app.until(lambda n=iteration: app.session.state is State.PAUSED and app.session.shown.iterations == n)
+        app.until(
+            lambda n=iteration: app.playback.state is State.PAUSED and app.playback.shown.iterations == n
+        )
         shown = result_at(result.scenario, result.history[: iteration + 1])
         assert (headline["arpu"].text(), headline["stretch"].text()) == (
             f"{shown.arpu:.2f}",
             f"{shown.stretch:.2f}×",
         )
-    app.until(lambda: app.session.run.finished)
+    app.until(lambda: app.playback.run.finished)
     app.mouse("click", transport.timeline, point_on(transport.timeline, 5 / result.iterations))
-    app.until(lambda: app.session.shown.iterations == 5)
+    app.until(lambda: app.playback.shown.iterations == 5)
     transport.pace.setValue(1)
     transport.run.trigger()
     app.until(lambda: transport.pause.isEnabled())
     transport.pause.trigger()
-    app.until(lambda: app.session.state is State.PAUSED)
+    app.until(lambda: app.playback.state is State.PAUSED)
     transport.stop.trigger()
     app.until(lambda: transport.status.text().startswith("Stopped at"))
     transport.pace.setValue(60)
@@ -75,19 +77,19 @@ def test_step_scrub_run_pause_and_stop(app, result):
 
 def test_steps_that_outrun_the_solver_are_not_lost(app, gate):
     for _ in range(3):
-        app.session.step()
+        app.playback.step()
     gate.set()
-    app.until(lambda: app.session.state is State.PAUSED and app.session.run.finished)
-    assert app.session.shown.iterations == 2
+    app.until(lambda: app.playback.state is State.PAUSED and app.playback.run.finished)
+    assert app.playback.shown.iterations == 2
 
 
 def test_the_newest_request_wins_and_a_stale_result_is_marked(app, gate, answers):
-    old, headline = app.session.shown, app.window.scene.headline.values["arpu"]
+    old, headline = app.playback.shown, app.window.scene.headline.values["arpu"]
     app.document.edit("", radio={"power_a2": 1})
     app.until(lambda: gate.entered)
     assert gate.entered[0][1] is not QThread.currentThread() and gate.entered[0][1].stackSize() == 8 * 2**20
-    assert app.session.shown is old and not app.session.is_current and app.studio.details.radiated is None
-    assert headline.palette().color(headline.foregroundRole()).name() == app.studio.choices.theme.muted
+    assert app.playback.shown is old and not app.playback.is_current and app.workspace.costly.radiated is None
+    assert headline.palette().color(headline.foregroundRole()).name() == app.workspace.choices.theme.muted
     app.command("Export mesh")
     assert "no result for this scenario" in app.banner
     for power in (2, 3, 4):
@@ -97,7 +99,7 @@ def test_the_newest_request_wins_and_a_stale_result_is_marked(app, gate, answers
 
 
 def test_an_idle_window_draws_nothing_and_its_3d_view_cannot_float(app, qtbot):
-    app.until(lambda: app.studio.details.radiated)
+    app.until(lambda: app.workspace.costly.radiated)
     qtbot.wait(200)
     with qtbot.assertNotEmitted(app.stage.plotter.frameSwapped, wait=500):
         pass
@@ -119,9 +121,9 @@ def test_stop_and_close_in_mid_solve(app, gate):
 def test_a_failure_shows_a_message_and_keeps_the_scene(app, monkeypatch):
     before = app.surface_points()
     with monkeypatch.context() as patch:
-        patch.setattr(solving, "solve", lambda *_, **__: 1 / 0)
+        patch.setattr(solver_run, "solve", lambda *_, **__: 1 / 0)
         app.document.edit("", radio={"power_a2": 1})
-        app.until(lambda: app.session.state is State.FAILED)
+        app.until(lambda: app.playback.state is State.FAILED)
     assert "ZeroDivisionError" in app.banner and np.array_equal(app.surface_points(), before)
     assert app.window.users.model.index(0, 1).data() == "…"
     app.document.edit("", aperture={"max_slope": 0.1, "morph_range_wavelengths": 0})
@@ -131,18 +133,20 @@ def test_a_failure_shows_a_message_and_keeps_the_scene(app, monkeypatch):
 
 
 def test_iterations_of_a_large_scene_are_all_checked_in_the_end(open_window, monkeypatch):
-    monkeypatch.setattr(solving, "_FREE_CHECKING_S", -1e9)
+    monkeypatch.setattr(solver_run, "_FREE_CHECKING_S", -1e9)
     app = open_window()
     app.window.transport.pace.setValue(60)
-    app.session.play()
-    assert sorted(app.session.run.frames) == [] and app.solved().iterations == len(app.session.run.frames) - 1
+    app.playback.play()
+    assert (
+        sorted(app.playback.run.frames) == [] and app.solved().iterations == len(app.playback.run.frames) - 1
+    )
 
 
 def test_costly_figures_and_baselines_follow_an_edit(app):
     panel, headline = app.analysis("Compare"), app.window.scene.headline.values
     app.document.edit("", aperture={"morph_range_wavelengths": 1})
     result = app.solved()
-    app.until(lambda: app.studio.details.rows and app.studio.details.radiated)
+    app.until(lambda: app.workspace.costly.rows and app.workspace.costly.radiated)
     rows = compare(result)
     assert [panel.table.item(n, 1).text() for n in range(len(rows))] == [f"{row.arpu:.2f}" for row in rows]
     assert [panel.table.item(n, 0).text()[0] != "*" for n in range(len(rows))] == [

@@ -9,13 +9,13 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 from scipy.ndimage import maximum_filter, minimum_filter
 
-from fcapa_gui.pictures import picture_of, save_animation
+from fcapa_gui.shell.pictures import picture_of, save_animation
+from fcapa_gui.state.legend import Legend
 from fcapa_gui.theme import colour_table, user_colour
-from fcapa_gui.views.axes import box_in_view
-from fcapa_gui.views.colouring import Legend
-from fcapa_gui.views.height_map import map_area
-from fcapa_gui.views.panes import pane_with_map, plain_pane, with_footer
-from fcapa_gui.views.relief import Relief
+from fcapa_gui.views.scene.axes import box_in_view
+from fcapa_gui.views.scene.height_map import map_area
+from fcapa_gui.views.scene.panes import pane_with_map, plain_pane, with_footer
+from fcapa_gui.views.scene.relief import Relief
 
 # For each preset, the directions in space of the screen's right and up.
 SCREEN_AXES = {
@@ -32,7 +32,7 @@ def app(open_window):
     driver.window.resize(1280, 720)
     driver.until(lambda: driver.window.windowHandle().width() == 1280)
     driver.window.reset_layout()
-    driver.session.solve()
+    driver.playback.solve()
     driver.solved()
     return driver
 
@@ -90,9 +90,9 @@ def seen_samples(app):
 
 
 def test_the_lit_surface_keeps_the_colours_of_its_bar_and_still_shows_depth(app):
-    app.studio.choose(overlays=frozenset(), enlarged="surface")
+    app.workspace.choose(overlays=frozenset(), enlarged="surface")
     for colouring in ("height", "current", "displacement", "slope"):
-        app.studio.choose(colouring=colouring)
+        app.workspace.choose(colouring=colouring)
         app.solved()
         QApplication.processEvents()
         (pixels, values), legend = seen_samples(app), app.stage.closeup.legend
@@ -119,7 +119,7 @@ def test_contours_lie_on_the_sheet_at_round_heights_and_are_seen(app):
     app.window.scene.look_from("Front")
     closeup = app.stage.closeup
     points = closeup.relief.positions(closeup.relief.contours)[::25].mean(axis=1)
-    heights = [app.session.shown.surface.heights(x, z).item() for x, _, z in points]
+    heights = [app.playback.shown.surface.heights(x, z).item() for x, _, z in points]
     np.testing.assert_allclose(points[:, 1], heights, atol=1.5e-3)
     ends = 1000 * closeup.relief.positions(closeup.relief.contours)[..., 1]
     np.testing.assert_allclose(ends, 20 * (ends / 20).round(), atol=1e-3)
@@ -180,8 +180,8 @@ def test_a_drag_swings_the_users_arrow_and_leaves_the_scales_alone(app):
     before, closeup = app.solved(), app.stage.closeup
     steady = closeup.legend, closeup.relief.step_mm, closeup.camera.project(np.eye(3)).tolist()
     app.drag_user(0, (-25, -20), release=False)
-    app.until(lambda: app.session.shown.scenario == app.scenario)
-    assert np.abs(app.session.shown.surface.control_points_m - before.surface.control_points_m).max() > 1e-3
+    app.until(lambda: app.playback.shown.scenario == app.scenario)
+    assert np.abs(app.playback.shown.surface.control_points_m - before.surface.control_points_m).max() > 1e-3
     assert (closeup.legend, closeup.relief.step_mm, closeup.camera.project(np.eye(3)).tolist()) == steady
     tips, users = closeup.directions.tips, app.scenario.positions_m
     cosines = (tips * users).sum(axis=1) / np.linalg.norm(tips, axis=1) / np.linalg.norm(users, axis=1)
@@ -221,7 +221,7 @@ def test_a_square_on_view_reads_true_and_takes_the_mouse(app, preset):
     app.drag_user(1, (24, -16))
     move = app.scenario.positions_m - before
     np.testing.assert_allclose(move[1], (24, -16) @ screen * camera.metres_per_pixel(), atol=1e-3)
-    assert np.count_nonzero(move) == 2 and app.studio.selected == 1
+    assert np.count_nonzero(move) == 2 and app.workspace.selected == 1
     QTest.mouseDClick(app.stage.layer, Qt.MouseButton.LeftButton, pos=empty.toPoint())
     assert camera.is_square_on and camera.metres_per_pixel() == pytest.approx(scale)
 
@@ -231,7 +231,7 @@ def test_of_two_users_in_line_the_mouse_takes_the_one_in_front(app):
     app.solved()
     app.window.scene.look_from("Front")
     app.mouse("click", app.stage, app.user_pixel(0))
-    assert app.studio.selected == 1
+    assert app.workspace.selected == 1
 
 
 def test_either_view_can_be_enlarged_alone_and_back(app):
@@ -271,8 +271,8 @@ def test_closing_with_a_view_enlarged_keeps_the_layout(app, open_window):
 
 
 def test_a_zoomed_surface_stays_out_of_the_legends_and_the_heading(app):
-    for overlays in (app.studio.choices.overlays, frozenset()):
-        app.studio.choose(overlays=overlays)
+    for overlays in (app.workspace.choices.overlays, frozenset()):
+        app.workspace.choose(overlays=overlays)
         app.command("Default camera")
         before, scene = picture(app), app.stage.panes["surface"].scene
         scroll(app, scene.center(), 12)
@@ -283,7 +283,7 @@ def test_a_zoomed_surface_stays_out_of_the_legends_and_the_heading(app):
         )
         assert scene.contains(changed) and changed.right() > scene.right() - 2
         edge = app.colour_at(QPointF(scene.right() - 2, scene.center().y()))
-        assert tuple(edge) != QColor(app.studio.choices.theme.base).getRgb()[:3]
+        assert tuple(edge) != QColor(app.workspace.choices.theme.base).getRgb()[:3]
 
 
 def test_an_animation_keeps_the_colours_of_the_view(app, tmp_path):

@@ -1,0 +1,148 @@
+"""New, Open, Save and the imports. A refused file leaves the scene as it was."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from PySide6.QtWidgets import QApplication, QWidget
+
+from fcapa_model import InputError, load_scenario, save_scenario
+from fcapa_model.files.disk import naming
+from fcapa_model.files.height_maps import read_height_table
+from fcapa_model.files.tables import TABLE_SUFFIXES
+from fcapa_model.files.user_tables import UserTable, parse_user_table, read_user_table
+
+from ..assets import START
+from ..state.workspace import Workspace
+from ..widgets import prompts
+from .preferences import Preferences
+from .recovery import Recovery
+
+_HEIGHT_UNITS = {"Metres": "m", "Centimetres": "cm", "Millimetres": "mm", "Micrometres": "um", "Inches": "in"}
+
+
+@contextlib.contextmanager
+def reporting(workspace: Workspace) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        workspace.problem.emit(str(error))
+
+
+def announce(workspace: Workspace, notice: str) -> None:
+    """Report a command that went well, and take down the banner of an earlier one that did not."""
+    workspace.problem.emit("")
+    workspace.notice.emit(notice)
+
+
+def finish_typing() -> None:
+    """A shortcut leaves the focus in a box, whose text would then be on screen but not in the scenario."""
+    if widget := QApplication.focusWidget():
+        widget.clearFocus()
+
+
+class FileCommands:
+    def __init__(self, window: QWidget, workspace: Workspace, preferences: Preferences) -> None:
+        self._window = window
+        self._workspace = workspace
+        self._document = workspace.document
+        self._preferences = preferences
+
+    def new(self) -> None:
+        if self.may_discard():
+            self._document.reset(load_scenario(START), None)
+
+    def open(self, path: Path | None = None, *, as_example: bool = False) -> None:
+        """An example opens without its path, so that Save never overwrites it."""
+        path = path or prompts.ask_to_open(
+            self._window, "Open a scenario", "Scenarios (*.toml);;All files (*)"
+        )
+        if path is None:
+            return
+        with reporting(self._workspace):
+            load_scenario(path)  # a bad file is refused before any question
+            if self.may_discard():
+                # Read again: the answer may have saved over this very file.
+                self._document.reset(load_scenario(path), None if as_example else path)
+                if not as_example:
+                    self._preferences.add_recent(path)
+
+    def open_dropped(self, path: Path) -> None:
+        (self.import_users if path.suffix.lower() in TABLE_SUFFIXES else self.open)(path)
+
+    def save(self) -> bool:
+        finish_typing()
+        return self._save_to(self._document.path) if self._document.path else self.save_as()
+
+    def save_as(self) -> bool:
+        finish_typing()
+        suggestion = (self._document.path or Path("scenario")).with_suffix(".toml")
+        path = prompts.ask_to_save(self._window, "Save the scenario", suggestion, "Scenarios")
+        return path is not None and self._save_to(path)
+
+    def may_discard(self) -> bool:
+        finish_typing()
+        if not self._document.modified:
+            return True
+        name = self._document.path.name if self._document.path else "this scenario"
+        answer = prompts.ask(self._window, f"Save the changes to {name}?", "Save", "Discard")
+        return answer == "Discard" or (answer == "Save" and self.save())
+
+    def import_users(self, path: Path | None = None) -> None:
+        if chosen := path or prompts.ask_to_open(self._window, "Import users", prompts.TABLES):
+            self._take_users(lambda: read_user_table(chosen), chosen.name)
+
+    def paste_users(self) -> None:
+        def read() -> UserTable:
+            with naming("the clipboard"):
+                return parse_user_table(QApplication.clipboard().text())
+
+        self._take_users(read, "the clipboard")
+
+    def import_height_map(self) -> None:
+        path = prompts.ask_to_open(self._window, "Import a height map", prompts.TABLES)
+        if path is None:
+            return
+        with reporting(self._workspace):
+            table = read_height_table(path)
+            unit = table.stated_unit or self._ask_height_unit(path)
+            if unit is None:
+                return
+            with naming(path):
+                heights, understood = table.in_metres(unit)
+            aperture = {"shape": "height_map", "height_map_m": heights}
+            if self._document.edit("Import a height map", aperture=aperture):
+                announce(self._workspace, f"Read {path.name}: {understood}")
+
+    def offer_recovery(self, recovery: Recovery) -> None:
+        with recovery.orphan() as orphan:
+            if orphan is None:
+                return
+            scenario, path, delete = orphan
+            name = path.name if path else "a scenario"
+            question = f"FCAPA Studio ended with unsaved changes to {name}. Recover them?"
+            answer = prompts.ask(self._window, question, "Recover", "Discard", refusal="Later")
+            if answer == "Recover":
+                self._document.reset(scenario, path, saved=False)
+                recovery.save()
+            if answer is not None:
+                delete()
+
+    def _ask_height_unit(self, path: Path) -> str | None:
+        answer = prompts.ask(self._window, f"In which unit are the heights of {path.name}?", *_HEIGHT_UNITS)
+        return None if answer is None else _HEIGHT_UNITS[answer]
+
+    def _take_users(self, read: Callable[[], UserTable], source: str) -> None:
+        with reporting(self._workspace):
+            users, understood = read()
+            if self._document.edit("Import users", users=users):
+                announce(self._workspace, f"Read {source}: {understood}")
+
+    def _save_to(self, path: Path) -> bool:
+        with reporting(self._workspace):
+            save_scenario(self._document.scenario, path)
+            self._document.mark_saved(path)
+            self._preferences.add_recent(path)
+            announce(self._workspace, f"Saved {path}")
+            return True
+        return False

@@ -1,0 +1,173 @@
+"""The menu bar."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox
+
+from fcapa_model import __version__
+
+from ..assets import EXAMPLES
+from ..panels.scene_page import ANALYSES, ScenePage
+from ..panels.transport import Transport
+from ..panels.users import Users
+from ..state.workspace import Workspace
+from ..theme import THEMES
+from ..views.plots.plot import Plot
+from ..views.scene.stage import PRESETS
+from .export_commands import ExportCommands
+from .file_commands import FileCommands
+from .preferences import Preferences
+from .shortcuts import show_shortcuts
+
+_ABOUT = (
+    f"FCAPA Studio {__version__}\n\nAn implementation of “Flexible Continuous Aperture Arrays” by "
+    "K. R. R. Ranasinghe, Z. Wang, G. T. F. de Abreu and E. Björnson."
+)
+
+
+@dataclass(frozen=True)
+class WindowParts:
+    """What the menus act on."""
+
+    window: QMainWindow
+    workspace: Workspace
+    preferences: Preferences
+    files: FileCommands
+    exports: ExportCommands
+    users: Users
+    scene: ScenePage
+    transport: Transport
+    show_scene: Callable[..., None]
+    show_studies: Callable[[], None]
+    set_theme: Callable[[str], None]
+    reset_layout: Callable[[], None]
+
+
+def add(menu: QMenu, text: str, command: Callable[[], Any], keys: str = "") -> QAction:
+    action = menu.addAction(text)
+    action.setShortcuts([QKeySequence(one) for one in keys.split()])
+    action.triggered.connect(lambda: command())
+    return action
+
+
+def add_plot_exports(menu: QMenu, exports: ExportCommands, plot: Plot) -> None:
+    add(menu, "Picture (PNG)…", partial(exports.plot_picture, plot))
+    add(menu, "Data (CSV)…", partial(exports.plot_data, plot))
+
+
+def build_menus(parts: WindowParts) -> None:
+    for title, fill in (
+        ("&File", _file), ("&Edit", _edit), ("&View", _view), ("&Solver", _solver),
+        ("E&xamples", _examples), ("&Help", _help),
+    ):  # fmt: skip
+        fill(parts.window.menuBar().addMenu(title), parts)
+
+
+def _file(menu: QMenu, parts: WindowParts) -> None:
+    files, exports = parts.files, parts.exports
+    add(menu, "&New", files.new, "Ctrl+N")
+    add(menu, "&Open…", files.open, "Ctrl+O")
+    _refilled(menu.addMenu("Open &recent"), partial(_recent, parts=parts))
+    add(menu, "&Save", files.save, "Ctrl+S")
+    add(menu, "Save &as…", files.save_as, "Ctrl+Shift+S")
+    menu.addSeparator()
+    add(menu, "Import &users…", files.import_users, "Ctrl+I")
+    add(menu, "Import a &height map…", files.import_height_map)
+    menu.addSeparator()
+    add(menu, "Export &mesh…", exports.mesh, "Ctrl+E")
+    more = menu.addMenu("&Export")
+    add(more, "Result for NumPy (NPZ)…", partial(exports.result, ".npz"))
+    add(more, "Result for MATLAB (MAT)…", partial(exports.result, ".mat"))
+    add(more, "Users and rates (CSV)…", partial(exports.result, ".csv"))
+    more.addSeparator()
+    add(more, "Picture of the 3D view…", exports.view_picture)
+    add(more, "Picture of the window…", exports.window_picture)
+    add(more, "Animation of the morph (GIF)…", exports.animation)
+    _refilled(more.addMenu("Plots on screen"), partial(_plots, parts=parts))
+    menu.addSeparator()
+    add(menu, "&Quit", parts.window.close, "Ctrl+Q")
+
+
+def _refilled(menu: QMenu, fill: Callable[[QMenu], None]) -> None:
+    def refill() -> None:
+        for old in menu.findChildren(QMenu):
+            old.deleteLater()
+        menu.clear()
+        fill(menu)
+
+    menu.aboutToShow.connect(refill)
+
+
+def _recent(menu: QMenu, parts: WindowParts) -> None:
+    for path in parts.preferences.recent:
+        add(menu, str(path).replace("&", "&&"), partial(parts.files.open, path))
+    if menu.isEmpty():
+        menu.addAction("No recent files").setEnabled(False)
+
+
+def _plots(menu: QMenu, parts: WindowParts) -> None:
+    for plot in parts.window.findChildren(Plot):
+        if plot.isVisible():
+            add_plot_exports(menu.addMenu(plot.name), parts.exports, plot)
+
+
+def _edit(menu: QMenu, parts: WindowParts) -> None:
+    stack, users = parts.workspace.document.undo_stack, parts.users
+    undo, redo = stack.createUndoAction(menu, "&Undo"), stack.createRedoAction(menu, "&Redo")
+    undo.setShortcut(QKeySequence("Ctrl+Z"))
+    redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
+    menu.addActions([undo, redo])
+    menu.addSeparator()
+    menu.addActions([users.add, users.remove, users.reshuffle])
+    add(menu, "&Paste users", parts.files.paste_users, "Ctrl+V")
+    menu.addSeparator()
+    add(menu, "&Copy as Python", parts.exports.copy_as_python, "Ctrl+Shift+C")
+
+
+def _view(menu: QMenu, parts: WindowParts) -> None:
+    add(menu, "Scene", parts.show_scene, "F2")
+    add(menu, "Studies", parts.show_studies, "F3")
+    menu.addSeparator()
+    menu.addAction(parts.scene.show_analysis)
+    for name in ANALYSES:
+        add(menu, f"    {name}", partial(parts.show_scene, name))
+    menu.addAction(parts.scene.pin)
+    menu.addSeparator()
+    for number, preset in enumerate(PRESETS, 1):
+        add(menu, f"{preset} camera", partial(parts.scene.look_from, preset), f"Ctrl+{number}")
+    menu.addMenu("Show on the surface").addActions(list(parts.scene.overlays.values()))
+    for action in parts.scene.frame.enlarge.values():
+        menu.addAction(action)
+        action.triggered.connect(lambda: parts.show_scene())
+    menu.addSeparator()
+    group = QActionGroup(menu)
+    for name in THEMES:
+        action = group.addAction(add(menu, f"{name.capitalize()} theme", partial(parts.set_theme, name)))
+        action.setCheckable(True)
+        action.setChecked(name == parts.workspace.choices.theme.name)
+    add(menu, "Reset layout", partial(_reset_layout, parts))
+
+
+def _reset_layout(parts: WindowParts) -> None:
+    parts.workspace.choose(enlarged=None)
+    parts.reset_layout()
+
+
+def _solver(menu: QMenu, parts: WindowParts) -> None:
+    menu.addActions(list(parts.transport.commands))
+    menu.addSeparator()
+    menu.addAction(parts.scene.headline.morphing.freeze)
+
+
+def _examples(menu: QMenu, parts: WindowParts) -> None:
+    for title, path in EXAMPLES.items():
+        add(menu, title, partial(parts.files.open, path, as_example=True))
+
+
+def _help(menu: QMenu, parts: WindowParts) -> None:
+    add(menu, "&Shortcuts", partial(show_shortcuts, parts.window), "F1")
+    add(menu, "&About", lambda: QMessageBox.about(parts.window, "About", _ABOUT))

@@ -1,0 +1,42 @@
+"""The sheet of shortcuts, made from the menus."""
+
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMainWindow, QMenu
+
+from ..widgets.basics import column
+from ..widgets.text_table import TextTable
+
+_MOUSE = (
+    ("Move a user", "Drag it"),
+    ("Move a user up or down", "Shift+drag"),
+    ("Abandon a drag", "Esc"),
+    ("Turn, pan, zoom the view", "Drag, right-drag, scroll"),
+    ("Reset a view", "Double-click"),
+    ("Export a plot", "Right-click it"),
+)
+
+
+def show_shortcuts(window: QMainWindow) -> None:
+    actions = [action for menu in window.menuBar().findChildren(QMenu) for action in menu.actions()]
+    native = QKeySequence.SequenceFormat.NativeText
+    keyed = [
+        (
+            action.text().replace("&", "").strip("… "),
+            ", ".join(keys.toString(native) for keys in action.shortcuts()),
+        )
+        for action in actions
+        if action.shortcuts()
+    ]
+    rows = [
+        *_MOUSE,
+        *((text.split()[0] if text.startswith(("Undo", "Redo")) else text, keys) for text, keys in keyed),
+    ]
+    dialog, table = QDialog(window), TextTable({"Command": "", "Mouse or keys": ""})
+    table.show_rows(rows, [""] * len(rows))
+    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+    buttons.rejected.connect(dialog.reject)
+    dialog.setWindowTitle("Shortcuts")
+    dialog.setLayout(column(table, buttons, margin=8))
+    dialog.resize(440, 600)
+    dialog.finished.connect(dialog.deleteLater)
+    dialog.show()

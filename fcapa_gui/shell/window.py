@@ -1,0 +1,214 @@
+"""The main window: it lays the panels out, remembers that layout, and closes everything down."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QPoint, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
+from PySide6.QtWidgets import (
+    QFrame,
+    QMainWindow,
+    QMenu,
+    QScrollArea,
+    QStackedWidget,
+    QTabBar,
+    QWidget,
+)
+
+from fcapa_model import Scenario
+
+from ..assets import ICON
+from ..panels.controls import Controls
+from ..panels.scene_page import ScenePage
+from ..panels.transport import Transport
+from ..panels.users import Users
+from ..state.workspace import Workspace
+from ..theme import THEMES, apply_theme
+from ..views.plots.plot import Plot
+from ..widgets.banner import Banner
+from ..widgets.basics import column, holder, row, splitter
+from ..widgets.lazy import Lazy
+from .export_commands import ExportCommands
+from .file_commands import FileCommands, finish_typing
+from .menus import WindowParts, add_plot_exports, build_menus
+from .preferences import Preferences
+from .recovery import Recovery
+
+_LARGEST_DEFAULT = (1600, 920)
+_TITLE_BAR = 40
+_FIRST_PICTURE_MS = 2000
+"""The longest wait for it: a window that starts minimized draws nothing."""
+_NOTICE_MS = 15_000
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, scenario: Scenario, path: Path | None = None, home: Path | None = None) -> None:
+        """`home` holds the preferences, the recovery copies and the studies. Without it nothing is kept."""
+        super().__init__()
+        self.setWindowIcon(QIcon(str(ICON)))
+        self.setAcceptDrops(True)
+        self._home, self._closed = home, False
+        self.preferences = Preferences(home)
+        self.workspace = workspace = Workspace(self, scenario, path)
+        self.recovery = home and Recovery(workspace, home / "recovery")
+        self.set_theme(self.preferences.get("theme", "light"))
+
+        self.controls, self.users, self.transport = (
+            Controls(workspace),
+            Users(workspace),
+            Transport(workspace),
+        )
+        self.scene, self.studies = ScenePage(workspace), Lazy(self._build_studies)
+        self.files = FileCommands(self, workspace, self.preferences)
+        self.exports = ExportCommands(self, workspace, self.scene.stage, self.show_scene)
+        self._lay_out()
+        build_menus(
+            WindowParts(
+                self, workspace, self.preferences, self.files, self.exports, self.users, self.scene,
+                self.transport, self.show_scene, self.show_studies, self.set_theme, self.reset_layout,
+            )
+        )  # fmt: skip
+        self.banner = Banner(self)
+        workspace.problem.connect(self.banner.show_message)
+        workspace.problem.connect(self.statusBar().clearMessage)
+        workspace.document.changed.connect(self.banner.hide)
+        workspace.notice.connect(lambda text: self.statusBar().showMessage(text, _NOTICE_MS))
+        workspace.document.file_changed.connect(self._show_title)
+        self._show_title()
+        self.reset_layout()
+        self._restore_layout()
+        if path:
+            self.preferences.add_recent(path)
+
+    def begin(self) -> None:
+        """Play the first solve, and offer whatever a crash left behind."""
+        # After the first picture, which the solver's imports would otherwise hold up.
+        self._first_picture = QTimer(self, singleShot=True, interval=_FIRST_PICTURE_MS)
+        self._first_picture.timeout.connect(self._begin_now)
+        self._first_picture.start()
+        self.scene.stage.plotter.frameSwapped.connect(self._hurry, Qt.ConnectionType.SingleShotConnection)
+
+    def show_scene(self, analysis: str | None = None) -> None:
+        self.tabs.setCurrentIndex(0)
+        if analysis:
+            self.scene.open_analysis(analysis)
+
+    def show_studies(self) -> None:
+        self.tabs.setCurrentIndex(1)
+
+    def show_plot_menu(self, plot: Plot, at: QPoint) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        add_plot_exports(menu, self.exports, plot)
+        menu.popup(at)
+
+    def set_theme(self, name: str) -> None:
+        theme = THEMES.get(name, THEMES["light"])
+        apply_theme(theme)
+        self.workspace.choose(theme=theme)
+        self.preferences.set("theme", theme.name)
+
+    def reset_layout(self) -> None:
+        self.scene.show_analysis.setChecked(False)
+        if not self.isVisible():
+            room = QGuiApplication.primaryScreen().availableSize()
+            self.resize(min(room.width(), _LARGEST_DEFAULT[0]), min(room.height(), _LARGEST_DEFAULT[1]))
+            if room.height() < _LARGEST_DEFAULT[1] + _TITLE_BAR:
+                self.setWindowState(Qt.WindowState.WindowMaximized)
+        side, controls = self.users.preferred_width(), self.controls.sizeHint().height()
+        width, height = self.width() - side, self.height() - 150
+        sizes = {
+            "main": (side, width),
+            "side": (controls, self.height() - 50 - controls),
+            "above": (0.68 * height, 0.32 * height),
+            "beside": (0.62 * width, 0.38 * width),
+        }
+        for one in self._splitters:
+            one.setSizes([round(size) for size in sizes[one.objectName()]])
+
+    def close_unasked(self) -> None:
+        """For a signal from the terminal: unsaved work stays as a recovery copy."""
+        if not self._closed:
+            finish_typing()
+            self.workspace.document.commit("Unfinished drag")
+        self._shut_down(keep_unsaved=True)
+        self.close()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self._closed or self.files.may_discard():
+            self._shut_down(keep_unsaved=False)
+        else:
+            event.ignore()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        path = next(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile())
+        # Later, so that a question does not freeze the program that the file came from.
+        QTimer.singleShot(0, self, lambda: self.files.open_dropped(path))
+
+    def _hurry(self) -> None:
+        if self._first_picture.isActive():
+            self._first_picture.start(0)
+
+    def _begin_now(self) -> None:
+        self.workspace.playback.play()
+        if self.recovery:
+            self.files.offer_recovery(self.recovery)
+
+    def _lay_out(self) -> None:
+        self.tabs, pages = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False), QStackedWidget()
+        for title, page in (("Scene", self.scene), ("Studies", self.studies)):
+            self.tabs.addTab(title)
+            pages.addWidget(page)
+        self.tabs.currentChanged.connect(pages.setCurrentIndex)
+        self.tabs.currentChanged.connect(lambda index: self.transport.setVisible(index == 0))
+        policy = self.transport.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self.transport.setSizePolicy(policy)
+        top = row(self.tabs, self.transport, stretch=self.transport)
+        top.setSpacing(18)
+        right = column(top, pages, stretch=pages)
+        right.setContentsMargins(0, 4, 6, 0)
+
+        scroller = QScrollArea(widgetResizable=True)
+        scroller.setFrameShape(QFrame.Shape.NoFrame)
+        scroller.setWidget(self.controls)
+        side = splitter("side", True, scroller, self.users, (0, 1))
+        main = splitter("main", False, side, holder(right), (0, 1))
+        self.setCentralWidget(main)
+        self._splitters = main, side, self.scene.above, self.scene.beside
+
+    def _build_studies(self) -> QWidget:
+        from ..panels.studies import Studies
+
+        return Studies(self.workspace, self._home and self._home / "studies", self.show_scene)
+
+    def _show_title(self) -> None:
+        document = self.workspace.document
+        name = document.path.name if document.path else "Untitled"
+        self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] — FCAPA Studio")
+        self.setWindowModified(document.modified)
+
+    def _restore_layout(self) -> None:
+        self.restoreGeometry(self.preferences.get("geometry", QByteArray()))
+        for one in self._splitters:
+            one.restoreState(self.preferences.get(one.objectName(), QByteArray()))
+        self.scene.analysis.setCurrentIndex(self.preferences.get("analysis_tab", 0))
+        self.scene.show_analysis.setChecked(self.preferences.get("analysis_shown", False))
+
+    def _shut_down(self, *, keep_unsaved: bool) -> None:
+        if self._closed:
+            return
+        self._closed = True
+        self.preferences.set("geometry", self.saveGeometry())
+        for one in self._splitters:
+            self.preferences.set(one.objectName(), one.saveState())
+        self.preferences.set("analysis_tab", self.scene.analysis.currentIndex())
+        self.preferences.set("analysis_shown", self.scene.show_analysis.isChecked())
+        if self.recovery:
+            self.recovery.close(keep=keep_unsaved)
+        self.hide()
+        self.workspace.close()
+        self.scene.stage.plotter.close()

@@ -1,0 +1,1 @@
+"""What the window knows: the document, its results and the threads that compute them. No widgets."""

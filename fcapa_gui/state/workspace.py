@@ -1,0 +1,102 @@
+"""What the panels share. Any change marks it dirty, and one timer then lets every panel redraw once."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from fcapa_model import Result, Scenario
+
+from ..theme import THEMES, Theme
+from .costly_figures import CostlyFigures
+from .document import Document
+from .field_map import FieldMap
+from .messages import in_window_terms
+from .playback import Playback, State
+from .worker import Worker
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the user has chosen to look at. None of it changes a result."""
+
+    selected: int = 0
+    colouring: str = "height"
+    overlays: frozenset[str] = frozenset({"contours", "band", "directions", "height_map"})
+    """What is drawn on and around the surface."""
+    enlarged: str | None = None
+    """The 3D view that is shown alone: "surface" or "users"."""
+    elements: str = ""
+    """The scheme whose discrete elements the close-up shows."""
+    pinned: Result | None = None
+    field_map: FieldMap | None = None
+    theme: Theme = THEMES["light"]
+
+
+class Workspace(QObject):
+    refresh = Signal()
+    problem = Signal(str)
+    """For the banner, which an empty message hides."""
+    notice = Signal(str)
+    """For the status bar."""
+
+    def __init__(self, parent: QObject, scenario: Scenario, path: Path | None) -> None:
+        super().__init__(parent)
+        self._workers: list[Worker] = []
+        self._timer = QTimer(self, singleShot=True, interval=0)
+        self._timer.timeout.connect(self.refresh)
+        self.choices = Choices()
+        self.document = Document(self, scenario, path)
+        self.playback = Playback(self, self.document, self.new_worker())
+        self.costly = CostlyFigures(self, self.playback, self.new_worker)
+        for source in (self.document.refused, self.playback.changed, self.costly.changed):
+            source.connect(self.mark_dirty)
+        self.document.refused.connect(lambda message: self.problem.emit(in_window_terms(message)))
+        self.playback.thawed.connect(lambda: self.notice.emit("Freeze is off, because the sheet has changed"))
+        self.playback.failed.connect(
+            lambda message: self.problem.emit(f"Not solved: {in_window_terms(message)}")
+        )
+
+    @property
+    def is_dirty(self) -> bool:
+        return self._timer.isActive()
+
+    @property
+    def selected(self) -> int:
+        return min(self.choices.selected, len(self.document.scenario.users) - 1)
+
+    @property
+    def users_result(self) -> Result | None:
+        """The result whose rates may stand beside the document's users: current, or about to be replaced."""
+        shown = self.playback.shown
+        if shown and self.playback.state in (State.PREVIEW, State.GLIDING, State.UPDATING):
+            return shown if shown.scenario.user_names == self.document.scenario.user_names else None
+        return shown if self.playback.is_current else None
+
+    def selected_in(self, result: Result) -> int:
+        return min(self.selected, len(result.rates) - 1)
+
+    def choose(self, **changes: Any) -> None:
+        self.choices = replace(self.choices, **changes)
+        self.mark_dirty()
+
+    def pin(self) -> None:
+        if self.playback.is_current:
+            self.choose(pinned=self.playback.shown)
+
+    def mark_dirty(self) -> None:
+        if not self._timer.isActive():
+            self._timer.start()
+
+    def new_worker(self) -> Worker:
+        self._workers.append(Worker(self))
+        return self._workers[-1]
+
+    def close(self) -> None:
+        """Cancel and join every thread."""
+        self.blockSignals(True)
+        for worker in self._workers:
+            worker.close()
+        for worker in self._workers:
+            worker.wait()

@@ -1,0 +1,1 @@
+"""The 2D plots, each with its data for export."""

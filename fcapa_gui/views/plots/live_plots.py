@@ -1,0 +1,165 @@
+"""The three plots under the 3D view, which advance with it."""
+
+import math
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QHBoxLayout
+
+from fcapa_model import Result
+
+from ...state.solver_run import Run
+from ...state.workspace import Workspace
+from ...theme import Theme, user_colour
+from ...widgets.ticks import tick_text, ticks
+from ..panel import Panel
+from .plot import DASHED, Plot
+
+_SMALLEST_CHANGE = 1e-9
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+class _ByIteration(Plot):
+    def __init__(self, name: str, y_label: str) -> None:
+        super().__init__(name, "Iteration", y_label)
+        self.set_heading(name)
+        self.curve, self.dots = pg.PlotCurveItem(), pg.ScatterPlotItem(size=6, pen=None)
+        self.addItem(self.curve)
+        self.addItem(self.dots)
+
+    def _show(self, run: Run, x: range, y: list[float], limits: tuple[float, float], colour: str) -> None:
+        self.curve.setData(np.array(x), np.array(y), pen=pg.mkPen(colour, width=1.6))
+        self.dots.setData(np.array(x), np.array(y), brush=colour)
+        last = max(len(run.steps) - 1, 5)
+        self.set_ticks("bottom", [(n, tick_text(n)) for n in ticks(0, last, 5)])
+        self.set_limits((-0.03 * last, 1.03 * last), limits)
+
+
+class ArpuPlot(_ByIteration):
+    def __init__(self) -> None:
+        super().__init__("ARPU by iteration", "bit/s/Hz")
+        self.flat, self.pinned = (
+            pg.InfiniteLine(angle=0, label=text, labelOpts={"position": place})
+            for text, place in (("flat, rigid", 0.99), ("pinned", 0.6))
+        )
+        for line in (self.flat, self.pinned):
+            self.addItem(line)
+            line.hide()
+
+    def show_run(self, run: Run, last: int, pinned: Result | None, colour: str, theme: Theme) -> None:
+        rates = [step.arpu for step in run.figures(last)]
+        self.table = (
+            ("iteration", "arpu", "flat_arpu"),
+            [(n, rate, run.flat_arpu) for n, rate in enumerate(rates)],
+        )
+        levels = [step.arpu for step in run.steps]
+        for line, level in ((self.flat, run.flat_arpu), (self.pinned, pinned.arpu if pinned else math.nan)):
+            line.setVisible(math.isfinite(level))
+            if math.isfinite(level):
+                line.setValue(level)
+                # The label goes on the side that the curve does not end on.
+                line.label.anchors = [(1, 0.15 if run.steps[-1].arpu > level else 0.85)] * 2
+                line.label.updatePosition()
+                levels.append(level)
+        low, high = min(levels), max(levels)
+        pad = 0.22 * (high - low) or 0.05 * high or 1
+        self.set_ticks("left", [(n, tick_text(n)) for n in ticks(low - pad, high + pad, 5)])
+        self._show(run, range(len(rates)), rates, (low - pad, high + pad), colour)
+
+    def restyle(self, theme: Theme) -> bool:
+        if theme is not self.theme:
+            for line, colour in ((self.flat, theme.muted), (self.pinned, theme.warning)):
+                line.setPen(colour, style=DASHED)
+                line.label.setColor(colour)
+        return super().restyle(theme)
+
+
+class ConvergencePlot(_ByIteration):
+    def __init__(self) -> None:
+        super().__init__("Change per iteration", "bit/s/Hz")
+
+    def show_run(self, run: Run, last: int, colour: str) -> None:
+        changes = np.abs(np.diff([step.weighted_rate for step in run.steps]))
+        self.table = ("iteration", "weighted_rate_change"), list(enumerate(changes[:last].tolist(), 1))
+        floor = _SMALLEST_CHANGE * min(1.0, run.steps[-1].weighted_rate or 1.0)
+        powers = np.log10(np.maximum(changes, floor))
+        low, high = (math.floor(powers.min()), math.ceil(powers.max())) if len(powers) else (-3, 0)
+        decades = range(high, low - 1, -math.ceil((high - low + 1) / 5))
+        self.set_ticks("left", [(n, "10" + str(n).translate(_SUPERSCRIPTS)) for n in decades])
+        self._show(run, range(1, last + 1), powers[:last].tolist(), (low - 0.3, high + 0.3), colour)
+
+
+class RatesPlot(Plot):
+    def __init__(self) -> None:
+        super().__init__("Rate per user", "User", "bit/s/Hz")
+        self.bars = pg.BarGraphItem(x=[0], height=[0], width=0.7, pen=pg.mkPen(None))
+        self.unserved = pg.ScatterPlotItem(symbol="x", size=11, pen=None)
+        self.pinned = pg.ScatterPlotItem(symbol="d", size=9)
+        for item in (self.bars, self.unserved, self.pinned):
+            self.addItem(item)
+
+    def show_result(
+        self, result: Result, top: float, pinned: Result | None, current: bool, theme: Theme
+    ) -> None:
+        numbers, served = np.arange(1, len(result.rates) + 1), result.served
+        self.table = (
+            ("user", "name", "rate"),
+            list(zip(numbers.tolist(), result.scenario.user_names, result.rates.tolist(), strict=True)),
+        )
+        self.set_heading("Rate per user" if served.all() else "Rate per user (× not served)")
+        colours = [_faded(user_colour(k), current) for k in range(len(numbers))]
+        earlier = pinned.rates[: len(numbers)] if pinned else np.zeros(0)
+        top = 1.08 * max(top, *earlier, 1e-300)
+        self.bars.setOpts(x=numbers, height=result.rates, brushes=colours)
+        crosses = np.flatnonzero(~served)
+        self.unserved.setSize(min(11, max(4, 200 // len(numbers))))
+        self.unserved.setData(
+            crosses + 1, np.full(len(crosses), 0.06 * top), brush=[pg.mkBrush(colours[k]) for k in crosses]
+        )
+        self.pinned.setData(numbers[: len(earlier)], earlier, brush=theme.warning, pen=theme.base)
+        marks = numbers.tolist() if len(numbers) <= 10 else ticks(1, len(numbers), 6)
+        self.set_ticks("bottom", [(n, tick_text(n)) for n in marks])
+        self.set_ticks("left", [(n, tick_text(n)) for n in ticks(0, top, 4)])
+        self.set_limits((0.4, len(numbers) + 0.6), (0, top))
+
+
+class LivePlots(Panel):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.arpu, self.convergence, self.rates = self.plots = ArpuPlot(), ConvergencePlot(), RatesPlot()
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(4)
+        for plot in self.plots:
+            plot.getAxis("left").setWidth(4 * self.fontMetrics().height())
+            plot.getAxis("bottom").setHeight(2.3 * self.fontMetrics().height())
+            layout.addWidget(plot)
+
+    def inputs(self) -> object:
+        playback = self.workspace.playback
+        return (
+            playback.shown,
+            len(playback.run.steps),
+            len(playback.run.frames),
+            playback.is_current,
+            self.workspace.choices.pinned,
+        )
+
+    def draw(self) -> None:
+        playback, choices = self.workspace.playback, self.workspace.choices
+        for plot in self.plots:
+            plot.restyle(choices.theme)
+        if playback.shown is None:
+            return
+        run, last = playback.run, playback.shown.iterations
+        colour = choices.theme.accent if playback.is_current else choices.theme.muted
+        self.arpu.show_run(run, last, choices.pinned, colour, choices.theme)
+        self.convergence.show_run(run, last, colour)
+        top = max(step.rates.max() for step in run.steps)
+        self.rates.show_result(playback.shown, top, choices.pinned, playback.is_current, choices.theme)
+
+
+def _faded(colour: QColor, current: bool) -> QColor:
+    colour.setAlphaF(1.0 if current else 0.6)
+    return colour

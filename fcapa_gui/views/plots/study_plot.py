@@ -1,0 +1,116 @@
+"""A study's curves with their intervals. A click on a point asks for its drops."""
+
+import html
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QColor
+
+from fcapa_model.studies import Point, Study
+from fcapa_model.studies.curves import Y_LABELS, Curve, caption, curves
+from fcapa_model.studies.summary import summary_table
+
+from ...theme import Theme, user_colour
+from ...widgets.ticks import tick_text, ticks
+from .plot import Plot
+
+_SYMBOLS = ("t1", "o", "t", "s", "d", "x", "+", "star", "t2", "t3", "h", "p")
+
+
+class _Series:
+    def __init__(self, plot: "StudyPlot", index: int) -> None:
+        colour, symbol = user_colour(index), _SYMBOLS[index % len(_SYMBOLS)]
+        self.line = pg.PlotDataItem(
+            pen=pg.mkPen(colour, width=1.6), symbol=symbol, symbolSize=9, symbolBrush=colour, symbolPen=None
+        )
+        self.low, self.high = pg.PlotCurveItem(), pg.PlotCurveItem()
+        self.band = pg.FillBetweenItem(
+            self.low, self.high, QColor(colour.red(), colour.green(), colour.blue(), 40)
+        )
+        self.points: list[Point] = []
+        plot.addItem(self.band)
+        plot.addItem(self.line)
+
+
+class StudyPlot(Plot):
+    follows_scene = False
+    picked = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__("Study", "", Y_LABELS["arpu"])
+        self._series: list[_Series] = []
+        self._labels_shown: list[str] = []
+        self._legend = pg.LegendItem()
+        self.plotItem.layout.addItem(self._legend, 2, 3, Qt.AlignmentFlag.AlignTop)
+        self.plotItem.showGrid(x=True, y=True, alpha=0.3)
+        self.scene().sigMouseClicked.connect(self._click)
+
+    def restyle(self, theme: Theme) -> bool:
+        if theme is not self.theme:
+            self._legend.setLabelTextColor(theme.text)
+            self._labels_shown = []
+        return super().restyle(theme)
+
+    def show_points(self, study: Study, points: Sequence[Point], figure: str) -> None:
+        drawn = curves(study, [point for point in points if point.drops], figure)
+        place = np.log10 if study.kind.logarithmic else np.asarray
+        self.table = summary_table(study, points)
+        self.set_labels(study.kind.x_label, Y_LABELS[figure])
+        self.set_heading(caption(study, points) if points else "Starting the workers…")
+        self._series += [_Series(self, index) for index in range(len(self._series), len(drawn))]
+        for index, series in enumerate(self._series):
+            series.points = drawn[index].points if index < len(drawn) else []
+            series.line.setVisible(index < len(drawn))
+            series.band.setVisible(index < len(drawn))
+        for series, curve in zip(self._series, drawn, strict=False):
+            series.line.setData(place(curve.x), curve.mean)
+            series.low.setData(place(curve.x), curve.mean - curve.interval)
+            series.high.setData(place(curve.x), curve.mean + curve.interval)
+        self._show_legend([curve.label for curve in drawn])
+        if drawn:
+            self._fit(drawn, study.kind.logarithmic)
+
+    def _show_legend(self, labels: list[str]) -> None:
+        if labels == self._labels_shown:
+            return
+        self._labels_shown = labels
+        self._legend.clear()
+        for series, text in zip(self._series, labels, strict=False):
+            self._legend.addItem(series.line, html.escape(text))
+        for sample, _ in self._legend.items:
+            sample.setEnabled(False)  # a click there would hide the curve but not its band
+        self._legend.setMaximumHeight(len(labels) * (self.fontMetrics().height() + 10) + 18)
+
+    def _fit(self, drawn: Sequence[Curve], logarithmic: bool) -> None:
+        x = np.concatenate([curve.x for curve in drawn])
+        # The intervals of the first few drops are so wide that they would flatten the curves.
+        settled = all(point.drops > 3 for curve in drawn for point in curve.points)
+        sides = (-1, 1) if settled else (0,)
+        y = np.concatenate([c.mean + side * c.interval for c in drawn for side in sides])
+        across, up = _padded(np.log10(x) if logarithmic else x), _padded(y)
+        marks = ticks(*across, 5 if logarithmic else 11)
+        self.set_ticks("bottom", [(n, tick_text(10**n if logarithmic else n)) for n in marks])
+        self.set_ticks("left", [(n, tick_text(n)) for n in ticks(*up, 10)])
+        self.set_limits(across, up)
+
+    def pixel_of(self, series: int, index: int) -> Any:
+        x, y = self._series[series].line.getData()
+        return self.plotItem.vb.mapViewToScene(pg.Point(x[index], y[index]))
+
+    def _click(self, event: Any) -> None:
+        near = [
+            ((self.pixel_of(number, index) - event.scenePos()).manhattanLength(), number, index)
+            for number, series in enumerate(self._series)
+            for index in range(len(series.points))
+        ]
+        if near and min(near)[0] <= 14 and event.button() == Qt.MouseButton.LeftButton:
+            _, number, index = min(near)
+            self.picked.emit(self._series[number].points[index])
+
+
+def _padded(values: Any) -> tuple[float, float]:
+    pad = 0.04 * float(np.ptp(values)) or 0.1 * abs(float(values[0])) or 1
+    return float(values.min()) - pad, float(values.max()) + pad

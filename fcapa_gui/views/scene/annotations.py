@@ -1,0 +1,114 @@
+"""What is painted over each 3D view: its heading, legends, axes and labels."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF
+from PySide6.QtGui import QColor, QPainter, QPen, QRegion
+
+from fcapa_model.arrays import Mask, Real
+
+from ...state.workspace import Choices
+from ...theme import Theme, user_colour
+from ...widgets.ticks import tick_text
+from ..extent import REGION
+from .axes import paint_axes
+from .camera import Camera
+from .closeup import CloseUp
+from .colour_bar import paint_colour_bar
+from .height_map import paint_height_map
+from .lettering import RIGHTWARD, UPWARD, Lettering
+from .panes import Pane
+from .world import CROWD, World, user_radius_px
+
+_LABELLED_USERS = 60
+
+
+def paint_frame(painter: QPainter, pane: Pane, theme: Theme, heading: list[str], kept_free: float) -> None:
+    """Blank all but the scene, and write the heading, with `kept_free` pixels to its right."""
+    painter.setClipRegion(QRegion(pane.rect.toRect()) - QRegion(pane.scene.toRect()))
+    painter.fillRect(pane.rect, QColor(theme.base))
+    _write_parts(Lettering(painter, pane.rect.adjusted(10, 7, -kept_free - 4, 0), theme), heading, theme.text)
+
+
+def annotate_surface(painter: QPainter, pane: Pane, closeup: CloseUp, choices: Choices) -> None:
+    theme, relief = choices.theme, closeup.relief
+    if relief and closeup.legend:
+        legends = [closeup.legend]
+        if pane.height_map:
+            paint_height_map(Lettering(painter, pane.height_map.rect, theme), pane.height_map.room, relief)
+            legends = [relief.legend, closeup.legend][: len(pane.bars)]
+        for rect, legend in zip(pane.bars, legends, strict=True):
+            paint_colour_bar(Lettering(painter, rect, theme), legend)
+    lettering = Lettering(painter, pane.scene, theme)
+    paint_axes(lettering, closeup.camera)
+    if "band" in choices.overlays and closeup.band.limits is not None:
+        _label_band(lettering, closeup.camera, closeup.band.limits)
+    notes = []
+    if "directions" in choices.overlays:
+        notes.append("Arrows to the users")
+    if "contours" in choices.overlays and relief and len(relief.contours):
+        notes.append(f"Contours every {tick_text(relief.step_mm)} mm")
+    if notes and pane.footer:
+        _write_parts(Lettering(painter, pane.footer.adjusted(10, 0, -4, 0), theme), notes, theme.muted)
+
+
+def _label_band(lettering: Lettering, camera: Camera, limits: Real) -> None:
+    """Each limit's name goes by an outer corner, on the side away from the other limit."""
+    back, front = camera.project(limits).reshape(2, -1, 2)
+    forward = camera.axes[:2, 1] * (1, -1)  # +y on the screen
+    outward = RIGHTWARD if abs(forward[1]) > 0.8 else UPWARD
+    labels = [("limit −ξ/2", back, -forward), ("limit +ξ/2", front, forward)]
+    if np.abs(front - back).max() < 8:
+        labels = [("limits ±ξ/2", front, RIGHTWARD / 2)]
+    for text, pixels, away in labels:
+        corner = pixels[(pixels @ (outward + away)).argmax()]
+        lettering.label(text, corner, lettering.theme.band, toward=outward + away / 3)
+
+
+def _write_parts(lettering: Lettering, parts: list[str], colour: str) -> None:
+    """One line of as many parts as fit."""
+    room = lettering.rect.width()
+    while len(parts) > 1 and lettering.metrics.horizontalAdvance(" · ".join(parts)) > room:
+        parts = parts[:-1]
+    lettering.write(lettering.fitted(" · ".join(parts), room), lettering.rect.topLeft(), colour)
+
+
+def annotate_users(
+    painter: QPainter,
+    pane: Pane,
+    world: World,
+    choices: Choices,
+    names: Sequence[str],
+    served: Mask,
+    selected: int,
+) -> None:
+    theme, project = choices.theme, world.camera.project
+    if choices.field_map and pane.bars:
+        paint_colour_bar(Lettering(painter, pane.bars[0], theme), choices.field_map.legend)
+    lettering = Lettering(painter, pane.scene, theme)
+    paint_axes(lettering, world.camera)
+    if len(names) == len(world.positions):
+        _mark_users(lettering, names, project(world.positions), served, selected)
+    lettering.label("Aperture", project(np.zeros(3)), theme.text)
+    if world.has_region:
+        lettering.label("User region", project(REGION[1] * (-1, 1, 1)), theme.accent, always=False)
+
+
+def _mark_users(
+    lettering: Lettering, names: Sequence[str], pixels: Real, served: Mask, selected: int
+) -> None:
+    painter, ink = lettering.painter, QColor(lettering.theme.text)
+    reach = user_radius_px(len(names)) + 3
+    for x, y in pixels:
+        lettering.keep_clear(QRectF(x - reach, y - reach, 2 * reach, 2 * reach).adjusted(2, 2, -2, -2))
+    painter.setPen(QPen(ink, 1.5))
+    painter.drawEllipse(QPointF(*pixels[selected]), reach + 0.5, reach + 0.5)
+    arm = 0.57 * user_radius_px(len(names))
+    painter.setPen(QPen(ink, arm / 3))
+    for x, y in pixels[~served]:
+        painter.drawLines([QLineF(x - arm, y - side, x + arm, y + side) for side in (arm, -arm)])
+    crowd = len(names) > CROWD
+    for k in sorted(range(len(names)), key=lambda k: (k != selected, not served[k]))[:_LABELLED_USERS]:
+        name = lettering.fitted(names[k], 110) + ("" if served[k] else " · not served")
+        lettering.label(str(k + 1) if crowd and k != selected else name, pixels[k], user_colour(k), not crowd)

@@ -1,0 +1,104 @@
+"""The left viewport: the surface at true scale, between the limits of its band."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fcapa_model import Result, Scenario
+from fcapa_model.arrays import Real
+from fcapa_model.geometry.base_shape import detail, grid_axes
+from fcapa_model.geometry.surface import span_count, unit_normals
+
+from ...state.legend import Legend
+from ...theme import Theme
+from ..colouring import colour, height_legend
+from .band import Band
+from .camera import Camera
+from .directions import Directions
+from .relief import Relief
+from .shapes import Balls, Lines, LitSheet, rgb
+
+OVERLAYS = {
+    "contours": ("Contours", "Lines of equal height y on the sheet."),
+    "grid": ("Grid", "Lines of equal x and of equal z on the sheet."),
+    "band": ("Limits of the band", "The sheet may move ξ/2 to either side of its base shape."),
+    "directions": ("Directions of the users", "An arrow from the aperture's centre toward each user."),
+    "height_map": ("Height map", "The sheet as the users see it. A very small view has no room for it."),
+}
+RESOLUTION = 96
+_MOST_ELEMENTS = 20_000
+_LIFT_PX = 2.5
+"""How far the lines on the sheet are brought toward the eye, so that it does not hide them."""
+
+
+class CloseUp:
+    def __init__(self, renderer: Any) -> None:
+        self.renderer = renderer
+        self.camera = Camera(34, 17)  # the users are to the right, as in the other view
+        self.surface, self.lines, self.elements = LitSheet(renderer), Lines(renderer), Balls(renderer)
+        self.band, self.directions = Band(renderer), Directions(renderer)
+        self.legend: Legend | None = None
+        self.relief: Relief | None = None
+        self.result: Result | None = None
+        self._values: Real = np.zeros((0, 0))
+
+    def show_band(self, scenario: Scenario, theme: Theme, scale: float) -> None:
+        """The band frames the view even while it is switched off, so that the camera holds still."""
+        self.band.show(scenario, theme, scale)
+        self.directions.surround(self.band.box)
+        self.camera.box, self.camera.landmarks = self.band.box, self.directions.landmarks
+
+    def show_surface(self, result: Result, colouring: str, user: int) -> None:
+        aperture = result.scenario.aperture
+        cycles = max(aperture.size_x_m, aperture.size_z_m) / result.scenario.radio.wavelength_m
+        count = max(
+            RESOLUTION, 6 * span_count(aperture) + 1, min(max(detail(aperture) + 1, int(3 * cycles)), 256)
+        )
+        u, v = grid_axes(aperture, count)
+        self._values, self.legend = colour(colouring, result, user, u, v)
+        self.relief = Relief(result.surface.points(u, v), height_legend(result.scenario))
+        normals = unit_normals(*result.surface.slopes(u, v))
+        colours = self.legend.colours or "viridis"
+        self.surface.show(self.relief.points, self._values, colours, self.legend.limits, normals)
+        self.result = result
+
+    def show_elements(self, positions: Real | None, wavelength_m: float, theme: Theme) -> None:
+        """A discrete array has a surface of its own, so FCAPA's turns translucent behind it."""
+        shown = positions is not None and len(positions) <= _MOST_ELEMENTS
+        for shape in (self.surface, self.lines):
+            shape.actor.GetProperty().SetOpacity(0.3 if shown else 1.0)
+        if positions is not None and shown:
+            self.elements.show(positions, wavelength_m / 10, rgb(theme.warning))
+        else:
+            self.elements.hide()
+
+    def show_overlays(self, overlays: frozenset[str], users: Real, scale: float) -> None:
+        """Call it once the camera is in place: some sizes are in pixels."""
+        self.band.set_visible("band" in overlays)
+        if "directions" in overlays:
+            self.directions.show(users, self.camera, scale)
+        else:
+            self.directions.hide()
+        if self.relief and self.legend:
+            self._show_lines(self.relief, self.legend, overlays, scale)
+
+    def _show_lines(self, relief: Relief, legend: Legend, overlays: frozenset[str], scale: float) -> None:
+        drawn = [(relief.rim, 0.6)]
+        if "contours" in overlays:
+            drawn.append((relief.contours, 0.45))
+        if "grid" in overlays:
+            drawn.append((relief.grid, 0.3))
+        groups = []
+        for segments, strength in drawn:
+            i, j = segments.mean(axis=1).round().astype(int).T
+            groups.append((relief.positions(segments), _ink(legend.colours_of(self._values[i, j]), strength)))
+        self.lines.show(groups, scale)
+        self.lines.actor.SetPosition(*self.camera.axes[2] * _LIFT_PX * self.camera.metres_per_pixel())
+
+
+def _ink(paper: NDArray[np.uint8], strength: float) -> NDArray[np.uint8]:
+    """For lines on (N, 3) colours: darker on a light one, and lighter on a dark one."""
+    is_light = paper @ np.array([0.30, 0.59, 0.11]) > 80
+    extreme = np.where(is_light[:, None], 0, 255)
+    return (paper * (1 - strength) + extreme * strength).astype(np.uint8)

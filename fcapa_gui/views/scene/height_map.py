@@ -1,0 +1,83 @@
+"""The surface's heights as a small map. It faces the same way as the Front camera: +x is to the left."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QColor, QImage, QPainter, QPen
+
+from fcapa_model.arrays import Real
+
+from ...widgets.ticks import ticks
+from .lettering import DOWNWARD, LEFTWARD, UPWARD, Lettering
+from .relief import Relief
+
+_THINNEST = 0.3
+"""A narrower aperture is widened to this share of its length; the axes stay true."""
+
+
+def map_area(room: QRectF, relief: Relief) -> QRectF:
+    """Where in `room` the map itself is, in the aperture's proportions."""
+    size = relief.points[-1, -1, [0, 2]]
+    width, height = min(room.width(), room.height()) * np.maximum(size / size.max(), _THINNEST)
+    return QRectF(room.center().x() - width / 2, room.center().y() - height / 2, width, height)
+
+
+def paint_height_map(lettering: Lettering, room: QRectF, relief: Relief) -> None:
+    painter, theme = lettering.painter, lettering.theme
+    area = map_area(room, relief)
+    rows = relief.legend.colours_of(relief.heights_mm.T[::-1, ::-1])
+    count, pixels = len(rows), rows.tobytes()
+    image = QImage(pixels, count, count, 3 * count, QImage.Format.Format_RGB888)
+    painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+    # The first and the last sample are on the rim, so only half of their pixels belongs to the map.
+    painter.drawImage(area, image, QRectF(0.5, 0.5, count - 1, count - 1))
+    if len(relief.contours):
+        x, y = _pixels(area, relief.contours.reshape(-1, 2) / (count - 1)).T
+        # The smaller the map, the closer its contours, and the fainter they must be to leave its colours.
+        ink = QColor(0, 0, 0, round(min(0.75 * max(area.width(), area.height()), 110)))
+        painter.strokePath(pg.arrayToQPath(x, y, connect="pairs"), QPen(ink, 0))
+    painter.setPen(QColor(theme.muted))
+    painter.drawRect(area)
+    _paint_axes(lettering, area, relief)
+    if room.top() - lettering.rect.top() > lettering.metrics.height():
+        _write_title(lettering, area)
+
+
+def _write_title(lettering: Lettering, area: QRectF) -> None:
+    titles = ("Height map, seen from the users", "Seen from the users", "Height map")
+    room = 2 * (lettering.rect.right() - area.center().x()) - 8
+    fitting = (title for title in titles if lettering.metrics.horizontalAdvance(title) < room)
+    above = np.array([area.center().x(), area.top() - 5])
+    lettering.beside(next(fitting, titles[-1]), above, UPWARD, lettering.theme.text, always=True)
+
+
+def _paint_axes(lettering: Lettering, area: QRectF, relief: Relief) -> None:
+    half_x, _, half_z = relief.points[-1, -1]
+    muted, depth = lettering.theme.muted, 0.0
+    for x in _marks(half_x, area.width()):
+        lettering.tick(x, _pixels(area, np.array([0.5 + x / (2 * half_x), 0])), DOWNWARD)
+    line = lettering.metrics.height()
+    if lettering.rect.bottom() - area.bottom() > 2 * line + 5:
+        below = np.array([area.center().x(), area.bottom() + line + 5])
+        lettering.beside("x (m)", below, DOWNWARD, muted, always=True)
+    else:
+        before = np.array([area.left() - line, area.bottom() + 6 + line / 2])
+        lettering.beside("x (m)", before, LEFTWARD, muted, always=True)
+    for z in _marks(half_z, area.height()):
+        depth = max(depth, lettering.tick(z, _pixels(area, np.array([1, 0.5 + z / (2 * half_z)])), LEFTWARD))
+    foot = QPointF(area.left() - depth - 9, area.center().y())
+    if foot.x() - lettering.metrics.capHeight() >= lettering.rect.left():
+        lettering.upright("z (m)", foot, muted)
+
+
+def _marks(half: float, length_px: float) -> list[float]:
+    """The outermost come first, so that they are the ones written where there is little room."""
+    outward = ticks(0, half, 4)[1:]
+    if length_px < 45 * 2 * len(outward):
+        outward = outward[-1:]
+    return [side * mark for mark in reversed(outward) for side in (1, -1)] + [0.0]
+
+
+def _pixels(area: QRectF, fractions: Real) -> Real:
+    """(…, 2) fractions of the aperture's sides along +x and +z, as pixels."""
+    return np.array([area.right(), area.bottom()]) - fractions * (area.width(), area.height())

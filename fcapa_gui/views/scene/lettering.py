@@ -1,0 +1,112 @@
+"""Text and ticks, painted by Qt over the 3D view.
+
+VTK's own text is slow under software OpenGL, lacks Greek letters, and reads `$…$` in a name as mathematics.
+"""
+
+import math
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter
+
+from fcapa_model.arrays import Real
+
+from ...theme import Theme
+from ...widgets.ticks import tick_text
+
+LEFTWARD, RIGHTWARD = np.array([-1.0, 0.0]), np.array([1.0, 0.0])
+UPWARD, DOWNWARD = np.array([0.0, -1.0]), np.array([0.0, 1.0])
+_LEADER_GAP_PX = 7.0
+
+
+class Lettering:
+    """Clips the painter to one rectangle, and keeps the texts in it from covering each other."""
+
+    def __init__(self, painter: QPainter, rect: QRectF, theme: Theme) -> None:
+        self.painter, self.rect, self.theme = painter, rect, theme
+        self.metrics = QFontMetricsF(painter.font())
+        self._taken: list[QRectF] = []
+        painter.setClipRect(rect)
+
+    def keep_clear(self, place: QRectF) -> None:
+        self._taken.append(place)
+
+    def upright(self, text: str, foot: QPointF, colour: str) -> None:
+        """Text that reads from bottom to top, with the middle of its baseline at `foot`."""
+        self.painter.save()
+        self.painter.translate(foot)
+        self.painter.rotate(-90)
+        self.painter.setPen(QColor(colour))
+        self.painter.drawText(QPointF(-self.metrics.horizontalAdvance(text) / 2, 0), text)
+        self.painter.restore()
+
+    def tick(self, value: float, pixel: Real, outward: Real) -> float:
+        self.painter.setPen(QColor(self.theme.muted))
+        self.painter.drawLine(QLineF(*pixel, *(pixel + 4 * outward)))
+        return self.beside(tick_text(value), pixel + 6 * outward, outward, self.theme.muted)
+
+    def label(
+        self, text: str, pixel: Real, colour: str | QColor, always: bool = True, toward: Real | None = None
+    ) -> None:
+        """Text on a pale plate, in the nearest free place around a point, best on the side `toward`."""
+        if not self.rect.contains(QPointF(*pixel)):
+            return
+        width, height = self.metrics.horizontalAdvance(text) + 4, self.metrics.height()
+        sides = [(1, 0), (0, -1), (-1, 0), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1)]
+        if toward is not None:
+            sides.sort(key=lambda side: -float(toward @ side) / math.hypot(*side))
+        places = [
+            QRectF(
+                pixel[0] + (dx - 1) * width / 2 + dx * gap,
+                pixel[1] + (dy - 1) * height / 2 + dy * gap,
+                width,
+                height,
+            )
+            for gap in ((11, 24, 38) if always else (10,))
+            for dx, dy in sides
+        ]
+        inside = [place for place in places if self.rect.contains(place)] or places
+        place = next((place for place in inside if self._is_free(place)), inside[0] if always else None)
+        if place is None:
+            return
+        nearest = np.clip(pixel, (place.left(), place.top()), (place.right(), place.bottom()))
+        if (gap := float(np.linalg.norm(nearest - pixel))) > 18:
+            self.painter.setPen(QColor(colour))
+            self.painter.drawLine(QLineF(*nearest, *(pixel + (nearest - pixel) * _LEADER_GAP_PX / gap)))
+        plate = QColor(self.theme.base)
+        plate.setAlphaF(0.78)
+        self.painter.fillRect(place, plate)
+        shade = QColor(colour).darker(120) if self.theme.name == "light" else QColor(colour).lighter(120)
+        self.write(text, place.topLeft() + QPointF(2, 0), shade)
+
+    def beside(self, text: str, pixel: Real, outward: Real, colour: str, always: bool = False) -> float:
+        """Write text just beyond a pixel, and return how deep it is in that direction."""
+        size = np.array([self.metrics.horizontalAdvance(text), self.metrics.height()])
+        depth = float(np.abs(outward) @ size)
+        corner, rect = pixel + outward * depth / 2 - size / 2, self.rect
+        if always:
+            corner = np.clip(corner, (rect.left() + 2, rect.top()), (rect.right(), rect.bottom()) - size)
+        place = QRectF(*corner, *size)
+        if (always and not self._overlaps_much(place)) or (
+            rect.contains(place) and self._is_free(place.adjusted(-2, 0, 2, 0))
+        ):
+            self.write(text, place.topLeft(), colour)
+        return depth
+
+    def fitted(self, text: str, width: float) -> str:
+        return self.metrics.elidedText(" ".join(text.split()), Qt.TextElideMode.ElideRight, width)
+
+    def write(self, text: str, corner: QPointF, colour: str | QColor) -> None:
+        self.painter.setPen(QColor(colour))
+        self.painter.drawText(corner + QPointF(0, self.metrics.ascent()), text)
+        self._taken.append(
+            QRectF(
+                corner.x(), corner.y() + 1, self.metrics.horizontalAdvance(text), self.metrics.height() - 2
+            )
+        )
+
+    def _overlaps_much(self, place: QRectF) -> bool:
+        return not self._is_free(place.adjusted(2, 3, -2, -3))
+
+    def _is_free(self, place: QRectF) -> bool:
+        return not any(map(place.intersects, self._taken))

@@ -1,0 +1,119 @@
+"""The mouse in the 3D view: it drags a user where there is one, and moves the camera elsewhere."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
+from PySide6.QtWidgets import QWidget
+
+from fcapa_model.arrays import Real
+
+from ...state.workspace import Workspace
+from .camera import Camera
+from .world import World
+
+_CLICK_SLACK_PX = 2
+_VERTICAL = Qt.KeyboardModifier.ShiftModifier | Qt.KeyboardModifier.ControlModifier
+
+
+@dataclass
+class _Drag:
+    user: int
+    pixel: QPointF
+    start: Real
+    vertical: bool
+    moved: bool = False
+
+
+class MouseLayer(QWidget):
+    view_changed = Signal()
+
+    def __init__(self, parent: QWidget, workspace: Workspace, closeup: Camera, world: World) -> None:
+        super().__init__(parent)
+        self._workspace, self._closeup, self._world = workspace, closeup, world
+        self._drag: _Drag | None = None
+        self._camera: Camera | None = None
+        self._previous = QPointF()
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        workspace.document.changed.connect(self._drop_if_overtaken)
+
+    @property
+    def is_dragging_user(self) -> bool:
+        return self._drag is not None
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self._drag:
+            return
+        self._previous = pixel = event.position()
+        user = self._world.user_at(pixel) if event.button() == Qt.MouseButton.LeftButton else None
+        if user is None:
+            self._camera = self._camera_at(pixel)
+            return
+        self._drag = _Drag(user, pixel, self._world.positions[user], bool(event.modifiers() & _VERTICAL))
+        self.setCursor(Qt.CursorShape.ClosedHandCursor)
+        self._workspace.choose(selected=user)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        pixel, vertical = event.position(), bool(event.modifiers() & _VERTICAL)
+        if self._drag:
+            self._move_user(self._drag, pixel, vertical)
+        elif self._camera:
+            turning = event.buttons() == Qt.MouseButton.LeftButton and not vertical
+            (self._camera.turn if turning else self._camera.pan)(pixel - self._previous)
+            self.view_changed.emit()
+        else:
+            over_user = self._world.user_at(pixel) is not None
+            self.setCursor(Qt.CursorShape.OpenHandCursor if over_user else Qt.CursorShape.ArrowCursor)
+        self._previous = pixel
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self._camera = None
+        if self._drag and event.button() == Qt.MouseButton.LeftButton:
+            self._end_drag()
+            self._workspace.document.commit("Move user")
+            self.view_changed.emit()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self._world.user_at(event.position()) is not None:
+            self.mousePressEvent(event)
+        elif camera := self._camera_at(event.position()):
+            camera.reset()
+            self.view_changed.emit()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        camera = self._camera_at(event.position())
+        if camera and not self._drag:
+            camera.zoom(1.15 ** (event.angleDelta().y() / 120), event.position())
+            self.view_changed.emit()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if self._drag and event.key() == Qt.Key.Key_Escape:
+            self._end_drag()
+            self._workspace.document.abandon()
+        else:
+            super().keyPressEvent(event)
+
+    def _move_user(self, drag: _Drag, pixel: QPointF, vertical: bool) -> None:
+        document = self._workspace.document
+        if vertical != drag.vertical:
+            drag.pixel = self._previous
+            drag.start = document.scenario.positions_m[drag.user]
+            drag.vertical = vertical
+        drag.moved |= (pixel - drag.pixel).manhattanLength() > _CLICK_SLACK_PX
+        if drag.moved:
+            position = self._world.dragged(drag.start, pixel - drag.pixel, vertical)
+            document.preview(users=document.users_with(drag.user, position_m=position.tolist()))
+
+    def _drop_if_overtaken(self) -> None:
+        """A shortcut such as undo can change the users in mid-drag."""
+        if self._drag and not self._workspace.document.in_gesture:
+            self._end_drag()
+
+    def _end_drag(self) -> None:
+        self._drag = None
+        self.unsetCursor()
+
+    def _camera_at(self, pixel: QPointF) -> Camera | None:
+        """None over a heading or a legend."""
+        return next((one for one in (self._closeup, self._world.camera) if one.rect.contains(pixel)), None)

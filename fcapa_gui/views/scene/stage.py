@@ -1,0 +1,215 @@
+"""The 3D view: both viewports in one OpenGL widget, with the annotations and the mouse on a layer above."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QLineF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QResizeEvent
+from PySide6.QtWidgets import QVBoxLayout
+from pyvistaqt import QtInteractor
+from vtkmodules.vtkRenderingCore import vtkLight
+
+from fcapa_model import Result
+from fcapa_model.analysis.schemes import SCHEMES
+from fcapa_model.arrays import Mask, Real
+
+from ...state.figure_texts import figure_text
+from ...state.playback import State
+from ...state.workspace import Workspace
+from ..panel import Panel
+from .annotations import annotate_surface, annotate_users, paint_frame
+from .camera import Viewpoint
+from .closeup import CloseUp
+from .mouse import MouseLayer
+from .panes import Pane, pane_with_map, plain_pane, share_out, with_footer
+from .world import World
+
+PRESETS = {
+    "Default": None,
+    "Front": Viewpoint(0, 0, orthographic=True),
+    "Side": Viewpoint(90, 0, orthographic=True),
+    "Top": Viewpoint(180, 90, orthographic=True),
+}
+_LIGHT = (0.35, 0.78, 0.52)
+"""Right, up and toward the eye. It rakes across the surface, to make the most of a little shading.
+
+Both views must have the same: VTK shares a shader between them, and leaves in it the light that moved last.
+"""
+
+
+class Stage(Panel):
+    panes_changed = Signal()
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.setMinimumSize(420, 200)
+        self.plotter = QtInteractor(
+            self, shape=(1, 2), border=False, auto_update=False, multi_samples=4, lighting="none"
+        )
+        self.plotter.setAcceptDrops(False)  # it would add a dropped mesh to the scene
+        self.plotter.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # its keys close the plotter and change the style
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.plotter)
+        self.closeup, self.world = CloseUp(self.plotter.renderers[0]), World(self.plotter.renderers[1])
+        self._views: dict[str, CloseUp | World] = {"surface": self.closeup, "users": self.world}
+        for view in self._views.values():
+            light = vtkLight()
+            light.SetLightTypeToCameraLight()
+            light.SetPosition(*_LIGHT)
+            view.renderer.AddLight(light)
+        self.panes: dict[str, Pane] = {}
+        """Of the views that are shown."""
+        self.button_width = 0
+        """What the headings leave free at their right."""
+        self.layer = _Layer(self)
+        self._recorded: Result | None = None
+        self._last: dict[str, object] = {}
+
+    def look_from(self, preset: str) -> None:
+        for camera in (self.closeup.camera, self.world.camera):
+            camera.look_from(*(PRESETS[preset] or camera.home))
+        self.draw()
+
+    @contextlib.contextmanager
+    def showing(self, frame: Result) -> Iterator[None]:
+        """Show another iteration of the current run for a moment, to record it."""
+        self._recorded = frame
+        try:
+            self.draw()
+            yield
+        finally:
+            self._recorded = None
+            self.draw()
+
+    def served(self) -> Mask:
+        result = self._recorded or self.workspace.users_result
+        return result.served if result else np.ones(len(self.workspace.document.scenario.users), bool)
+
+    def inputs(self) -> object:
+        workspace, playback = self.workspace, self.workspace.playback
+        return (
+            workspace.document.scenario,
+            playback.shown,
+            playback.state,
+            workspace.choices,
+            id(self._elements()),
+        )
+
+    def draw(self) -> None:
+        workspace, scenario, theme = (
+            self.workspace,
+            self.workspace.document.scenario,
+            self.workspace.choices.theme,
+        )
+        result, scale = self._recorded or workspace.playback.shown, self.devicePixelRatioF()
+        banded, choices = result.scenario if result else scenario, workspace.choices
+        self._when_changed("band", self.closeup.show_band, banded, theme, scale)
+        if result:
+            user = workspace.selected_in(result)
+            self._when_changed("surface", self.closeup.show_surface, result, choices.colouring, user)
+        self._when_changed("field", self.world.show_field, choices.field_map)
+        self.closeup.show_elements(self._elements(), banded.radio.wavelength_m, theme)
+        if not self.layer.is_dragging_user:
+            self._when_changed("extent", self.world.fit, scenario)
+        self._lay_out()
+        self.closeup.show_overlays(choices.overlays, scenario.positions_m, scale)
+        self.world.show(scenario, self.served(), theme, scale)
+        self.plotter.update()
+        self.layer.update()
+
+    def annotate(self, painter: QPainter) -> None:
+        workspace, choices, theme = self.workspace, self.workspace.choices, self.workspace.choices.theme
+        if pane := self.panes.get("surface"):
+            paint_frame(painter, pane, theme, self._surface_heading(), self.button_width)
+            annotate_surface(painter, pane, self.closeup, choices)
+        if pane := self.panes.get("users"):
+            paint_frame(painter, pane, theme, self._users_heading(), self.button_width)
+            names = workspace.document.scenario.user_names
+            annotate_users(painter, pane, self.world, choices, names, self.served(), workspace.selected)
+        painter.setClipping(False)
+        # At a fractional display scale OpenGL's picture can be a pixel short of the widget.
+        painter.setPen(QPen(QColor(theme.base), 3))
+        painter.drawRect(QRectF(self.rect()))
+        if len(self.panes) > 1:
+            right = self.panes["users"].rect
+            painter.setPen(QColor(theme.faint))
+            painter.drawLine(QLineF(right.topLeft(), right.bottomLeft()))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.layer.setGeometry(self.rect())
+        self.draw()
+
+    def _lay_out(self) -> None:
+        choices, width = self.workspace.choices, self.width()
+        rects = share_out(width, self.height(), choices.enlarged)
+        panes = {name: self._pane(name, rect) for name, rect in rects.items()}
+        for name, view in self._views.items():
+            view.renderer.SetDraw(name in panes)
+            if pane := panes.get(name):
+                view.renderer.SetViewport(pane.rect.left() / width, 0, pane.rect.right() / width, 1)
+                view.renderer.SetBackground(*QColor(choices.theme.base).getRgbF()[:3])  # type: ignore[index]
+                view.camera.rect = pane.scene
+                view.camera.update()
+                view.camera.apply(view.renderer, pane.rect)
+            else:
+                view.camera.rect = QRectF()  # so that the mouse finds nothing of it
+        if panes != self.panes:
+            self.panes = panes
+            self.panes_changed.emit()
+
+    def _pane(self, view: str, rect: QRectF) -> Pane:
+        choices, line = self.workspace.choices, self.fontMetrics().height()
+        if view == "users":
+            return plain_pane(rect, choices.field_map is not None, line)
+        bar_count = 1 if choices.colouring == "height" else 2
+        pane = pane_with_map(rect, bar_count, line) if "height_map" in choices.overlays else None
+        return with_footer(pane or plain_pane(rect, True, line), line)
+
+    def _surface_heading(self) -> list[str]:
+        result, playback = self.closeup.result, self.workspace.playback
+        if result is None:
+            return ["Surface"]
+        if self._elements() is not None:
+            return [f"{SCHEMES[self.workspace.choices.elements].label} over FCAPA"]
+        if not playback.is_current:
+            return ["Surface", "preview" if playback.state is State.PREVIEW else "out of date"]
+        parts = ["Surface"]
+        if self._recorded or playback.state is not State.SOLVED:
+            parts.append(f"iteration {result.iterations}")
+        xi = result.scenario.aperture.morph_range_wavelengths
+        return [*parts, f"ξ = {xi:g}λ", f"ARPU {figure_text(result.arpu)}"]
+
+    def _users_heading(self) -> list[str]:
+        camera = self.world.camera
+        if camera.is_square_on and camera.elevation == 0:
+            return ["Users", "drag to move"]
+        return ["Users", "drag to move", "Shift+drag for height"]
+
+    def _elements(self) -> Real | None:
+        rows = self.workspace.costly.rows
+        chosen = (
+            [row for row in rows if row.scheme == self.workspace.choices.elements]
+            if isinstance(rows, tuple)
+            else []
+        )
+        return chosen[0].elements_m if chosen and not self._recorded else None
+
+    def _when_changed(self, part: str, show: Callable[..., None], *inputs: Any) -> None:
+        if self._last.get(part) != inputs:
+            self._last[part] = inputs
+            show(*inputs)
+
+
+class _Layer(MouseLayer):
+    def __init__(self, stage: Stage) -> None:
+        super().__init__(stage, stage.workspace, stage.closeup.camera, stage.world)
+        self._stage = stage
+        self.view_changed.connect(stage.draw)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            self._stage.annotate(painter)

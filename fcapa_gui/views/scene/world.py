@@ -1,0 +1,106 @@
+"""The right viewport: the aperture and its users over a ground grid."""
+
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QPointF
+
+from fcapa_model import Scenario
+from fcapa_model.arrays import Mask, Real
+
+from ...state.field_map import FieldMap
+from ...theme import Theme, user_colour
+from ...widgets.ticks import tick_step
+from ..extent import REGION, extent, shows_region
+from .camera import Camera, corners
+from .shapes import Balls, Lines, Sheet, blend, polylines, rgb
+
+CROWD = 16
+"""More users than this are drawn smaller, and go by number."""
+_REACH_PX = 13.0
+_LEAST_TILT = 0.12
+
+
+def user_radius_px(count: int) -> float:
+    return 7.0 if count <= CROWD else 4.0
+
+
+class World:
+    def __init__(self, renderer: Any) -> None:
+        self.renderer = renderer
+        self.camera = Camera(122, 27)
+        self.lines, self.users, self.plane = Lines(renderer), Balls(renderer), Sheet(renderer, lit=False)
+        self.plane.actor.GetProperty().SetOpacity(0.85)
+        self.positions: Real = np.zeros((0, 3))
+        self.has_region = True
+
+    def fit(self, scenario: Scenario) -> None:
+        """Not called during a drag, or the ground would move under the mouse."""
+        self.camera.box, self.has_region = extent(scenario), shows_region(scenario)
+
+    def show(self, scenario: Scenario, served: Mask, theme: Theme, scale: float) -> None:
+        self.positions = positions = scenario.positions_m
+        colours = np.array([rgb(user_colour(k)) for k in range(len(positions))])
+        (left, near, ground), (right, far, _) = self.camera.box
+        step = tick_step(float(np.ptp(self.camera.box, axis=0).max()), 7)
+        grid = [[(x, near, ground), (x, far, ground)] for x in np.arange(left, right + step / 2, step)]
+        grid += [[(left, y, ground), (right, y, ground)] for y in np.arange(near, far + step / 2, step)]
+        feet = positions * (1, 1, 0) + (0, 0, ground)
+        x, z = scenario.aperture.size_x_m / 2, scenario.aperture.size_z_m / 2
+        outline = polylines(np.array([[(-x, 0, -z), (x, 0, -z), (x, 0, z), (-x, 0, z), (-x, 0, -z)]]))
+        groups = [
+            (np.array(grid), blend(rgb(theme.line), theme.base, 0.55)),
+            (np.concatenate([outline, [[(0, 0, -z), (0, 0, ground)]]]), rgb(theme.text)),
+            (np.stack([positions, feet], axis=1), blend(colours, theme.base, 0.8)),
+            (np.stack([0 * positions, positions], axis=1)[served], blend(colours[served], theme.base, 0.3)),
+        ]
+        if self.has_region:
+            ends = corners(REGION)
+            edges = [(ends[i], ends[i | bit]) for i in range(8) for bit in (1, 2, 4) if not i & bit]
+            groups.insert(0, (np.array(edges), blend(rgb(theme.accent), theme.base, 0.55)))
+        self.lines.show(groups, scale)
+        colours[~served] = blend(colours[~served], theme.base, 0.45)
+        self.users.show(positions, user_radius_px(len(positions)) * self.camera.metres_per_pixel(), colours)
+
+    def show_field(self, field: FieldMap | None) -> None:
+        if field is None:
+            self.plane.hide()
+        else:
+            self.plane.show(field.points, field.decibels, field.legend.colours, field.legend.limits)
+
+    def user_at(self, pixel: QPointF) -> int | None:
+        if not len(self.positions) or not self.camera.rect.contains(pixel):
+            return None
+        distances = np.linalg.norm(self.camera.project(self.positions) - (pixel.x(), pixel.y()), axis=1)
+        covering = np.flatnonzero(distances <= user_radius_px(len(self.positions)))
+        if len(covering):
+            # Of the balls under the mouse, the one in front is the one that is seen.
+            return int(covering[(self.positions[covering] @ self.camera.axes[2]).argmax()])
+        return int(distances.argmin()) if distances.min() <= _REACH_PX else None
+
+    def dragged(self, start: Real, by: QPointF, vertical: bool) -> Real:
+        """Where a user at `start` goes when its image moves by some pixels: level, or straight up.
+
+        In a plan or an elevation it follows the mouse, in the two coordinates that the axes show.
+        """
+        camera, pixel = self.camera, QPointF(*self.camera.project(start))
+        size = float(np.ptp(camera.box, axis=0).max())
+        level = abs(camera.ray(pixel)[1][2])
+        if vertical:
+            # From straight above, height has no direction on screen: use the mouse's own up and down.
+            upright = max(float(np.sqrt(max(1 - level**2, 0))), 0.3)
+            move = np.array([0, 0, -by.y() * camera.metres_per_pixel() / upright])
+        elif camera.is_square_on:
+            move = (by.x() * camera.axes[0] - by.y() * camera.axes[1]) * camera.metres_per_pixel()
+        else:
+            # Seen edge-on, the level plane would fling the user to the horizon: slide across the view.
+            normal = np.array([0.0, 0.0, 1.0]) if level > _LEAST_TILT else camera.axes[2]
+            origin, ray = camera.ray(pixel + by)
+            reach, rate = (start - origin) @ normal, ray @ normal
+            meets = camera.orthographic or reach * rate > 0
+            move = (origin + ray * (reach / rate if meets else 20 * size) - start) * (1, 1, 0)
+        return np.where(
+            move == 0,
+            start,
+            np.clip(start + move, camera.box[0] - size / 2, camera.box[1] + size / 2).round(3),
+        )
