@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from oracle import scene
 from PIL import Image
 from PySide6.QtCore import QPoint, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QWheelEvent
@@ -175,8 +176,9 @@ def test_the_height_map_reads_true_and_faces_as_the_front_view_does(app):
     assert (highest < lowest).all()
 
 
-def test_a_drag_swings_the_users_arrow_and_leaves_the_scales_alone(app):
-    app.document.edit("", users=app.scenario.users[:3], aperture={"max_stretch": 1.2})
+def test_a_drag_swings_the_users_arrow_and_leaves_the_scales_alone(open_window):
+    app = open_window(scene(3, max_stretch=1.2))
+    app.playback.solve()
     before, closeup = app.solved(), app.stage.closeup
     steady = closeup.legend, closeup.relief.step_mm, closeup.camera.project(np.eye(3)).tolist()
     app.drag_user(0, (-25, -20), release=False)
