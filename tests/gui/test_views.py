@@ -269,6 +269,8 @@ def test_closing_with_a_view_enlarged_keeps_the_layout(app, open_window):
     app.until(lambda: not app.window.scene.plots.isVisible())
     app.window.close()
     again = open_window()
+    again.playback.solve()  # which brings the headline its note
+    again.solved()
     assert again.window.scene.above.sizes() == sizes and len(again.stage.panes) == 2
 
 
