@@ -44,7 +44,7 @@ def test_installed_commands(tmp_path, result, route):
         "env": os.environ | {"PYTHONPATH": f"{target}{os.pathsep}{sysconfig.get_path('purelib')}"},
     }
     python = [sys.executable, "-S"]
-    code = "from fcapa_gui.assets import *; ICON.stat(); print(next(iter(EXAMPLES.values())), end='')"
+    code = "from fcapa_gui.assets import *; ICON.stat(); print(START.with_name('paper_default.toml'), end='')"
     example = subprocess.check_output([*python, "-c", code], text=True, **options)
     assert example.startswith(str(target))
     printed = subprocess.check_output([*python, target / "bin/fcapa", "solve", example, "--json"], **options)
