@@ -65,8 +65,10 @@ class ClusterPool:
             return False
         if isinstance(error, KilledWorker):
             return True
-        # A task reports its own errors as outcomes, so this one is the cluster's.
-        raise self._unusable(error) from error
+        # A task reports its own errors as outcomes, so this one is the cluster's. While the connection
+        # is closing, Dask fails tasks with any error at all, so let the watcher have its say first.
+        self._watcher.join(3 * _ASK_SECONDS)
+        raise self._failure or self._unusable(error) from error
 
     def close(self) -> None:
         self._closing.set()
