@@ -1,6 +1,6 @@
 """Flexible continuous aperture arrays: model, solvers, baselines and files.
 
-The names in `__all__`, here and in `fcapa_model.studies`, are the public interface.
+The names in `__all__`, here, in `fcapa_model.studies` and in `fcapa_model.drawing`, are the public interface.
 """
 
 from .analysis.baselines import Baseline, compare
@@ -16,6 +16,7 @@ from .geometry.surface import Surface
 from .records import Aperture, Radio, Solver, User
 from .scenario import Scenario, default_scenario, random_users
 from .solvers.check import result_at
+from .solvers.gradient import gram_matrix, value_and_gradient
 from .solvers.held import evaluate
 from .solvers.result import Iteration, Result
 from .solvers.run import solve
@@ -41,6 +42,7 @@ __all__ = [
     "default_scenario",
     "evaluate",
     "far_field_gain",
+    "gram_matrix",
     "load_height_map",
     "load_scenario",
     "load_users",
@@ -52,4 +54,5 @@ __all__ = [
     "save_result",
     "save_scenario",
     "solve",
+    "value_and_gradient",
 ]

@@ -9,8 +9,10 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar
 
-from fcapa_model import InputError, __version__
+from fcapa_model import InputError, Scenario, __version__
 from fcapa_model.studies import Outcome, Point, Study, run_study, save_study, summarize
+from fcapa_model.studies.own_schemes import OwnScheme
+from fcapa_model.studies.scheme_files import load_scheme
 from fcapa_model.studies.store import would_replace
 
 from ..state.worker import Task
@@ -23,6 +25,7 @@ from .study_form import StudyForm
 
 _REDRAW_MS = 400
 _RUNS_KEPT = 20
+_MOST_LINES, _LONGEST_LINE = 10, 500
 _FIGURES = {"arpu": "Show ARPU", "stretch": "Show stretch"}
 
 
@@ -41,7 +44,7 @@ class Studies(Panel):
         self._redraw = QTimer(self, singleShot=True, interval=_REDRAW_MS)
         self._redraw.timeout.connect(self.draw)
 
-        self.form, self.plot = StudyForm(), StudyPlot()
+        self.form, self.plot = StudyForm(workspace.problem.emit), StudyPlot()
         self.start = button(
             "Run study", "Run on all cores. The same settings resume a cancelled run.", self._start
         )
@@ -93,11 +96,34 @@ class Studies(Panel):
         return f", {seconds // 60}:{seconds % 60:02} left"
 
     def _start(self) -> None:
-        try:
-            study = self.form.study(self.workspace.document.scenario)
-        except InputError as error:
-            self.workspace.problem.emit(str(error))
+        scene, sources = self.workspace.document.scenario, self.form.own_files()
+        if not sources:
+            self._run(scene, [])
             return
+
+        def load(task: Task) -> None:
+            task.post(self._run, scene, [load_scheme(source, task.cancelled) for source in sources])
+
+        self.running, self._pace = True, None
+        self.workspace.problem.emit("")
+        self.workspace.notice.emit(f"Loading {', '.join(source.function for source in sources)}…")
+        self._worker.submit(load, self._refuse)
+        self.draw()
+
+    def _refuse(self, reason: str) -> None:
+        """The study has not started, so the last one's results stay."""
+        self.running = False
+        self.draw()
+        self.workspace.notice.emit("")
+        self.workspace.problem.emit(_first_lines(reason))
+
+    def _run(self, scene: Scenario, own_schemes: list[OwnScheme]) -> None:
+        try:
+            study = self.form.study(scene, own_schemes)
+        except InputError as error:
+            self._refuse(str(error))
+            return
+        self.workspace.notice.emit("")
         self.workspace.problem.emit("")
         self.study, self.outcomes, self.running, self._pace = study, [], True, None
         cache, scheduler = self._cache, self.form.scheduler.text().strip() or None
@@ -131,9 +157,8 @@ class Studies(Panel):
         if error:
             self.workspace.problem.emit(f"The study stopped: {error}")
         elif failed:
-            self.workspace.problem.emit(
-                f"{len(failed)} results failed and are left out. The first: {failed[0].error}"
-            )
+            first = _first_lines(failed[0].error)
+            self.workspace.problem.emit(f"{len(failed)} results failed and are left out. The first: {first}")
 
     def _export(self) -> None:
         study, outcomes = self.study, list(self.outcomes)
@@ -163,19 +188,28 @@ class Studies(Panel):
             return
         mean = sum(outcome.arpu for outcome in drops) / len(drops)
         typical = min(drops, key=lambda outcome: (abs(outcome.arpu - mean), outcome.drop))
+        news = f"Drop {typical.drop} of {self.study.label(point.scheme)}: ARPU {typical.arpu:.2f} bit/s/Hz"
+        if point.scheme in self.study.fingerprints:
+            self.workspace.notice.emit(f"{news}. It is not opened: the scene runs only the built-in schemes.")
+            return
         scenario = self.study.scenario_of(point.value, typical.drop, point.scheme)
         scheme = self.study.scheme(point.scheme)
         own = scheme.plain(scenario) if scheme.plain else None
         self.workspace.document.edit("Open a drop", **dict(own or scenario))
         self._show_scene(None if own else "Compare")
         self.workspace.choose(elements=point.scheme if scheme.has_elements else "")
-        self.workspace.notice.emit(
-            f"Drop {typical.drop} of {self.study.label(point.scheme)}: ARPU {typical.arpu:.2f} bit/s/Hz"
-        )
+        self.workspace.notice.emit(news)
+
+
+def _first_lines(message: str) -> str:
+    """A long traceback would not fit in the window."""
+    lines = [line[:_LONGEST_LINE] for line in message.splitlines()]
+    return "\n".join(lines if len(lines) <= _MOST_LINES else [*lines[:_MOST_LINES], "…"])
 
 
 def _folder_for(study: Study, cache: Path) -> Path:
-    folder = cache / hashlib.sha256((__version__ + study.model_dump_json()).encode()).hexdigest()[:16]
+    identity = __version__ + study.model_dump_json() + "".join(study.fingerprints.values())
+    folder = cache / hashlib.sha256(identity.encode()).hexdigest()[:16]
     others = sorted(
         (path for path in cache.glob("*") if path != folder), key=lambda path: path.stat().st_mtime
     )

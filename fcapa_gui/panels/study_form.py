@@ -1,22 +1,31 @@
 """The settings of a study."""
 
+from collections.abc import Callable, Sequence
+
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QMenu, QPushButton, QSpinBox, QWidget
 
-from fcapa_model import Scenario, default_scenario
+from fcapa_model import InputError, Scenario, default_scenario
 from fcapa_model.scenario import reshuffled
 from fcapa_model.studies import STUDIES, Study
 from fcapa_model.studies.named_schemes import scheme_named
+from fcapa_model.studies.own_schemes import OwnScheme, require_free_name
+from fcapa_model.studies.scheme_files import SchemeFile, functions_in
 from fcapa_model.studies.settings import MAX_DROPS, parse_values
 
-from ..widgets.basics import Choice, label, row, tooltip
+from ..widgets import prompts
+from ..widgets.basics import Choice, button, label, row, tooltip
 
 _STARTS = {"scene": "This scene's settings", "paper": "The paper's defaults"}
 _SOLVERS = {"": "Scenario's solver", "joint": "Joint solver", "paper": "Paper solver"}
 
 
 class StudyForm(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, on_problem: Callable[[str], None]) -> None:
         super().__init__()
+        self._on_problem = on_problem
+        self._own_files: dict[str, SchemeFile] = {}
+        self._own_ticked: set[str] = set()
+        """An own scheme keeps its tick from one study to the next."""
         self.name = Choice(
             {name: name.capitalize() for name in STUDIES}, "What the study varies.", self._load_defaults
         )
@@ -26,6 +35,11 @@ class StudyForm(QWidget):
         self.schemes.setMenu(self.scheme_menu)
         self.schemes.setToolTip(tooltip("The curves to compute."))
         self.scheme_menu.triggered.connect(self._count_schemes)
+        self.add_own = button(
+            "Own scheme…",
+            "Add a Python function from a scenario to a Result. Its file is run each time a study starts.",
+            self._ask_for_own,
+        )
         self.start = Choice(
             _STARTS, "The scenario to start from; its users get new positions in each drop.", _nothing
         )
@@ -44,15 +58,21 @@ class StudyForm(QWidget):
         grid.setContentsMargins(0, 0, 0, 0)
         grid.addWidget(label("Study"), 0, 0)
         grid.addLayout(
-            row(self.name, self.values_title, self.values, self.schemes, stretch=self.values), 0, 1
+            row(self.name, self.values_title, self.values, self.schemes, self.add_own, stretch=self.values),
+            0,
+            1,
         )
         grid.addWidget(label("From"), 1, 0)
         counts = label(" Drops"), self.drops, label(" Seed"), self.seed, label(" Run on"), self.scheduler
         grid.addLayout(row(self.start, self.solver, *counts, stretch=self.scheduler), 1, 1)
         self._load_defaults(self.name.currentData())
 
-    def study(self, scene: Scenario) -> Study:
-        """Raises `InputError` for settings that cannot run."""
+    def own_files(self) -> list[SchemeFile]:
+        """Of the own schemes that are ticked."""
+        return [self._own_files[name] for name in self._ticked() if name in self._own_files]
+
+    def study(self, scene: Scenario, own_schemes: Sequence[OwnScheme] = ()) -> Study:
+        """With the schemes loaded from `own_files`. Raises `InputError` for settings that cannot run."""
         name, method = self.name.currentData(), self.solver.currentData()
         scenario = scene if self.start.currentData() == "scene" else default_scenario()
         # The drops replace the positions, so a drag in the scene must not make this another study.
@@ -62,7 +82,8 @@ class StudyForm(QWidget):
             values=tuple(
                 float(f"{value * STUDIES[name].per_unit:.15g}") for value in parse_values(self.values.text())
             ),
-            schemes=tuple(action.data() for action in self.scheme_menu.actions() if action.isChecked()),
+            schemes=tuple(self._ticked()),
+            own_schemes=tuple(own_schemes),
             drops=self.drops.value(),
             seed=self.seed.value(),
             scenario=scenario.replace(solver={"method": method})
@@ -75,18 +96,55 @@ class StudyForm(QWidget):
         self.values_title.setText(f" {kind.axis_label}")
         self.values.setText(", ".join(f"{value / kind.per_unit:g}" for value in kind.values))
         self.solver.setEnabled(kind.has_one_solver)
+        self.add_own.setEnabled(kind.takes_own_schemes)
         self.scheme_menu.clear()
         for key in dict.fromkeys((*kind.schemes, *kind.offered)):
-            action = self.scheme_menu.addAction(
-                "FCAPA, the scenario's ξ" if key == "fcapa" else scheme_named(key).title
-            )
-            action.setData(key)
-            action.setCheckable(True)
-            action.setChecked(key in kind.schemes)
+            title = "FCAPA, the scenario's ξ" if key == "fcapa" else scheme_named(key).title
+            self._offer(key, title, ticked=key in kind.schemes)
+        if kind.takes_own_schemes:
+            for source in self._own_files.values():
+                self._offer_own(source, ticked=source.function in self._own_ticked)
         self._count_schemes()
 
+    def _offer(self, key: str, title: str, ticked: bool) -> None:
+        """Add a scheme to the menu, or renew its entry."""
+        known = {action.data(): action for action in self.scheme_menu.actions()}
+        action = known.get(key) or self.scheme_menu.addAction("")
+        action.setText(title.replace("&", "&&"))
+        action.setData(key)
+        action.setCheckable(True)
+        action.setChecked(ticked)
+
+    def _offer_own(self, source: SchemeFile, ticked: bool) -> None:
+        self._offer(source.function, f"{source.function} ({source.path.name})", ticked)
+
+    def _ask_for_own(self) -> None:
+        path = prompts.ask_to_open(self, "Choose the file of your scheme", "Python (*.py)")
+        if path is None:
+            return
+        try:
+            names = functions_in(path)
+            if not names:
+                raise InputError(f"{path}: has no function of one argument; write def my_scheme(scenario)")
+            name = names[0] if len(names) == 1 else prompts.ask_which(self, "The scheme's function:", names)
+            if name is None:
+                return
+            require_free_name(name)
+        except InputError as error:
+            self._on_problem(str(error))
+            return
+        self._on_problem("")
+        self._own_files[name] = SchemeFile(path, name)
+        self._offer_own(self._own_files[name], ticked=True)
+        self._count_schemes()
+
+    def _ticked(self) -> list[str]:
+        return [action.data() for action in self.scheme_menu.actions() if action.isChecked()]
+
     def _count_schemes(self) -> None:
-        self.schemes.setText(f"Schemes ({sum(action.isChecked() for action in self.scheme_menu.actions())})")
+        self.schemes.setText(f"Schemes ({len(self._ticked())})")
+        if STUDIES[self.name.currentData()].takes_own_schemes:
+            self._own_ticked = self._own_files.keys() & self._ticked()
 
 
 def _nothing(_: object) -> None:

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
 from fcapa_model.files.tables import TABLE_SUFFIXES
 
@@ -23,6 +23,11 @@ def ask(parent: QWidget, question: str, *answers: str, refusal: str = "Cancel") 
     return next(
         (answer for answer, one in zip(answers, buttons, strict=True) if one is box.clickedButton()), None
     )
+
+
+def ask_which(parent: QWidget, question: str, choices: list[str]) -> str | None:
+    choice, accepted = QInputDialog.getItem(parent, "FCAPA Studio", question, choices, editable=False)
+    return choice if accepted else None
 
 
 def ask_to_open(parent: QWidget, title: str, kinds: str) -> Path | None:

@@ -6,10 +6,13 @@ from collections import Counter
 from pathlib import Path
 
 from ..errors import InputError
+from ..files.disk import naming
 from ..files.scenarios import load_scenario
 from ..scenario import default_scenario
 from ..studies import STUDIES, Outcome, Study, load_study, run_study
 from ..studies.named_schemes import SOLVERS
+from ..studies.own_schemes import OwnScheme
+from ..studies.scheme_files import load_scheme, parse_scheme_file
 from ..studies.settings import parse_values
 from ..studies.store import require_free
 
@@ -31,6 +34,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--scenario", metavar="FILE", help="start from this scenario; its users get new positions")
     add("--values", nargs="+", metavar="V", help="the values to sweep, in SI units; ξ in wavelengths")
     add("--schemes", nargs="+", metavar="S", help="such as fcapa fcapa_xi4 capa fourier flexible_mimo mimo")
+    add(
+        "--own-scheme",
+        action="append",
+        default=[],
+        metavar="FILE.py:FUNCTION",
+        help="add your function from a scenario to a Result to the schemes; can be repeated",
+    )
     add("--solver", choices=SOLVERS, help="instead of the scenario's")
     add("--rerun", metavar="NAME.json", help="take every setting from an earlier run's record")
     add("--workers", type=int, metavar="N", help="processes (default: one a core)")
@@ -49,7 +59,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _studies(arguments: argparse.Namespace) -> list[Study]:
     if arguments.rerun is not None:
-        study = load_study(arguments.rerun)
+        study = load_study(arguments.rerun, own_schemes=_own_schemes(arguments))
         for key in _SETTINGS:
             if getattr(arguments, key) not in (None, study.name):
                 raise InputError(f"--rerun: takes every setting from the record; leave out the {key}")
@@ -63,15 +73,26 @@ def _studies(arguments: argparse.Namespace) -> list[Study]:
         scenario = scenario.replace(solver={"method": arguments.solver})
     values = parse_values(" ".join(arguments.values)) if arguments.values else None
     schemes = " ".join(arguments.schemes).replace(",", " ").split() if arguments.schemes else None
-    studies = []
+    own_schemes, studies = _own_schemes(arguments), []
     for name in STUDIES if arguments.name == "all" else [arguments.name]:
-        kind, own = STUDIES[name], schemes
+        kind = STUDIES[name]
+        chosen: list[str | OwnScheme]
         # Among all studies, the schemes given are not for the one that compares the solvers.
-        if own is None or (arguments.name == "all" and not kind.has_one_solver):
-            own = list(kind.usual_schemes(scenario, arguments.solver))
-        settings = {"values": values, "schemes": own, "drops": arguments.drops, "seed": arguments.seed}
+        if schemes is None or (arguments.name == "all" and not kind.has_one_solver):
+            chosen = [*kind.usual_schemes(scenario, arguments.solver)]
+        else:
+            chosen = [*schemes]
+        if kind.takes_own_schemes or arguments.name != "all":
+            chosen += own_schemes
+        settings = {"values": values, "schemes": chosen, "drops": arguments.drops, "seed": arguments.seed}
         studies.append(Study(name=name, scenario=scenario, **settings))
     return studies
+
+
+def _own_schemes(arguments: argparse.Namespace) -> list[OwnScheme]:
+    with naming("--own-scheme"):
+        sources = [parse_scheme_file(text) for text in arguments.own_scheme]
+    return [load_scheme(source) for source in sources]
 
 
 def _run_one(study: Study, arguments: argparse.Namespace) -> bool:

@@ -3,6 +3,7 @@
 import io
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -73,7 +74,7 @@ def save_mesh(
     count = int(resolution or faithful_resolution(result))
     u, v = grid_axes(result.scenario.aperture, count)
     points = result.surface.points(u, v).reshape(-1, 3)
-    side = 1 if result.scenario.positions_m[:, 1].mean() >= points[:, 1].mean() else -1
+    side = users_side(result, points)
     if thickness_m is None:
         faces = sheet_faces(count)[:, ::side]
     else:
@@ -87,6 +88,11 @@ def save_mesh(
         data = {".stl": _stl, ".obj": _obj, ".ply": _ply}[suffix](points, faces, title)
     write_bytes(path, data)
     return MeshInfo(count, unit, (x, y, z), float(rates_on_mesh(result, count)[0].mean()))
+
+
+def users_side(result: Result, points: Real) -> int:
+    """±1: the side of the surface's (N, 3) points, along y, that the users are on."""
+    return 1 if result.scenario.positions_m[:, 1].mean() >= points[:, 1].mean() else -1
 
 
 def _stl(points: Real, faces: Index, title: str) -> bytes:
@@ -115,9 +121,9 @@ def _ply(points: Real, faces: Index, title: str) -> bytes:
     return header.encode() + points.astype("<f4").tobytes() + records.tobytes()
 
 
-def _vtp(result: Result, points: Real, faces: Index, side: int, unit: str) -> bytes:
+def poly_data(result: Result, points: Real, faces: Index, side: int, unit: str) -> Any:
+    """The open sheet as PyVista's `PolyData`, with its currents."""
     import pyvista
-    from vtkmodules.vtkIOXML import vtkXMLPolyDataWriter
 
     users = len(result.rates)
     if len(points) * users > _MOST_CURRENT_SAMPLES:
@@ -137,8 +143,14 @@ def _vtp(result: Result, points: Real, faces: Index, side: int, unit: str) -> by
     mesh.field_data["length_unit"], mesh.field_data["current_unit"] = [unit], ["A/m"]
     mesh.field_data["rates"] = np.array(result.rates)
     mesh.field_data["user_positions"] = result.scenario.positions_m / METRES_PER_UNIT[unit]
+    return mesh
+
+
+def _vtp(result: Result, points: Real, faces: Index, side: int, unit: str) -> bytes:
+    from vtkmodules.vtkIOXML import vtkXMLPolyDataWriter
+
     writer = vtkXMLPolyDataWriter()
-    writer.SetInputData(mesh)
+    writer.SetInputData(poly_data(result, points, faces, side, unit))
     writer.SetDataModeToBinary()
     writer.WriteToOutputStringOn()
     if not writer.Write():

@@ -12,6 +12,7 @@ from ..interrupts import uninterrupted
 from ..solvers.run import one_blas_thread
 from ..version import __version__
 from .outcomes import Outcome
+from .printing import forgive_printing
 from .settings import Study
 from .tasks import run_task
 from .workers import Pool
@@ -26,6 +27,8 @@ _KILLED = "the worker died on this drop, also when it ran alone; it crashed or r
 def work(study: Study, value: float, drop: int, version: str) -> list[Outcome]:
     # Never lifted: a Dask worker's threads would restore the limit under each other.
     one_blas_thread()
+    if study.own_schemes:
+        forgive_printing()
     return run_task(study, value, drop, version)
 
 

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -14,7 +15,7 @@ from .outcomes import Point
 from .settings import Study
 from .store import FIGURE_SUFFIXES
 
-_STYLE = {
+STYLE: Any = {
     "font.size": 9,
     "pdf.fonttype": 42,
     "svg.hashsalt": "fcapa",
@@ -25,18 +26,20 @@ _NO_DATE = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}, ".png": {}}
 
 
 def save_figures(study: Study, points: Sequence[Point], folder: Path) -> None:
-    with matplotlib.rc_context(_STYLE):  # type: ignore[arg-type]
-        figure = _draw(study, points)
+    with matplotlib.rc_context(STYLE):
+        figure = Figure(layout="constrained")
+        draw_study(figure, study, points)
         for suffix in FIGURE_SUFFIXES:
             buffer = io.BytesIO()
             figure.savefig(buffer, format=suffix[1:], dpi=300, metadata=_NO_DATE[suffix])
             write_bytes(folder / f"{study.name}{suffix}", buffer.getvalue())
 
 
-def _draw(study: Study, points: Sequence[Point]) -> Figure:
+def draw_study(figure: Figure, study: Study, points: Sequence[Point]) -> None:
     panels = {figure: Y_LABELS[figure] for figure in study.kind.published}
-    legend_rows = (len(curves(study, points)) + 1) // 2
-    figure = Figure(figsize=(3.4 + 1.6 * len(panels), 3.4 + 0.17 * legend_rows), layout="constrained")
+    labels = [curve.label for curve in curves(study, points)]
+    legend_rows = (len(labels) + 1) // 2
+    figure.set_size_inches(3.4 + 1.6 * len(panels), 3.4 + 0.17 * legend_rows)
     for place, (quantity, label) in enumerate(panels.items(), 1):
         axes = figure.add_subplot(1, len(panels), place, xlabel=study.kind.x_label, ylabel=label)
         drawn = curves(study, points, quantity)
@@ -62,7 +65,7 @@ def _draw(study: Study, points: Sequence[Point]) -> Figure:
                 markersize=4.5,
                 markerfacecolor="white",
                 markevery=1 + len(curve.x) // 16,
-                label=curve.label if place == 1 else None,
+                label=curve.label,
             )
         if study.kind.logarithmic:
             axes.set_xscale("log")
@@ -71,5 +74,14 @@ def _draw(study: Study, points: Sequence[Point]) -> Figure:
         axes.grid(color="0.88", linewidth=0.6)
     figure.suptitle(caption(study, points), fontsize=8, color="0.3")
     if points:
-        figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=8, handlelength=3.6)
-    return figure
+        _add_legend(figure, labels)
+
+
+def _add_legend(figure: Figure, labels: list[str]) -> None:
+    """The labels go in afterwards: Matplotlib hides one that starts with _, and reads $ as mathematics."""
+    legend = figure.legend(
+        figure.axes[0].get_lines(), [""] * len(labels),
+        loc="outside lower center", ncols=2, frameon=False, fontsize=8, handlelength=3.6,
+    )  # fmt: skip
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set(text=label, parse_math=False)

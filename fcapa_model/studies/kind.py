@@ -45,6 +45,7 @@ class Kind:
     recorded: ClassVar[tuple[str, ...]] = ("arpu", "stretch")
     """The figures that can be plotted."""
     has_one_solver: ClassVar[bool] = True
+    takes_own_schemes: ClassVar[bool] = True
     offered: ClassVar[tuple[str, ...]] = ("fcapa_xi6", "fcapa_xi4", "fcapa_xi2", "fcapa_xi1", *SCHEMES)
     """The schemes for a menu."""
 
@@ -104,6 +105,7 @@ class Convergence(Kind):
 
     recorded = ("arpu",)
     has_one_solver = False
+    takes_own_schemes = False
     offered = tuple(SOLVERS)
 
     @property

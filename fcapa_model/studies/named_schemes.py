@@ -25,5 +25,13 @@ def scheme_named(name: str) -> Scheme:
     return SCHEMES[name]
 
 
+def is_built_in(name: str) -> bool:
+    """Whether a table or a legend could take this name for that of a built-in scheme."""
+    schemes = SCHEMES | SOLVERS
+    taken = {text.casefold() for key, scheme in schemes.items() for text in (key, scheme.title)}
+    plain = name.casefold().partition(", ξ")[0].strip()
+    return plain in taken or _OTHER_RANGE.fullmatch(plain) is not None
+
+
 def unknown_scheme(name: str) -> InputError:
     return InputError(f"{name!r} is unknown; use {', '.join(SCHEMES)} or fcapa_xi<ξ>")

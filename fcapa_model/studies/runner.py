@@ -55,7 +55,7 @@ def run_study(
         report(list(outcomes))
         if left := study.task_count - len(finished):
             notify = on_notice or _log.warning
-            with _pool(min(workers or core_count(), left), scheduler, notify) as pool:
+            with open_pool(min(workers or core_count(), left), scheduler, notify) as pool:
                 for task in Dispatcher(study, finished, pool, notify).run(cancelled):
                     if journal:
                         journal.add(task)
@@ -67,7 +67,9 @@ def run_study(
 
 
 @contextlib.contextmanager
-def _pool(count: int, scheduler: str | None, notify: Callable[[str], None]) -> Iterator[Pool]:
+def open_pool(
+    count: int, scheduler: str | None = None, notify: Callable[[str], None] = _log.warning
+) -> Iterator[Pool]:
     pool: Pool | None = None
     try:
         with uninterrupted():

@@ -1,9 +1,10 @@
 """A study's settings, and the scenario of each of its drops."""
 
 import re
+from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, InstanceOf, field_validator, model_validator
 
 from ..analysis.schemes import Scheme
 from ..errors import InputError
@@ -13,6 +14,7 @@ from ..validation import Record
 from .catalogue import STUDIES
 from .kind import Kind
 from .named_schemes import scheme_named
+from .own_schemes import OwnScheme, own_scheme
 
 MAX_DROPS = 1_000_000
 
@@ -42,9 +44,12 @@ class Study(Record):
     values: tuple[Number, ...] = Field(default=())
     """In SI units, ξ in wavelengths. Without any, the study's defaults."""
     schemes: tuple[str, ...] = Field(default=())
+    """Names. A function from a scenario to a `Result` can be given among them, and leaves its name here."""
     drops: Whole = Field(default=200, ge=1, le=MAX_DROPS)
     seed: Whole = Field(default=0, ge=0, le=2**63 - 1)
     scenario: Scenario = Field(default_factory=default_scenario)
+    own_schemes: tuple[InstanceOf[OwnScheme], ...] = Field(default=(), exclude=True, repr=False)
+    """Internal: copies of those functions. Only instances are taken, so that no record can hold code."""
 
     @model_validator(mode="before")
     @classmethod
@@ -56,9 +61,8 @@ class Study(Record):
         ):
             return given
         kind = STUDIES[given["name"]]
-        return {"values": kind.values, "schemes": kind.schemes} | {
-            k: v for k, v in given.items() if v is not None
-        }
+        settings = {k: v for k, v in given.items() if v is not None}
+        return _with_functions_named({"values": kind.values, "schemes": kind.schemes} | settings)
 
     @field_validator("name")
     @classmethod
@@ -78,6 +82,8 @@ class Study(Record):
     @model_validator(mode="after")
     def _can_run(self) -> Self:
         for scheme in self.schemes:
+            if scheme in self.fingerprints and self.kind.takes_own_schemes:
+                continue
             try:
                 self.kind.require(scheme, self.scenario)
             except InputError as error:
@@ -99,6 +105,11 @@ class Study(Record):
     def task_count(self) -> int:
         return len(self.values) * self.drops
 
+    @property
+    def fingerprints(self) -> dict[str, str]:
+        """Of the own schemes, by name. One changes with its function, or with anything that it uses."""
+        return {own.name: own.fingerprint for own in self.own_schemes}
+
     def scenario_of(self, value: float, drop: int, scheme: str = "fcapa") -> Scenario:
         """A scheme's scenario in one drop, counted from 0. Positions depend on the seed and drop alone."""
         changes = self.kind.changes(self.scenario, float(value))
@@ -109,6 +120,9 @@ class Study(Record):
 
     def scheme(self, name: str) -> Scheme:
         """Raises `InputError` for an unknown one."""
+        for own in self.own_schemes:
+            if own.name == name:
+                return own.scheme
         return scheme_named(name)
 
     def label(self, scheme: str) -> str:
@@ -117,3 +131,28 @@ class Study(Record):
         if record.morphs and not self.kind.varies_range:
             return f"{record.title}, ξ = {self.scenario.aperture.morph_range_wavelengths:g}λ"
         return record.title
+
+
+def _with_functions_named(settings: dict[str, Any]) -> dict[str, Any]:
+    """Move the functions among the schemes to `own_schemes`, where `replace` brings along earlier ones."""
+    entries, earlier = settings["schemes"], settings.get("own_schemes", ())
+    if callable(entries):
+        raise ValueError("schemes: must be a list; put the function in one")
+    if isinstance(entries, str | bytes | Mapping) or not isinstance(entries, Iterable):
+        return settings  # for the field to refuse
+    if not isinstance(earlier, tuple) or not all(isinstance(own, OwnScheme) for own in earlier):
+        raise ValueError("own_schemes: is not a setting; give the functions among the schemes")
+    names, given = [], dict[str, OwnScheme]()
+    for entry in entries:
+        if not (callable(entry) or isinstance(entry, OwnScheme)):
+            names.append(entry)
+            continue
+        try:
+            own = own_scheme(entry)
+        except InputError as error:
+            raise ValueError(f"schemes: {error}") from None
+        if given.setdefault(own.name, own) != own:
+            raise ValueError(f"schemes: two functions are named {own.name}; rename one, or set its __name__")
+        names.append(own.name)
+    kept = {own.name: own for own in earlier if own.name in names} | given
+    return settings | {"schemes": names, "own_schemes": tuple(kept[name] for name in sorted(kept))}

@@ -2,10 +2,11 @@
 
 import contextlib
 import json
+import logging
 import os
 import platform
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -14,17 +15,25 @@ from ..errors import InputError
 from ..files.disk import PathLike, naming, read_text, write_bytes, writing
 from ..version import __version__
 from .outcomes import Outcome
+from .own_schemes import OwnScheme, SchemeFunction, own_scheme
 from .settings import Study
 
 RECORD_FORMAT = 1
+OWN_SCHEMES_FORMAT = 2
+"""Adds `own_schemes`: each one's name and fingerprint, and never its code."""
 FIGURE_SUFFIXES = (".pdf", ".svg", ".png")
 _SUFFIXES = (".csv", "_drops.csv", *FIGURE_SUFFIXES, ".json", ".journal")
 _SYNC_SECONDS = 5.0
 
+_log = logging.getLogger(__name__)
+
 
 def _identity(study: Study) -> dict[str, Any]:
     settings = study.model_dump(mode="json", exclude_none=True)
-    return {"format": RECORD_FORMAT, "version": __version__, "study": settings}
+    identity = {"format": RECORD_FORMAT, "version": __version__, "study": settings}
+    if study.own_schemes:
+        identity |= {"format": OWN_SCHEMES_FORMAT, "own_schemes": study.fingerprints}
+    return identity
 
 
 def save_record(study: Study, folder: Path, finished: int, failed: int) -> None:
@@ -41,16 +50,52 @@ def save_record(study: Study, folder: Path, finished: int, failed: int) -> None:
     write_bytes(folder / f"{study.name}.json", json.dumps(record, indent=1).encode() + b"\n")
 
 
-def load_study(path: PathLike) -> Study:
-    """The settings in a study's record, NAME.json."""
+def load_study(path: PathLike, *, own_schemes: Iterable[SchemeFunction | OwnScheme] = ()) -> Study:
+    """The settings in a study's record, NAME.json.
+
+    A record holds no code, so the functions of its own schemes must be given again. One that has
+    changed since is logged as a warning.
+    """
+    if callable(own_schemes) or isinstance(own_schemes, str):
+        raise InputError("own_schemes: must be a list of functions")
     text = read_text(path)
     with naming(path):
         record = _parse_record(text)
         if record is None:
             raise InputError("is not a study's record; give the NAME.json that a sweep wrote")
-        if record.get("format") != RECORD_FORMAT:
+        if record.get("format") not in (RECORD_FORMAT, OWN_SCHEMES_FORMAT):
             raise InputError(f"format: {record.get('format')} is not one that this program reads; update it")
-        return Study(**record["study"])
+        given = [own_scheme(function) for function in own_schemes]
+        _require_recorded(record.get("own_schemes", {}), [own.name for own in given])
+        study = Study(**{"own_schemes": tuple(given)} | record["study"])
+    for name in _changed_schemes(study, record):
+        _log.warning("%s: %s has changed since that run, so its numbers may differ", path, name)
+    return study
+
+
+def _require_recorded(recorded: object, names: list[str]) -> None:
+    if not isinstance(recorded, dict):
+        raise InputError("own_schemes: must be a table of names and fingerprints")
+    if missing := [name for name in recorded if name not in names]:
+        flags = " ".join(f"--own-scheme FILE.py:{name}" for name in missing)
+        raise InputError(
+            f"a record holds no code; give its own schemes again, with {flags} "
+            f"or load_study(path, own_schemes=[{', '.join(missing)}])"
+        )
+    for name in names:
+        if name not in recorded:
+            raise InputError(f"has no own scheme {name}; leave it out, or start a new study with it")
+        if names.count(name) > 1:
+            raise InputError(f"the own scheme {name} is given twice; leave one out")
+
+
+def _changed_schemes(study: Study, record: dict[str, Any]) -> list[str]:
+    recorded = record.get("own_schemes")
+    return [
+        name
+        for name, fingerprint in study.fingerprints.items()
+        if not isinstance(recorded, dict) or recorded.get(name) != fingerprint
+    ]
 
 
 def _parse_record(text: str | bytes) -> dict[str, Any] | None:
@@ -78,6 +123,8 @@ def would_replace(study: Study, folder: PathLike, outcomes: int | None = None) -
         different += [key for key in ("version", "format") if theirs.get(key) != mine[key]]
         if different:
             return f"{path} is from a run with different settings ({', '.join(different)})"
+        if changed := _changed_schemes(study, theirs):
+            return f"{path} is from a run with another version of {', '.join(changed)}"
         if outcomes is not None and theirs.get("outcomes", 0) > outcomes:
             return f"{path} is from a run that got further"
     return None

@@ -1,0 +1,28 @@
+"""A result as a PyVista mesh."""
+
+from typing import TYPE_CHECKING
+
+from ..files.cells import METRES_PER_UNIT
+from ..files.meshes import check_mesh_options, poly_data, users_side
+from ..files.triangles import faithful_resolution, sheet_faces
+from ..geometry.base_shape import grid_axes
+from ..solvers.result import Result
+from .results import require_result
+
+if TYPE_CHECKING:
+    from pyvista import PolyData
+
+
+def to_pyvista(result: Result, *, unit: str = "m", resolution: int | None = None) -> "PolyData":
+    """The mesh and the arrays that `save_mesh` writes to VTP, with `height` and `displacement` in `unit`."""
+    require_result(result)
+    check_mesh_options("mesh.vtp", unit, resolution, None)
+    count, metres = int(resolution or faithful_resolution(result)), METRES_PER_UNIT[unit]
+    u, v = grid_axes(result.scenario.aperture, count)
+    points = result.surface.points(u, v).reshape(-1, 3)
+    side = users_side(result, points)
+    mesh = poly_data(result, points / metres, sheet_faces(count)[:, ::side], side, unit)
+    mesh.point_data["height"] = points[:, 1] / metres
+    mesh.point_data["displacement"] = result.surface.displacements(u, v).ravel() / metres
+    mesh.set_active_scalars("current_magnitude")
+    return mesh

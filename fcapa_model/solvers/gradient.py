@@ -1,0 +1,51 @@
+"""What an algorithm of one's own climbs on: a surface's Gram matrix, and the objective with its gradient.
+
+Both use the solvers' quadrature rule. It is the same for every surface, so the value has no steps from it.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Complex, Real
+from ..beamforming.gram import normalized, search_scale
+from ..beamforming.uplink import Uplink
+from ..scenario import Scenario
+from .held import rates_on, within_band
+from .parts import objective_of, sheet_of, solver_rule, wanted_users
+from .run import one_blas_thread
+
+
+def gram_matrix(scenario: Scenario, control_points_m: ArrayLike) -> Complex:
+    """Q, (K, K), of the surface with these (n, n) displacements, which must lie in the band.
+
+    For the coefficients C, user m receives stream k with the amplitude (Q C)[m, k] in V/m, and the
+    currents use tr(Cᴴ Q C) of `radio.power_a2`.
+    """
+    control = within_band(scenario, control_points_m)
+    with one_blas_thread():
+        return sheet_of(scenario, solver_rule(scenario)).gram(control)
+
+
+def value_and_gradient(scenario: Scenario, control_points_m: ArrayLike) -> tuple[float, Real]:
+    """The objective R with the joint solver's best currents, and ∂R/∂control_points_m, (n, n) per metre.
+
+    The surface must lie in the band, but may break the material limits. The best uplink shares q move
+    with the surface, but R is stationary in them, so the gradient at fixed q is the whole of it:
+    dR = tr(S dQ̃), which the sheet pulls back to the control points.
+    """
+    control = within_band(scenario, control_points_m)
+    objective, wanted = objective_of(scenario), wanted_users(scenario)
+    with one_blas_thread():
+        sample = sheet_of(scenario, solver_rule(scenario)).sample(control)
+        gram = normalized(sample.gram, scenario.snr_scale)
+        searched = normalized(gram, search_scale(gram.diagonal().real))
+        shares = np.zeros(len(gram))
+        shares[wanted] = objective.best(searched[np.ix_(wanted, wanted)])[0]
+        value = objective.value(rates_on(scenario, sample.gram, Uplink(shares))[wanted])
+
+        served = np.flatnonzero(shares[wanted])  # the objective counts among the wanted users
+        users = wanted[served]
+        block = np.ix_(users, users)
+        by_gram = np.zeros_like(gram)
+        by_gram[block] = objective.slope(gram[block], served, np.sqrt(shares[users])).by_gram
+        return float(value), sample.pull(normalized(by_gram, scenario.snr_scale)).gradient
