@@ -8,7 +8,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..files.disk import naming
 from ..files.scenarios import load_scenario
-from ..scenario import default_scenario
+from ..scenario import Scenario, default_scenario
 from ..studies import STUDIES, Outcome, Study, load_study, run_study
 from ..studies.named_schemes import SOLVERS
 from ..studies.own_schemes import OwnScheme
@@ -74,7 +74,7 @@ def _studies(arguments: argparse.Namespace) -> list[Study]:
     values = parse_values(" ".join(arguments.values)) if arguments.values else None
     schemes = " ".join(arguments.schemes).replace(",", " ").split() if arguments.schemes else None
     own_schemes, studies = _own_schemes(arguments), []
-    for name in STUDIES if arguments.name == "all" else [arguments.name]:
+    for name in _runnable(scenario, arguments.solver) if arguments.name == "all" else [arguments.name]:
         kind = STUDIES[name]
         chosen: list[str | OwnScheme]
         # Among all studies, the schemes given are not for the one that compares the solvers.
@@ -87,6 +87,19 @@ def _studies(arguments: argparse.Namespace) -> list[Study]:
         settings = {"values": values, "schemes": chosen, "drops": arguments.drops, "seed": arguments.seed}
         studies.append(Study(name=name, scenario=scenario, **settings))
     return studies
+
+
+def _runnable(scenario: Scenario, solver: str | None) -> list[str]:
+    """The studies that this scenario can run. A mistake in another flag skips none; it is refused later."""
+    names = []
+    for name, kind in STUDIES.items():
+        try:
+            Study(name=name, scenario=scenario, schemes=kind.usual_schemes(scenario, solver))
+        except InputError as error:
+            print(f"fcapa: skipping the {name} study: {str(error).splitlines()[0]}", file=sys.stderr)
+        else:
+            names.append(name)
+    return names
 
 
 def _own_schemes(arguments: argparse.Namespace) -> list[OwnScheme]:

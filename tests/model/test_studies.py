@@ -232,3 +232,15 @@ def test_flat_bcd_cov_follows_the_published_figure():
     study = Study(name="aperture", values=list(published), schemes=["capa_bcd"], drops=100)
     for point in summarize(study, run_study(study)):
         assert point.arpu_mean == pytest.approx(published[point.value], abs=0.15 + point.arpu_ci95)
+
+
+def test_all_skips_the_studies_that_the_scenario_cannot_run(tmp_path, capsys, monkeypatch):
+    ran = []
+    monkeypatch.setattr("fcapa_model.cli.sweep._run_one", lambda study, _: ran.append(study.name))
+    options = ["--solver", "paper", "--out", str(tmp_path)]
+    assert main(["sweep", "all", *options]) == 0
+    assert [name for name in STUDIES if name not in ran] == ["stretch", "slope"]
+    stretch, slope = capsys.readouterr().err.splitlines()
+    assert "skipping the stretch study" in stretch and "the paper solver has no material limits" in slope
+    assert main(["sweep", "stretch", *options]) == 2
+    assert main(["sweep", "all", "--schemes", "fcpa", *options]) == 2
