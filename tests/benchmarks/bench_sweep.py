@@ -5,28 +5,36 @@ import time
 
 import psutil
 from report import finish, report
+from tqdm import tqdm
 
 from fcapa_model.analysis.schemes import SCHEMES
 from fcapa_model.studies import Study, run_study
 
 
+def progress(study):
+    """A sweep takes minutes, and far longer on a busy machine, since its workers yield to other programs."""
+    return tqdm(total=study.task_count, mininterval=10, leave=False)
+
+
 def seconds(study, workers):
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, progress(study) as bar:
         start = time.perf_counter()
-        run_study(study, folder, workers=workers)
+        run_study(study, folder, workers=workers, on_progress=lambda outcomes: bar.update(bool(outcomes)))
         return time.perf_counter() - start
 
 
 def worker_megabytes(drops):
     """The largest worker, sampled as the drops finish."""
-    peak = 0
+    study, peak = Study(name="aperture", values=[0.25], drops=drops), 0
 
     def sample(outcomes):
         nonlocal peak
+        bar.update(bool(outcomes))
         if outcomes and outcomes[0].drop % 20 == 19:
             peak = max(peak, *(child.memory_info().rss for child in psutil.Process().children()))
 
-    run_study(Study(name="aperture", values=[0.25], drops=drops), workers=2, on_progress=sample)
+    with progress(study) as bar:
+        run_study(study, workers=2, on_progress=sample)
     return peak / 2**20
 
 
