@@ -15,10 +15,11 @@ _REMEDY = "return what evaluate(scenario, ...) or solve(scenario) gives"
 
 
 def fair_result(scenario: Scenario, returned: object) -> Result:
-    """The same result, computed again. Only the solver's settings may differ from the scenario's."""
+    """The same result, computed again. Its scenario may differ only in the solver's method and iterations."""
     if not isinstance(returned, Result):
         raise InputError(f"the scheme returned {type(returned).__name__}, not a Result; {_REMEDY}")
-    scenario = scenario.replace(solver=returned.scenario.solver)
+    solver = returned.scenario.solver
+    scenario = scenario.replace(solver={"method": solver.method, "paper_iterations": solver.paper_iterations})
     if changed := _differences(scenario, returned.scenario):
         raise InputError(f"the result is for a scenario with other {', '.join(changed)}; {_REMEDY}")
     result = result_at(scenario, returned.history)

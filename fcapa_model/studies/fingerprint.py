@@ -7,7 +7,7 @@ import dis
 import hashlib
 import sys
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import cache, cached_property
 from importlib.util import find_spec
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -71,6 +71,8 @@ class Fingerprint:
             return ["class", value.__name__, value.__bases__, _members(value)]
         if isinstance(value, CachedFunction):
             return ["cached", value.__wrapped__]
+        if isinstance(value, cached_property):
+            return ["cached property", value.func]
         return _pickled_parts(value)
 
     def _is_own(self, module: ModuleType) -> bool:
@@ -83,10 +85,8 @@ class Fingerprint:
         return own
 
     def _is_in_a_library(self, value: Any) -> bool:
-        if value.__module__ == "builtins" and isinstance(
-            value, type
-        ):  # NoneType and others have no name there
-            return True
+        if value.__module__ == "builtins" and isinstance(value, type):
+            return True  # NoneType and others have no name there
         module = sys.modules.get(value.__module__)
         if module is None or self._is_own(module):
             return False

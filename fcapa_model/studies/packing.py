@@ -1,9 +1,11 @@
 """Pack a function with the user's code and values that it uses, for workers that lack their files."""
 
 import io
+import marshal
 import sys
 from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
+from types import CodeType
 from typing import Any
 
 import cloudpickle
@@ -41,15 +43,21 @@ def _package_of(function: Callable[..., Any]) -> str:
 
 
 class _Pickler(cloudpickle.Pickler):
-    """Also copies the user's functions under `functools.cache`, which cloudpickle would only name."""
 
     def __init__(self, file: io.BytesIO, own_modules: set[str]) -> None:
         super().__init__(file)
         self._own_modules = own_modules
 
     def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, CodeType):
+            # Cloudpickle would drop the file's name, which a traceback needs.
+            return marshal.loads, (marshal.dumps(value),)
         if isinstance(value, CachedFunction) and value.__module__ in self._own_modules:
+            # Cloudpickle would only name it.
             return _cached, (value.__wrapped__, value.cache_parameters())
+        if isinstance(value, cached_property):
+            # Before Python 3.12 it holds a lock, which cannot be pickled.
+            return cached_property, (value.func,), {"attrname": value.attrname}
         return super().reducer_override(value)
 
 

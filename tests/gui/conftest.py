@@ -12,7 +12,7 @@ from fcapa_model import default_scenario
 def answers(monkeypatch):
     """The replies that the dialogs will get, in order. An unexpected dialog fails the test."""
     queue = []
-    for name in ("ask", "ask_to_open", "ask_to_save", "ask_folder"):
+    for name in ("ask", "ask_which", "ask_to_open", "ask_to_save", "ask_folder"):
         monkeypatch.setattr(prompts, name, lambda *_, **__: queue.pop(0))
     yield queue
     assert not queue

@@ -2,7 +2,7 @@ import psutil
 import pytest
 from PySide6.QtCore import QThread
 
-from fcapa_model.studies import load_study, run_study
+from fcapa_model.studies import load_study, run_study, summarize
 
 
 def start(app, values, drops):
@@ -59,3 +59,58 @@ def test_the_scene_stays_usable_and_a_cancelled_study_resumes(app):
 )
 def test_bad_values_are_refused(app, values, message):
     assert not start(app, values, 1).running and message in app.banner
+
+
+OWN_FILE = """
+import numpy as np
+import fcapa_model as fcapa
+
+def ridge(scenario):
+    return 0.25 * scenario.morph_range_m * np.eye(8)
+
+def mine(scenario):
+    return fcapa.evaluate(scenario, ridge(scenario))
+"""
+
+
+def add_own(app, answers, *replies):
+    app.window.show_studies()
+    form = app.window.studies.content.form
+    app.until(form.add_own.isVisible)
+    answers += replies
+    app.click(form.add_own)
+    return form
+
+
+def test_an_own_scheme_runs_and_its_file_is_read_again_for_each_run(app, answers, tmp_path):
+    path = tmp_path / "mine.py"
+    path.write_text(OWN_FILE)
+    add_own(app, answers, path, "mine")
+    before, tab = app.scenario, start(app, "1", 1)
+    app.until(lambda: not tab.running)
+    names = {}
+    exec(OWN_FILE, names)
+    (own,) = [outcome for outcome in tab.outcomes if outcome.scheme == "mine"]
+    assert own.arpu == pytest.approx(names["mine"](tab.study.scenario_of(1, 0)).arpu) and not app.banner
+    tab.plot.picked.emit(summarize(tab.study, [own])[0])
+    assert app.scenario == before and "It is not opened" in app.window.statusBar().currentMessage()
+
+    path.write_text(OWN_FILE.replace("0.25", "1 / 0"))
+    app.click(tab.start)
+    app.until(lambda: not tab.running)
+    assert "ZeroDivisionError: division by zero (mine.py, line 6)" in app.banner
+
+    kept = list(tab.outcomes)
+    path.write_text("def mine(:")
+    app.click(tab.start)
+    app.until(lambda: not tab.running)
+    assert "is not valid Python" in app.banner and tab.outcomes == kept
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [("raise SystemExit", "has no function of one argument"), ("def capa(scenario): ...", "built-in scheme")],
+)
+def test_a_file_without_a_usable_function_is_refused(app, answers, tmp_path, source, message):
+    (tmp_path / "mine.py").write_text(source)
+    assert not add_own(app, answers, tmp_path / "mine.py").own_files() and message in app.banner
