@@ -8,7 +8,7 @@ import pytest
 import trimesh
 from oracle import ROOT, at, scene
 
-import fcapa_model
+import fcapa_model.drawing
 from fcapa_model import load_scenario, solve
 from fcapa_model.cli import main
 
@@ -168,5 +168,5 @@ def test_the_manuals_python_runs(tmp_path, monkeypatch):
     for block in blocks:
         exec(block, names)
     assert names["result"].arpu > 5
-    for name in (*fcapa_model.__all__, *fcapa_model.studies.__all__):
+    for name in (*fcapa_model.__all__, *fcapa_model.studies.__all__, *fcapa_model.drawing.__all__):
         assert f"`{name}" in manual

@@ -1,0 +1,118 @@
+"""Own schemes from files, and the manual's page on them."""
+
+import csv
+import re
+import subprocess
+import sys
+
+import pytest
+from oracle import ROOT
+from PIL import Image
+
+from fcapa_model.cli import main
+
+MINE = """
+import fcapa_model as fcapa
+import shapes
+
+def mine(scenario):
+    return fcapa.evaluate(scenario, shapes.ridge(scenario))
+
+def broken(scenario):
+    return 1 / 0
+
+if __name__ == "__main__":
+    raise SystemExit("not to be run")
+"""
+SHAPES = """
+import numpy as np
+
+def ridge(scenario):
+    return 0.25 * scenario.morph_range_m * np.eye(8)
+"""
+CLUSTER = """
+import sys, distributed
+with distributed.LocalCluster(
+    n_workers=1, threads_per_worker=2, processes=False, protocol="tcp",
+    host="127.0.0.1", dashboard_address="127.0.0.1:0",
+) as cluster:
+    print(cluster.scheduler_address, flush=True)
+    sys.stdin.read()
+"""
+SWEEP = ["sweep", "morph", "--values", "1", "--drops", "2", "--schemes", "capa", "--workers", "1"]
+OWN = ["--own-scheme", "code/mine.py:mine"]
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "code").mkdir()
+    (tmp_path / "code/mine.py").write_text(MINE)
+    (tmp_path / "code/shapes.py").write_text(SHAPES)
+    return tmp_path
+
+
+def table(path):
+    with open(path, encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_a_file_runs_reruns_on_dask_and_does_not_resume_once_changed(folder, capsys, caplog):
+    assert main([*SWEEP, *OWN, "--out", "first"]) == 0
+    assert [row["scheme"] for row in table("first/morph.csv")] == ["capa", "mine"]
+
+    rerun = ["sweep", "--rerun", "first/morph.json", "--out", "again"]
+    assert main(rerun) == 2 and "--own-scheme FILE.py:mine" in capsys.readouterr().err
+    with subprocess.Popen(
+        [sys.executable, "-c", CLUSTER], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as cluster:
+        assert main([*rerun, *OWN, "--scheduler", cluster.stdout.readline().strip()]) == 0
+    assert table("again/morph_drops.csv") == table("first/morph_drops.csv")
+    assert "has changed" not in caplog.text
+
+    (folder / "code/shapes.py").write_text(SHAPES.replace("0.25", "0.35"))
+    assert main([*SWEEP, *OWN, "--out", "first"]) == 2
+    assert "another version of mine" in capsys.readouterr().err
+
+
+def test_an_exception_is_a_failed_drop_with_its_traceback(folder, capsys):
+    assert main([*SWEEP, "--own-scheme", "code/mine.py:broken", "--out", "out"]) == 1
+    assert "ZeroDivisionError: division by zero (mine.py, line 9)" in capsys.readouterr().err
+    rows = [(row["scheme"], "return 1 / 0" in row["error"]) for row in table("out/morph_drops.csv")]
+    assert sorted(rows) == [("broken", True)] * 2 + [("capa", False)] * 2
+
+
+@pytest.mark.parametrize(
+    ("flag", "source", "message"),
+    [
+        ("a.py", "", "is not FILE.py:FUNCTION"),
+        ("absent.py:mine", "", "absent.py"),
+        ("a.py:capa", "", "name of a built-in scheme"),
+        ("a.py:mine", "def mine(:", "is not valid Python"),
+        ("a.py:mine", "def other(scenario): ...", "has no function mine; it has other"),
+        ("a.py:mine", "\nraise KeyError('oops')", "KeyError: 'oops' (a.py, line 2)"),
+        ("a.py:mine", "import os; os._exit(1)", "crashed or ended its process"),
+    ],
+)
+def test_a_bad_file_is_refused_before_anything_is_written(folder, capsys, flag, source, message):
+    (folder / "a.py").write_text(source)
+    assert main([*SWEEP, "--own-scheme", flag, "--out", "out"]) == 2
+    assert message in capsys.readouterr().err and not (folder / "out").exists()
+
+
+def test_the_page_runs_as_a_script_and_as_a_command(folder):
+    page = (ROOT / "docs/own-algorithm.md").read_text("utf-8")
+    blocks = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    no_qt = "import sys; assert not any(name.startswith(('PySide', 'PyQt')) for name in sys.modules)"
+    (folder / "page.py").write_text("\n".join([*blocks, no_qt]), "utf-8")
+    subprocess.run([sys.executable, "-W", "error", "page.py"], check=True)
+    means = {row["scheme"]: float(row["arpu_mean"]) for row in table("results/morph.csv")[-3:]}
+    assert means["capa"] + 1 < means["projected_gradient"] < means["fcapa"]
+    for name in ("surface.png", "comparison.png"):
+        with Image.open(name) as picture:
+            assert picture.width >= 500
+
+    (folder / "mine.py").write_text(blocks[0], "utf-8")
+    (command,) = re.findall(r"```sh\nfcapa (.*?)```", page, re.DOTALL)
+    assert main(command.split()) == 0
+    assert table("sweep/morph.csv") == table("results/morph.csv")
