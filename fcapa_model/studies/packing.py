@@ -43,7 +43,6 @@ def _package_of(function: Callable[..., Any]) -> str:
 
 
 class _Pickler(cloudpickle.Pickler):
-
     def __init__(self, file: io.BytesIO, own_modules: set[str]) -> None:
         super().__init__(file)
         self._own_modules = own_modules
