@@ -17,5 +17,6 @@ EXAMPLES = {
         ("near_field", "Near field"),
         ("millimetre_wave", "Millimetre wave"),
         ("stiff_sheet", "A stiff sheet"),
+        ("coupled", "A sheet in watts"),
     )
 }

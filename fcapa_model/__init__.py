@@ -5,8 +5,11 @@ The names in `__all__`, here and in `fcapa_model.studies`, are the public interf
 
 from .analysis.baselines import Baseline, compare
 from .analysis.field import far_field_gain, received_power
+from .analysis.power import PowerBudget, power_budget
 from .analysis.radiation import RadiatedPower, radiated_power
+from .analysis.tolerance import arpu_with_shape_error
 from .errors import Cancelled, FileError, InputError
+from .files.dipoles import save_dipoles
 from .files.height_maps import load_height_map
 from .files.meshes import MeshInfo, save_mesh
 from .files.results import save_result
@@ -29,6 +32,7 @@ __all__ = [
     "InputError",
     "Iteration",
     "MeshInfo",
+    "PowerBudget",
     "RadiatedPower",
     "Radio",
     "Result",
@@ -37,6 +41,7 @@ __all__ = [
     "Surface",
     "User",
     "__version__",
+    "arpu_with_shape_error",
     "compare",
     "default_scenario",
     "evaluate",
@@ -44,10 +49,12 @@ __all__ = [
     "load_height_map",
     "load_scenario",
     "load_users",
+    "power_budget",
     "radiated_power",
     "random_users",
     "received_power",
     "result_at",
+    "save_dipoles",
     "save_mesh",
     "save_result",
     "save_scenario",

@@ -13,6 +13,7 @@ MAX_HEIGHT_MAP_SIDE = 256
 
 _ANY_CASE = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
 Shape = Annotated[Literal["paraboloid", "flat", "cylinder", "saddle", "height_map"], _ANY_CASE]
+Model = Annotated[Literal["paper", "coupled"], _ANY_CASE]
 Method = Annotated[Literal["joint", "paper"], _ANY_CASE]
 
 
@@ -53,6 +54,11 @@ class Aperture(Record):
     max_stretch: Annotated[Number, Field(ge=1, le=1e6)] | None = None
     height_map_m: tuple[tuple[_Height, ...], ...] | None = None
     """Heights on an even grid over the whole aperture: rows from −z to +z, columns from −x to +x."""
+    model: Model = "paper"
+    sheet_resistance_ohm: Number = Field(default=2.0, ge=1e-4, le=1e6)
+    """All loss in the coupled model, the feed's too."""
+
+    keys_of_format_2 = ("model", "sheet_resistance_ohm")
 
     @field_validator("height_map_m")
     @classmethod

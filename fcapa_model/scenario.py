@@ -11,11 +11,11 @@ from .errors import InputError
 from .geometry.base_shape import distances_to_band
 from .physics.channel import Channel
 from .physics.line_of_sight import LineOfSight, peak_gain
-from .physics.orders import require_room
+from .physics.models import MODELS
 from .records import Aperture, Radio, Solver, User, Whole
 from .validation import Record, whole_number
 
-FORMAT = 1
+FORMAT = 2
 MAX_USERS = 256
 MAX_SNR_DB = 250.0
 USER_REGION_M = ((-5.0, 5.0), (15.0, 30.0), (-5.0, 5.0))
@@ -25,7 +25,8 @@ USER_REGION_M = ((-5.0, 5.0), (15.0, 30.0), (-5.0, 5.0))
 class Scenario(Record):
     """One problem to solve. Frozen; `replace` makes an edited copy."""
 
-    format: Whole = Field(default=FORMAT, ge=1, le=FORMAT)
+    format: Whole = Field(default=1, ge=1, le=FORMAT)
+    """The oldest file format that holds this scenario, whichever was given."""
     radio: Radio = Field(default_factory=Radio)
     aperture: Aperture = Field(default_factory=Aperture)
     solver: Solver = Field(default_factory=Solver)
@@ -57,6 +58,11 @@ class Scenario(Record):
                 f"aperture.{limit}: the paper solver has no material limits; "
                 "use the joint solver or remove the limit"
             )
+        if self.solver.method == "paper" and self.aperture.model != "paper":
+            raise ValueError(
+                "solver.method: the paper solver works only with the paper's model, and aperture.model is "
+                f'"{self.aperture.model}"; use the joint solver'
+            )
         wavelength = self.radio.wavelength_m
         distances = distances_to_band(self.aperture, self.morph_range_m, self.positions_m, wavelength)
         if distances.min() < wavelength:
@@ -72,7 +78,14 @@ class Scenario(Record):
                 f"radio.power_a2: the SNR would reach {10 * np.log10(snr.max()):.0f} dB, and double "
                 f"precision ends near {MAX_SNR_DB:.0f} dB; lower the power or raise noise_v2_m2"
             )
-        require_room(self.aperture, channel_of(self))
+        MODELS[self.aperture.model].require_room(self.aperture, channel_of(self))
+        return self
+
+    @model_validator(mode="after")
+    def _in_the_oldest_format(self) -> Self:
+        parts: list[Record] = [self, self.radio, self.aperture, self.solver, *self.users]
+        is_new = any(part.new_keys_in_use() for part in parts)
+        object.__setattr__(self, "format", 2 if is_new else 1)
         return self
 
     @property

@@ -4,11 +4,11 @@ import difflib
 from collections.abc import Mapping
 from decimal import Decimal
 from numbers import Integral, Real
-from typing import Any, Self, get_args
+from typing import Any, ClassVar, Self, get_args
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, SerializerFunctionWrapHandler, ValidationError, model_serializer
 from pydantic_core import ErrorDetails
 
 from .errors import InputError
@@ -84,6 +84,9 @@ class Record(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
+    keys_of_format_2: ClassVar[tuple[str, ...]] = ()
+    """They are saved only where they differ from their defaults, so that the rest stays in format 1."""
+
     def __init__(self, /, **values: Any) -> None:
         try:
             super().__init__(**values)
@@ -92,6 +95,19 @@ class Record(BaseModel):
 
     # Pydantic would call this __init__ for nested records too, and their errors would lose their path.
     __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    def new_keys_in_use(self) -> list[str]:
+        fields = type(self).model_fields
+        return [
+            key
+            for key in self.keys_of_format_2
+            if getattr(self, key) != fields[key].get_default(call_default_factory=True)
+        ]
+
+    @model_serializer(mode="wrap")
+    def _without_unused_keys(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        unused = set(self.keys_of_format_2) - set(self.new_keys_in_use())
+        return {key: value for key, value in serialize(self).items() if key not in unused}
 
     def replace(self, /, **changes: Any) -> Self:
         """A validated copy with some fields changed.

@@ -4,6 +4,7 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 
 from fcapa_model import Baseline
 from fcapa_model.analysis.schemes import SCHEMES
+from fcapa_model.solvers.parts import model_of
 
 from ..state.figure_texts import difference_text, figure_text
 from ..state.workspace import Workspace
@@ -61,7 +62,9 @@ class Compare(Panel):
         ]
         self.table.show_rows(cells, [f"{one.label}; {one.beamformer} beamformer. {one.note}" for one in rows])
         notes = [f"* Rigid, and not with the {rows[0].beamformer} beamformer."]
-        if any(one.scheme == "flexible_mimo" and one.arpu > ours for one in rows):
+        if model_of(self.workspace.document.scenario).in_watts:
+            notes.insert(0, "All have the same watts and loss. The MIMO arrays are coupled short dipoles.")
+        elif any(one.scheme == "flexible_mimo" and one.arpu > ours for one in rows):
             notes.insert(0, _WHY_MIMO_LEADS)
         self.footnote.setText("\n".join(notes))
 

@@ -7,13 +7,23 @@ from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractSpinBox, QCheckBox, QGridLayout, QLayout, QSpinBox
 
+from fcapa_model.physics.watts import noise_watts, watts_of
+from fcapa_model.solvers.parts import model_of
+
+from ..state.figure_texts import watts_text
 from ..state.workspace import Workspace
 from ..views.panel import Panel
 from ..widgets.basics import Choice, label, note, row, tooltip
 from ..widgets.numbers import NumberBox, SliderAndBox
 
 _SHAPES = {"paraboloid": "Paraboloid", "flat": "Flat", "cylinder": "Cylinder", "saddle": "Saddle"}
+_MODELS = {"paper": "Paper's", "coupled": "Coupled, in watts"}
 _SOLVERS = {"joint": "Joint", "paper": "Paper"}
+_NOISE_TIP = "The noise of users without their own. W and dBm, for an isotropic antenna, can be typed too."
+_MODEL_TIP = (
+    "Paper's: a current along z, under a budget on ∫|J|². "
+    "Coupled: a current along the sheet, under a budget on the watts that go in."
+)
 Changes = dict[str, dict[str, Any]]
 
 
@@ -33,9 +43,12 @@ class Controls(Panel):
         self.morph_note = note(wrap=False)
         self._add(None, row(self.morph_note))
         self.power = self._slider(
-            "Power", "A²", "The transmit power ∫|J|² in A²; the paper's “100 mA²” is 0.1.",
+            "Power", "A²", "The power in A²; the paper's “100 mA²” is 0.1. W and dBm can be typed too.",
             (1e-4, 100), lambda value: {"radio": {"power_a2": value}},
         )  # fmt: skip
+        self.power.box.watts_per_unit = watts_of(1.0)
+        self.power_note, self.noise_note = note(wrap=False), note(wrap=False)
+        self._add(None, row(None, self.power_note))
         self.frequency = self._slider(
             "Frequency", "GHz", "The carrier frequency in GHz.",
             (0.6, 40), lambda value: {"radio": {"frequency_hz": round(value * 1e9, 3)}},
@@ -78,10 +91,16 @@ class Controls(Panel):
             _SOLVERS, "Joint: exact gradients and a search over served users. Paper: its Algorithm 1.",
             lambda key: self._edit("Solver", {"solver": {"method": key}}),
         )  # fmt: skip
-        self.noise = NumberBox("V²/m²", "The noise power in V²/m² of users without their own.")
+        self.noise = NumberBox("V²/m²", _NOISE_TIP)
         self._box("Noise", self.noise, "radio", "noise_v2_m2")
+        self.model = Choice(
+            _MODELS, _MODEL_TIP, lambda key: self._edit("Model", {"aperture": {"model": key}})
+        )
+        self.resistance = NumberBox("Ω", "The coupled model's sheet resistance, which stands for all loss.")
+        self._box("Resistance", self.resistance, "aperture", "sheet_resistance_ohm")
+        self._add("Model", row(self.model, self.resistance, stretch=self.model))
         self._add("Solver", row(self.solver, label(" Points"), self.control_points, stretch=self.solver))
-        self._add("Noise", row(None, self.noise))
+        self._add("Noise", row(None, self.noise_note, self.noise))
 
         self.limits = {
             "max_slope": self._limit(
@@ -119,6 +138,13 @@ class Controls(Panel):
             f"ξ = {1000 * scenario.morph_range_m:.4g} mm,  λ = {1000 * radio.wavelength_m:.4g} mm"
         )
         self.power.show_value(radio.power_a2)
+        in_watts, watts = model_of(scenario).in_watts, watts_text(watts_of(radio.power_a2))
+        self.power_note.setText(f"input {watts}" if in_watts else f"nominal {watts}")
+        self.noise.watts_per_unit = noise_watts(1.0, radio.wavelength_m)
+        self.noise_note.setText(watts_text(noise_watts(radio.noise_v2_m2, radio.wavelength_m)))
+        self.model.show_key(aperture.model)
+        self.resistance.show_value(aperture.sheet_resistance_ohm)
+        self.resistance.setEnabled(in_watts)
         self.frequency.show_value(radio.frequency_hz / 1e9)
         self.noise.show_value(radio.noise_v2_m2)
         self.size_x.show_value(aperture.size_x_m)

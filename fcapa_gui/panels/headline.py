@@ -4,6 +4,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QGridLayout, QLabel
 
+from fcapa_model.solvers.parts import model_of
+
 from ..state.figure_texts import FIGURES, figure_texts
 from ..state.workspace import Workspace
 from ..views.panel import Panel
@@ -11,6 +13,8 @@ from ..widgets.basics import label, note, set_colour, tooltip
 from .morphing import Morphing
 
 _LARGE = ("arpu", "gain", "stretch")
+_IN_PLACE_OF = {"efficiency": "radiated", "current": "equal"}
+"""The coupled model's figures take the places of two of the paper model's."""
 
 
 class Headline(Panel):
@@ -22,10 +26,14 @@ class Headline(Panel):
         grid.setContentsMargins(12, 4, 12, 4)
         grid.setVerticalSpacing(0)
         self.values: dict[str, QLabel] = {}
-        for place, (key, (title, tip)) in enumerate(FIGURES.items()):
+        self._captions: dict[str, QLabel] = {}
+        places = [key for key in FIGURES if key not in _IN_PLACE_OF]
+        for key, (title, tip) in FIGURES.items():
+            place = places.index(_IN_PLACE_OF.get(key, key))
             large, caption = key in _LARGE, note(title, wrap=False)
             value = self.values[key] = label("…", tip=tip, scale=2.1 if large else 1.0, bold=True)
             caption.setToolTip(tooltip(tip))
+            self._captions[key] = caption
             _fit(value, key)
             if large:
                 grid.addWidget(value, 0, place, 2, 1)
@@ -43,6 +51,8 @@ class Headline(Panel):
         playback = self.workspace.playback
         theme = self.workspace.choices.theme
         radiated = self.workspace.costly.radiated
+        budget = self.workspace.costly.budget
+        self._choose_figures(model_of((playback.shown or self.workspace.document).scenario).in_watts)
         if playback.shown is None:
             return
         gain = playback.shown.arpu - playback.run.flat_arpu
@@ -51,12 +61,20 @@ class Headline(Panel):
             colours["served"] = theme.warning
         if playback.shown.quadrature_error > 0.01:
             colours["error"] = theme.warning
-        for key, text in figure_texts(playback.shown, playback.run.flat_arpu, radiated).items():
+        if budget and budget.superdirective:
+            colours["current"] = theme.warning
+        for key, text in figure_texts(playback.shown, playback.run.flat_arpu, radiated, budget).items():
             self.values[key].setText(text)
             _fit(self.values[key], key)
             set_colour(self.values[key], colours.get(key, theme.text) if playback.is_current else theme.muted)
         for key in ("radiated", "equal"):
             self.values[key].setToolTip(tooltip(radiated if isinstance(radiated, str) else FIGURES[key][1]))
+
+    def _choose_figures(self, in_watts: bool) -> None:
+        for coupled, paper in _IN_PLACE_OF.items():
+            for key, shown in ((coupled, in_watts), (paper, not in_watts)):
+                self._captions[key].setVisible(shown)
+                self.values[key].setVisible(shown)
 
 
 def _fit(value: QLabel, key: str) -> None:

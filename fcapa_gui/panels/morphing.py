@@ -1,4 +1,4 @@
-"""What morphing buys: the gain in its two parts, the Freeze switch, and a word on a sheet with no limits."""
+"""What morphing buys: the gain in its two parts, the Freeze switch, and a word on an extreme design."""
 
 import math
 
@@ -6,7 +6,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QCheckBox, QSizePolicy
 
 from fcapa_model import load_scenario
-from fcapa_model.analysis.advice import AREA_NOTE, maximizes_area
+from fcapa_model.analysis.advice import AREA_NOTE, maximizes_area, superdirective_note
 
 from ..assets import START
 from ..state.figure_texts import difference_text
@@ -42,7 +42,9 @@ class Morphing(Panel):
         self.area_note = note(AREA_NOTE)
         self.area = holder(row(self.area_note, self.offer, stretch=self.area_note))
         self.area.hide()
-        self.setLayout(column(row(self.line, self.switch, stretch=self.line), self.area))
+        self.warning = note()
+        self.warning.hide()
+        self.setLayout(column(row(self.line, self.switch, stretch=self.line), self.area, self.warning))
 
     def draw(self) -> None:
         playback, theme = self.workspace.playback, self.workspace.choices.theme
@@ -57,6 +59,12 @@ class Morphing(Panel):
             final = playback.run.frames[len(playback.run.steps) - 1]
             self.area.setVisible(maximizes_area(final) and not playback.held)
             self.offer.setVisible(final.scenario.aperture.replace(**self._limits) != final.scenario.aperture)
+        costly = self.workspace.costly
+        if costly.radiated is not None:
+            warns = costly.budget is not None and costly.budget.superdirective
+            self.warning.setVisible(warns)
+            self.warning.setText(superdirective_note(costly.budget) if costly.budget else "")
+        set_colour(self.warning, theme.muted if costly.radiated is None else theme.warning)
 
     def _text(self) -> str:
         run, shown = self.workspace.playback.run, self.workspace.playback.shown

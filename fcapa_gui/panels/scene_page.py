@@ -19,6 +19,7 @@ from .compare import Compare
 from .field import Field
 from .headline import Headline
 from .pinned import Pinned
+from .power import Power
 from .section import Section
 
 ANALYSES = {
@@ -26,6 +27,7 @@ ANALYSES = {
     "Field": (Field, "The received power on a plane through the users."),
     "Pattern": (Pattern, "The far-field pattern of the selected user's stream."),
     "Matrix": (Interference, "The user-to-user interference matrix."),
+    "Power": (Power, "Watts, gains, and what an error of the shape costs."),
     "Section": (Section, "A cross-section of the surface."),
     "Pinned": (Pinned, "A pinned result beside the current one."),
 }

@@ -1,5 +1,6 @@
 """The users as a table that edits the document."""
 
+import math
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
@@ -7,14 +8,15 @@ from PySide6.QtGui import QColor
 
 from fcapa_model import InputError
 from fcapa_model.files.user_tables import parse_polarization
+from fcapa_model.physics.watts import noise_watts
 
 from ..state.figure_texts import figure_text
 from ..state.workspace import Workspace
 from ..theme import user_colour
 from ..widgets.basics import tooltip
-from ..widgets.numbers import parse_number
+from ..widgets.numbers import parse_number, parse_watts
 
-NAME, RATE, X, Y, Z, WEIGHT, POLARIZATION, NOISE = range(8)
+NAME, RATE, X, Y, Z, WEIGHT, SINR, POLARIZATION, NOISE = range(9)
 _COLUMNS = (
     ("User", "The user's name and colour."),
     ("Rate", "The rate in bit/s/Hz."),
@@ -22,8 +24,9 @@ _COLUMNS = (
     ("y (m)", "Distance along boresight, in metres."),
     ("z (m)", "Height relative to the aperture's centre, in metres."),
     ("Weight", "Weight in the sum rate; only the ratios matter."),
+    ("SINR (dB)", "The signal over interference and noise, in dB."),
     ("Polarization", "The antenna's direction: x, y, z or three numbers."),
-    ("Noise", "The user's own noise power in V²/m²; empty for the scenario's."),
+    ("Noise", "The user's own noise power in V²/m², W or dBm; empty for the scenario's."),
 )
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
@@ -65,7 +68,7 @@ class UserModel(QAbstractTableModel):
 
     def flags(self, index: _Index) -> Qt.ItemFlag:
         flags = super().flags(index)
-        return flags if index.column() == RATE else flags | Qt.ItemFlag.ItemIsEditable
+        return flags if index.column() in (RATE, SINR) else flags | Qt.ItemFlag.ItemIsEditable
 
     def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
         return self._cells[index.row()][index.column()].get(role)
@@ -87,6 +90,8 @@ class UserModel(QAbstractTableModel):
         if place == POLARIZATION:
             return {"polarization": parse_polarization(text)}
         number = parse_number(text, "m" if X <= place <= Z else "")
+        if place == NOISE and (watts := parse_watts(text)) is not None:
+            number = watts / noise_watts(1.0, self._workspace.document.scenario.radio.wavelength_m)
         if number is None and (text or place != NOISE):
             raise InputError(f"{_COLUMNS[place][0]}: {text!r} is not a number")
         if place in (WEIGHT, NOISE):
@@ -97,6 +102,7 @@ class UserModel(QAbstractTableModel):
     def _row(self, k: int) -> list[dict[int, Any]]:
         user = self._workspace.document.scenario.users[k]
         name = user.name or f"User {k + 1}"
+        rate, sinr = self._figures(k)
         direction = " ".join(f"{part:g}" for part in user.polarization)
         return [
             {
@@ -105,26 +111,31 @@ class UserModel(QAbstractTableModel):
                 _Role.DecorationRole: user_colour(k),
                 _Role.ToolTipRole: tooltip(name),
             },
-            self._rate(k),
+            rate,
             *(_number(part, ".2f" if abs(part) < 100 else ".0f") for part in user.position_m),
             _number(user.weight, ".4g"),
+            sinr,
             {_Role.DisplayRole: direction, _Role.EditRole: direction, _Role.TextAlignmentRole: _RIGHT},
             {_Role.EditRole: ""} if user.noise_v2_m2 is None else _number(user.noise_v2_m2, ".3g"),
         ]
 
-    def _rate(self, k: int) -> dict[int, Any]:
+    def _figures(self, k: int) -> tuple[dict[int, Any], dict[int, Any]]:
+        """The cells of the rate and the SINR."""
         result, theme = self._workspace.users_result, self._workspace.choices.theme
         if result is None:
-            return {_Role.DisplayRole: "…", _Role.TextAlignmentRole: _RIGHT}
+            waiting: dict[int, Any] = {_Role.DisplayRole: "…", _Role.TextAlignmentRole: _RIGHT}
+            return waiting, waiting
         served, current = result.served[k], self._workspace.playback.is_current
-        return {
-            _Role.DisplayRole: figure_text(result.rates[k]) if served else "not served",
+        decibels = f"{10 * math.log10(result.sinr[k]):.1f}".replace("-", "−") if served else "–"
+        look: dict[int, Any] = {
             _Role.ForegroundRole: QColor(
                 theme.muted if not current else theme.text if served else theme.warning
             ),
             _Role.TextAlignmentRole: _RIGHT,
-            _Role.ToolTipRole: f"SINR {result.sinr[k]:.4g} (linear), power {result.powers_a2[k]:.3g} A²",
+            _Role.ToolTipRole: f"SINR {decibels} dB, power {result.powers_a2[k]:.3g} A²",
         }
+        rate = figure_text(result.rates[k]) if served else "not served"
+        return look | {_Role.DisplayRole: rate}, look | {_Role.DisplayRole: decibels}
 
 
 def _number(value: float, shown: str) -> dict[int, Any]:

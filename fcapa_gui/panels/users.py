@@ -14,7 +14,9 @@ from ..views.panel import Panel
 from ..widgets.basics import action_button, column, label, row, tooltip
 from .user_model import NAME, WEIGHT, UserModel
 
-_WIDEST = ("██User 88", "not served", "-88.88", "88.88", "-88.88", "Weight", "Polarization", "8.88e-88")
+_WIDEST = (
+    "██User 88", "not served", "-88.88", "88.88", "-88.88", "Weight", "SINR (dB)", "Polarization", "8.88e-88",
+)  # fmt: skip
 
 
 class Users(Panel):

@@ -8,6 +8,7 @@ import numpy as np
 from PySide6.QtWidgets import QApplication, QWidget
 
 from fcapa_model import Result, result_at, save_mesh, save_result
+from fcapa_model.files.dipoles import save_dipoles
 from fcapa_model.files.disk import write_csv
 from fcapa_model.files.results import python_script
 
@@ -54,6 +55,11 @@ class ExportCommands:
                 return f"Exported {path}"
 
             self._in_background(write)
+
+    def dipoles(self) -> None:
+        result = self._result()
+        if result and (path := self._ask("dipoles", ".csv", "Tables")):
+            self._in_background(lambda: f"Exported {path}: {save_dipoles(result, path)} dipoles")
 
     def copy_as_python(self) -> None:
         if result := self._result():

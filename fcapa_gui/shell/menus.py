@@ -83,6 +83,7 @@ def _file(menu: QMenu, parts: WindowParts) -> None:
     add(more, "Result for NumPy (NPZ)…", partial(exports.result, ".npz"))
     add(more, "Result for MATLAB (MAT)…", partial(exports.result, ".mat"))
     add(more, "Users and rates (CSV)…", partial(exports.result, ".csv"))
+    add(more, "Short dipoles (CSV)…", exports.dipoles)
     more.addSeparator()
     add(more, "Picture of the 3D view…", exports.view_picture)
     add(more, "Picture of the window…", exports.window_picture)

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from fcapa_model import Baseline, RadiatedPower, Result, compare, radiated_power
+from fcapa_model.analysis.power import PowerBudget, power_budget
+from fcapa_model.solvers.parts import model_of
 
 from .playback import Playback, State
 from .worker import Task, Worker
@@ -21,7 +23,10 @@ class CostlyFigures(QObject):
         super().__init__(parent)
         self._playback = playback
         self._radiated_worker, self._rows_worker = new_worker(), new_worker()
-        self._subject: Result | None = None
+        self.subject: Result | None = None
+        """The settled result that the figures are of."""
+        self.budget: PowerBudget | None = None
+        """In the coupled model; it arrives with `radiated`."""
         self._wants_rows = False
         self.radiated: RadiatedPower | str | None = None
         self.rows: tuple[Baseline, ...] | str | None = None
@@ -39,19 +44,21 @@ class CostlyFigures(QObject):
         playback = self._playback
         settled = playback.is_current and playback.state in (State.SOLVED, State.PAUSED, State.STOPPED)
         subject = playback.shown if settled else None
-        if subject is not self._subject:
-            self._subject, self.radiated, self.rows = subject, None, None
+        if subject is not self.subject:
+            self.subject, self.radiated, self.budget, self.rows = subject, None, None, None
             self._radiated_worker.cancel()
             self._rows_worker.cancel()
             self._timer.start()
 
     def _compute(self) -> None:
-        result = self._subject
+        result = self.subject
         if result is None:
             return
 
         def radiate(task: Task) -> None:
-            task.post(self._set_radiated, radiated_power(result, cancelled=task.cancelled))
+            in_watts = model_of(result.scenario).in_watts
+            budget = power_budget(result, cancelled=task.cancelled) if in_watts else None
+            task.post(self._set_radiated, radiated_power(result, cancelled=task.cancelled), budget)
 
         def rank(task: Task) -> None:
             task.post(self._set_rows, compare(result, cancelled=task.cancelled))
@@ -61,8 +68,8 @@ class CostlyFigures(QObject):
         if self.rows is None and self._wants_rows:
             self._rows_worker.submit(rank, self._set_rows)
 
-    def _set_radiated(self, value: RadiatedPower | str) -> None:
-        self.radiated = value
+    def _set_radiated(self, value: RadiatedPower | str, budget: PowerBudget | None = None) -> None:
+        self.radiated, self.budget = value, budget
         self.changed.emit()
 
     def _set_rows(self, value: tuple[Baseline, ...] | str) -> None:

@@ -3,6 +3,7 @@
 import math
 
 from fcapa_model import RadiatedPower, Result
+from fcapa_model.analysis.power import PowerBudget
 
 FIGURES = {
     "arpu": (
@@ -28,11 +29,17 @@ FIGURES = {
         "ARPU at equal power",
         "The ARPU in bit/s/Hz with the currents scaled to radiate just the nominal power.",
     ),
+    "efficiency": ("Efficiency", "The power that is radiated ÷ the power that goes in."),
+    "current": (
+        "∫|J|² ÷ nominal",
+        "How much more current flows than a large flat sheet needs to radiate this power.",
+    ),
     "error": (
         "Quadrature error",
         "The most that any user's rate moved between the two finest rules, in bit/s/Hz.",
     ),
 }
+_PREFIXES = {-5: "f", -4: "p", -3: "n", -2: "µ", -1: "m", 0: "", 1: "k", 2: "M"}
 
 
 def figure_text(value: float, sign: str = "") -> str:
@@ -49,7 +56,20 @@ def difference_text(value: float, beside: float) -> str:
     return figure_text(value, "+")
 
 
-def figure_texts(result: Result, flat_arpu: float, radiated: RadiatedPower | str | None) -> dict[str, str]:
+def watts_text(watts: float) -> str:
+    """In W with a prefix, and in dBm."""
+    if watts <= 0:
+        return "0 W"
+    thousands = math.floor(math.log10(float(f"{watts:.3g}")) / 3)
+    scaled = (
+        f"{watts / 1000**thousands:.3g} {_PREFIXES[thousands]}" if thousands in _PREFIXES else f"{watts:.3g} "
+    )
+    return f"{scaled}W, {10 * math.log10(watts) + 30:.1f} dBm".replace("-", "−")
+
+
+def figure_texts(
+    result: Result, flat_arpu: float, radiated: RadiatedPower | str | None, budget: PowerBudget | None = None
+) -> dict[str, str]:
     costly = ["…" if radiated is None else "n/a"] * 2
     if isinstance(radiated, RadiatedPower):
         costly = [figure_text(radiated.ratio), figure_text(radiated.arpu_at_equal_power)]
@@ -62,5 +82,7 @@ def figure_texts(result: Result, flat_arpu: float, radiated: RadiatedPower | str
         "fairness": f"{result.fairness:.2f}",
         "radiated": costly[0],
         "equal": costly[1],
+        "efficiency": f"{100 * budget.efficiency:.1f} %" if budget else costly[0],
+        "current": f"{budget.current_ratio:.1f}" if budget else costly[0],
         "error": "< 0.001" if result.quadrature_error < 1e-3 else f"{result.quadrature_error:.3f}",
     }

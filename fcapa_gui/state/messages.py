@@ -13,6 +13,7 @@ _CONTROLS = {
     "control_points": "Points",
     "max_slope": "Slope limit",
     "max_stretch": "Stretch limit",
+    "sheet_resistance_ohm": "Resistance",
     "position_m": "position",
 }
 _KEY = re.compile(rf"\b(?:radio\.|aperture\.)?({'|'.join(_CONTROLS)})\b")
@@ -20,4 +21,5 @@ _KEY = re.compile(rf"\b(?:radio\.|aperture\.)?({'|'.join(_CONTROLS)})\b")
 
 def in_window_terms(message: str) -> str:
     message = re.sub(r"^users\[(\d+)\]\.", r"User \1, ", message, flags=re.MULTILINE)
+    message = message.replace("aperture.model", "Model").replace("solver.method", "Solver")
     return _KEY.sub(lambda key: _CONTROLS[key[1]], message)

@@ -9,8 +9,10 @@ from typing import Any
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from fcapa_model import Result, Scenario
+from fcapa_model.solvers.parts import model_of
 
 from .document import Document
+from .lagging_shape import LaggingShape
 from .solver_run import Run, SolveJob
 from .worker import Worker
 
@@ -48,9 +50,11 @@ class Playback(QObject):
     thawed = Signal()
     """An edit has changed the sheet, so that the held shape is no longer one of its shapes."""
 
-    def __init__(self, parent: QObject, document: Document, worker: Worker) -> None:
+    def __init__(self, parent: QObject, document: Document, new_worker: Callable[[], Worker]) -> None:
         super().__init__(parent)
-        self._document, self._worker = document, worker
+        self._document, self._worker = document, new_worker()
+        self._lagging = LaggingShape(self, new_worker())
+        self._lagging.moved.connect(self.solve)
         self._wanted = self.run = Run(document.scenario, preview=False)
         """`run` is the one on screen, and `_wanted` the newest."""
         self.shown: Result | None = None
@@ -150,6 +154,10 @@ class Playback(QObject):
             run.glides_from = self.shown
         self.error, self._cursor = "", 0
         start = (self.run.morphing or self.shown) if preview else None
+        if start and model_of(scenario).is_slow and _same_sheet(start.scenario, scenario):
+            run.lagging = self._lagging.follow(scenario, start)
+        else:
+            self._lagging.stop()
         self._worker.submit(
             SolveJob(run, start, self._receive), partial(self._fail, run), _DRAG_GRACE_S if preview else 0.0
         )

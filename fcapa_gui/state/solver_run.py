@@ -31,6 +31,8 @@ class Run:
     """Whether it starts warm, during a gesture."""
     held: Result | None = None
     """With Freeze on, the result whose surface this run keeps."""
+    lagging: Result | None = None
+    """In a slow model's drag, the result whose surface stands in for a new one."""
     glides_from: Result | None = None
     """The result on screen that this one replaces without a jump."""
     steps: list[Iteration] = field(default_factory=list)
@@ -84,6 +86,10 @@ class SolveJob:
             self._post(run.set_frozen, self._baseline("frozen"))
         if run.held:
             self._hold(run.held)
+        elif run.lagging:
+            result = self._on_surface_of(run.lagging)
+            self._post(run.steps.extend, result.history)
+            self._post(run.finish, result)
         else:
             self._solve()
         if not trained and not run.preview:
@@ -96,14 +102,20 @@ class SolveJob:
         """NaN where there is none: for example, a user stands where the flat aperture would."""
         return baseline(scheme, Bench(self._scenario, None, self._task.cancelled)).arpu
 
+    def _on_surface_of(self, other: Result) -> Result:
+        return evaluate(self._scenario, other.surface.control_points_m, cancelled=self._task.cancelled)
+
     def _hold(self, held: Result) -> None:
         run, cancelled = self._run, self._task.cancelled
-        result = evaluate(self._scenario, held.surface.control_points_m, cancelled=cancelled)
+        result = self._on_surface_of(held)
         self._post(run.steps.extend, result.history)
         # A preview is shown once, whole. Otherwise the held shape need not wait for a fresh solve.
         if not run.preview:
             self._post(run.finish, result)
-        self._post(run.set_morphing, solve(self._scenario, start=self._start, cancelled=cancelled))
+        if run.lagging:
+            self._post(run.set_morphing, self._on_surface_of(run.lagging))
+        else:
+            self._post(run.set_morphing, solve(self._scenario, start=self._start, cancelled=cancelled))
         if run.preview:
             self._post(run.finish, result)
 

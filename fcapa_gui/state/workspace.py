@@ -48,7 +48,7 @@ class Workspace(QObject):
         self._timer.timeout.connect(self.refresh)
         self.choices = Choices()
         self.document = Document(self, scenario, path)
-        self.playback = Playback(self, self.document, self.new_worker())
+        self.playback = Playback(self, self.document, self.new_worker)
         self.costly = CostlyFigures(self, self.playback, self.new_worker)
         for source in (self.document.refused, self.playback.changed, self.costly.changed):
             source.connect(self.mark_dirty)

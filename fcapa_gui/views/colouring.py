@@ -47,7 +47,7 @@ def colour(kind: str, result: Result, user: int, u: Real, v: Real) -> tuple[Real
         return np.hypot(*result.surface.slopes(u, v)), Legend(
             "Slope ‖∇g‖", "plasma", (0, result.max_slope or 1)
         )
-    currents = result.currents(u, v)
+    currents = result.sheet_currents.sketch(u, v, list(range(len(result.rates))))
     if kind != "current" and not result.powers_a2[user]:
         return np.full(currents.shape[:2], np.nan), Legend(f"{name} has no current", "", (0, 1))
     if kind == "phase":

@@ -13,6 +13,10 @@ from .basics import tooltip
 
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _UNIT_FAMILIES = (METRES_PER_UNIT, {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12})
+_WATTS = {"W": 1.0, "w": 1.0, "kW": 1e3, "mW": 1e-3, "mw": 1e-3, "µW": 1e-6, "μW": 1e-6, "uW": 1e-6}
+_WATTS |= {"nW": 1e-9, "pW": 1e-12, "fW": 1e-15}
+_WATTS_AT_ZERO_DB = {"dbm": 1e-3, "dbw": 1.0}
+_MOST_DB = 1000
 _LOG_STEPS = 600
 
 
@@ -32,10 +36,23 @@ def parse_number(text: str, unit: str = "") -> float | None:
     return value if factor == 1 else float(f"{value * factor:.15g}")
 
 
+def parse_watts(text: str) -> float | None:
+    """A power with its unit, as in "2 mW" or "20 dBm"."""
+    text = text.strip().replace("−", "-")
+    if not (number := _NUMBER.match(text)):
+        return None
+    value, unit = float(number[0].replace(",", ".")), text[number.end() :].strip()
+    if unit.lower() in _WATTS_AT_ZERO_DB and abs(value) <= _MOST_DB:
+        return _WATTS_AT_ZERO_DB[unit.lower()] * 10 ** (value / 10)
+    return value * _WATTS[unit] if unit in _WATTS else None
+
+
 class NumberBox(QDoubleSpinBox):
     """Shows significant digits, so that 1e-12 and 30000 are both true. A `step` of None goes by 10 %."""
 
     refused = Signal(str)
+    watts_per_unit: float | None = None
+    """With it, the box takes W and dBm too."""
 
     def __init__(self, unit: str, tip: str, step: float | None = None, low: float = 0.0) -> None:
         super().__init__(decimals=60, minimum=low, maximum=1e40)
@@ -57,17 +74,20 @@ class NumberBox(QDoubleSpinBox):
     def valueFromText(self, text: str) -> float:
         text = self._bare(text)
         # Leaving the box must not round a value that has more digits than are shown.
-        number = None if text == self.textFromValue(self.value()) else parse_number(text, self._unit)
+        number = None if text == self.textFromValue(self.value()) else self._parse(text)
         return self.value() if number is None else number
 
     def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
         # No key is ever Invalid: dropping the letters of "2 cm" would leave 2 m.
-        is_number = parse_number(self._bare(text), self._unit) is not None
+        is_number = self._parse(self._bare(text)) is not None
         return QValidator.State.Acceptable if is_number else QValidator.State.Intermediate, text, position
 
     def fixup(self, text: str) -> str:
         if bare := self._bare(text):
-            self.refused.emit(f"{bare!r} is not a number" + (f" in {self._unit}" if self._unit else ""))
+            units = f"{self._unit}, W or dBm" if self.watts_per_unit else self._unit
+            self.refused.emit(
+                f"{bare!r} is not a number in {units}" if units else f"{bare!r} is not a number"
+            )
         return text
 
     def stepBy(self, steps: int) -> None:
@@ -87,6 +107,11 @@ class NumberBox(QDoubleSpinBox):
     @property
     def _unit(self) -> str:
         return self.suffix().strip()
+
+    def _parse(self, text: str) -> float | None:
+        if self.watts_per_unit and (watts := parse_watts(text)) is not None:
+            return watts / self.watts_per_unit
+        return parse_number(text, self._unit)
 
     def _bare(self, text: str) -> str:
         return text.removesuffix(self.suffix()).strip()

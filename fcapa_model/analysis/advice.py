@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from ..solvers.parts import model_of
 from ..solvers.result import Result
+from .power import PowerBudget
 
 AREA_NOTE = (
     "This shape maximizes area, whoever the users are. Tight limits on slope or stretch make it follow them."
@@ -11,7 +13,16 @@ _AT_LIMIT, _NEARLY_ALL = 0.99, 0.9
 
 
 def maximizes_area(result: Result) -> bool:
-    """Whether nearly every control point is at a limit of the band."""
+    """Whether nearly every control point is at a limit of the band, in the model that rewards area."""
+    if model_of(result.scenario).in_watts:
+        return False
     reach = result.scenario.morph_range_m / 2
     at_limit = np.abs(result.surface.control_points_m) >= _AT_LIMIT * reach
     return reach > 0 and bool(at_limit.mean() >= _NEARLY_ALL)
+
+
+def superdirective_note(budget: PowerBudget) -> str:
+    return (
+        f"This design is superdirective: its currents, with {budget.current_ratio:.0f} times the nominal "
+        "∫|J|², nearly cancel, so small errors cost much."
+    )

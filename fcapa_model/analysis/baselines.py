@@ -46,7 +46,10 @@ def baseline(name: str, bench: Bench) -> Baseline:
         same_beamformer=scheme.beamformer in (None, own),
         arpu=float(measured.rates.mean()),
         weighted_rate=float(scenario.weights @ measured.rates),
-        **measured._asdict(),
+        rates=measured.rates,
+        stretch=measured.stretch,
+        elements_m=measured.elements_m,
+        note=measured.note,
     )
 
 

@@ -4,18 +4,19 @@ import math
 
 import numpy as np
 
-from ..arrays import Complex, Real
-from ..errors import CancelCheck, InputError, stop_if
+from ..arrays import Real
+from ..errors import CancelCheck
 from ..geometry.base_shape import grid_axes
-from ..geometry.quadrature import Order, Rule, gauss_rule, node_count, order_for_phase, row_blocks
+from ..geometry.quadrature import Order, order_for_phase
 from ..geometry.surface import span_count
 from ..physics.line_of_sight import IMPEDANCE, LineOfSight
+from ..physics.watts import watts_of
 from ..scenario import channel_of
+from ..solvers.parts import model_of
 from ..solvers.result import Result
 from ..validation import real_array, whole_number
 
 _POINTS_AT_ONCE = 16
-_MOST_SOURCE_SAMPLES = 12_000_000
 
 
 def order_toward(result: Result, spread: Real, nearest_m: float = math.inf) -> Order:
@@ -36,6 +37,10 @@ def order_toward(result: Result, spread: Real, nearest_m: float = math.inf) -> O
     return along(aperture.size_x_m, 0), along(aperture.size_z_m, 1)
 
 
+def order_for_any_direction(result: Result) -> Order:
+    return order_toward(result, 1 + np.abs(user_directions(result)).max(axis=0))
+
+
 def _directions_to(result: Result, points: Real) -> Real:
     """(N, 9, 3) unit vectors from the surface's corners, edges and middle to (N, 3) points."""
     probes = result.surface.points(*grid_axes(result.scenario.aperture, 3)).reshape(-1, 3)
@@ -46,21 +51,6 @@ def _directions_to(result: Result, points: Real) -> Real:
 def user_directions(result: Result) -> Real:
     """(K · 9, 3): `_directions_to` the users."""
     return _directions_to(result, channel_of(result.scenario).targets_m).reshape(-1, 3)
-
-
-def sources(result: Result, order: Order, streams: list[int], cancelled: CancelCheck) -> tuple[Rule, Complex]:
-    """A rule, and J ds at its nodes for the chosen streams: (len(u), len(v), streams)."""
-    aperture = result.scenario.aperture
-    nodes = node_count(aperture, order)
-    if nodes * (len(streams) + 3) > _MOST_SOURCE_SAMPLES:
-        raise InputError(
-            f"this field needs {nodes:,} points on the surface, more than fit in memory; "
-            "lower the frequency or the aperture's size"
-        )
-    rule, control = gauss_rule(aperture, order), result.surface.control_points_m
-    currents = result.sheet_currents.on_grid(rule.u, rule.v, streams, cancelled)
-    currents *= rule.node_weights(control)[:, :, None]
-    return rule, currents
 
 
 def received_power(
@@ -98,16 +88,10 @@ def received_power(
     for group in np.array_split(np.argsort(spreads.sum(axis=1)), 4 if len(valid) > 256 else 1):
         chosen = valid[group]
         order = order_toward(result, spreads[group].max(axis=0), max(distances[chosen].min(), wavelength))
-        rule, currents = sources(result, order, streams, cancelled)
-        heights = rule.heights(result.surface.control_points_m)
+        nodes, moments = result.sheet_currents.dipoles(order, streams, cancelled)
         for part in np.array_split(chosen, math.ceil(len(chosen) / _POINTS_AT_ONCE)):
             receivers = LineOfSight(flat[part], directions[part], wavelength)
-            field = np.zeros((len(part), len(streams)), complex)
-            for rows in row_blocks(len(rule.u), len(rule.v), len(part) // 2 + 1):
-                stop_if(cancelled)
-                channel = receivers.rays(rule.u[rows], rule.v).channel(heights[rows])
-                field += channel @ currents[rows].reshape(channel.shape[1], len(streams))
-            power[part] = (np.abs(field) ** 2).sum(axis=1)
+            power[part] = (np.abs(nodes.field(receivers, moments, cancelled)) ** 2).sum(axis=1)
     return power.reshape(points.shape[:-1])
 
 
@@ -116,8 +100,9 @@ def far_field_gain(
 ) -> Real:
     """A stream's gain toward directions in radians, which broadcast against each other.
 
-    Azimuth turns from +y toward +x and elevation rises toward +z. The gain is relative to the stream's
-    nominal power, so that a flat, uniform sheet has 4πA/λ² at boresight.
+    Azimuth turns from +y toward +x and elevation rises toward +z. In the coupled model the gain is
+    over the watts that go in. In the paper's it is over the nominal power, taken as if it all went forward,
+    so that a flat, uniform sheet has 4πA/λ² at boresight.
     """
     azimuth, elevation = np.broadcast_arrays(
         real_array("azimuth", azimuth), real_array("elevation", elevation)
@@ -130,11 +115,11 @@ def far_field_gain(
     wavelength = result.scenario.radio.wavelength_m
     extent = np.abs(result.surface.points(*grid_axes(result.scenario.aperture, 9))).max()
     distance = 1e5 * max(extent, extent**2 / wavelength, wavelength)
-    power = received_power(
-        result,
-        distance * (cosine * level + sine * up),
-        stream=stream,
-        polarization=cosine * up - sine * level,
-        cancelled=cancelled,
-    )
-    return 16 * np.pi * (distance / IMPEDANCE) ** 2 * power / result.powers_a2[stream]
+    points = distance * (cosine * level + sine * up)
+    upward, sideways = cosine * up - sine * level, np.cross(level, up)
+    power = received_power(result, points, stream=stream, polarization=upward, cancelled=cancelled)
+    if not model_of(result.scenario).in_watts:
+        return 16 * np.pi * (distance / IMPEDANCE) ** 2 * power / result.powers_a2[stream]
+    # A current that leans toward y radiates the other polarization too.
+    power += received_power(result, points, stream=stream, polarization=sideways, cancelled=cancelled)
+    return 4 * np.pi * distance**2 * power / (2 * IMPEDANCE) / watts_of(result.powers_a2[stream])

@@ -13,12 +13,12 @@ from ..beamforming.fractional import bcd_cov
 from ..beamforming.gram import normalized, rates_of
 from ..beamforming.zero_forcing import zero_forcing_design
 from ..errors import CancelCheck
-from ..geometry.quadrature import gauss_rule
+from ..geometry.quadrature import Rule, gauss_rule
 from ..geometry.surface import Surface
 from ..scenario import Scenario
 from ..solvers.frozen import TRAINING_DROPS, frozen_shape
 from ..solvers.held import best_design, evaluate, rates_on
-from ..solvers.parts import sheet_of
+from ..solvers.parts import model_of, sheet_of
 from ..solvers.result import Result
 from ..solvers.run import optimize, solve
 from .apertures import element_rule, fourier_gram
@@ -29,6 +29,12 @@ class Measured(NamedTuple):
     stretch: float = 1.0
     elements_m: Real | None = None
     note: str = ""
+    result: Result | None = None
+    """Where the scheme is a continuous sheet with its currents."""
+
+    @classmethod
+    def of(cls, result: Result, note: str = "") -> "Measured":
+        return cls(result.rates, result.stretch, None, note, result)
 
 
 class Bench:
@@ -69,6 +75,8 @@ class Scheme:
     morphs: bool = False
     """Whether a legend states its ξ."""
     has_elements: bool = False
+    only_rates: bool = False
+    """Whether it gives no `Result`, with a surface and currents to look at."""
     style: Style | None = None
     settings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """What it sets in a study's drops, by section and key."""
@@ -80,8 +88,7 @@ class Scheme:
     def measure(self, bench: Bench) -> Measured:
         """Raises `InputError` where the scheme cannot be computed for this scenario."""
         if self.plain is not None:
-            result = bench.solve(self.plain(bench.scenario))
-            return Measured(result.rates, result.stretch)
+            return Measured.of(bench.solve(self.plain(bench.scenario)))
         assert self.method is not None
         return self.method(bench)
 
@@ -108,7 +115,7 @@ def _frozen(bench: Bench) -> Measured:
     control = frozen_shape(bench.scenario, bench.cancelled)
     result = evaluate(bench.scenario, control, cancelled=bench.cancelled)
     note = f"the best one shape for {TRAINING_DROPS} other drops from the paper's region"
-    return Measured(result.rates, result.stretch, note=note)
+    return Measured.of(result, note)
 
 
 def _by_bcd(sheet: Callable[[Scenario], Scenario], bench: Bench) -> Measured:
@@ -128,11 +135,16 @@ def _equal_area(bench: Bench) -> Measured:
     aperture, factor = bench.scenario.aperture, math.sqrt(bench.solve(bench.scenario).stretch)
     width, height = aperture.size_x_m * factor, aperture.size_z_m * factor
     result = bench.solve(flat(bench.scenario, size_x_m=width, size_z_m=height))
-    return Measured(result.rates, result.stretch, note=f"{width:.3g} m × {height:.3g} m")
+    return Measured.of(result, f"{width:.3g} m × {height:.3g} m")
 
 
 def _fourier(bench: Bench) -> Measured:
     return Measured(bench.beamform(fourier_gram(flat(bench.scenario), bench.cancelled)))
+
+
+def _elements_note(scenario: Scenario, rule: Rule) -> str:
+    kind = "coupled short dipoles" if model_of(scenario).in_watts else "elements"
+    return f"{len(rule.u)} × {len(rule.v)} {kind}"
 
 
 def _mimo(bench: Bench) -> Measured:
@@ -140,7 +152,7 @@ def _mimo(bench: Bench) -> Measured:
     rule, surface = element_rule(scenario), Surface(scenario.aperture, np.zeros((8, 8)))
     gram = sheet_of(scenario, rule, bench.cancelled).gram(surface.control_points_m)
     elements = surface.points(rule.u, rule.v).reshape(-1, 3)
-    return Measured(bench.beamform(gram), 1.0, elements, f"{len(rule.u)} × {len(rule.v)} elements")
+    return Measured(bench.beamform(gram), 1.0, elements, _elements_note(scenario, rule))
 
 
 def _flexible_mimo(bench: Bench) -> Measured:
@@ -148,7 +160,9 @@ def _flexible_mimo(bench: Bench) -> Measured:
     last = optimize(bench.scenario, rule, cancelled=bench.cancelled)[-1]
     area = gauss_rule(aperture, (16, 16)).node_weights(last.control_points_m).sum()
     elements = Surface(aperture, last.control_points_m).points(rule.u, rule.v).reshape(-1, 3)
-    note = f"{len(rule.u)} × {len(rule.v)} elements, each with a gain of ζ² as in the paper"
+    note = _elements_note(bench.scenario, rule)
+    if rule.area_power:
+        note += ", each with a gain of ζ² as in the paper"
     return Measured(last.rates, float(area / aperture.footprint_m2), elements, note)
 
 
@@ -159,22 +173,23 @@ SCHEMES = {
     "capa_base": Scheme(_BASE, rigid),
     "capa": Scheme(_FLAT, flat, style=Style("#000000", "s", "--")),
     "equal_area": Scheme("Flat CAPA of equal area", method=_equal_area),
-    "fourier": Scheme("Fourier method, flat", method=_fourier, style=Style("#009e73", "x", "-.")),
+    "fourier": Scheme(
+        "Fourier method, flat", method=_fourier, only_rates=True, style=Style("#009e73", "x", "-.")
+    ),
     "flexible_mimo": Scheme(
-        "Flexible MIMO",
-        method=_flexible_mimo,
-        morphs=True,
-        has_elements=True,
+        "Flexible MIMO", method=_flexible_mimo, morphs=True, has_elements=True, only_rates=True,
         style=Style("#d55e00", "P", (0, (5, 1, 1, 1, 1, 1))),
     ),
     "mimo": Scheme(
-        "Conventional MIMO", method=_mimo, has_elements=True, style=Style("#a4508b", "*", (0, (7, 2)))
+        "Conventional MIMO", method=_mimo, has_elements=True, only_rates=True,
+        style=Style("#a4508b", "*", (0, (7, 2))),
     ),
     "capa_base_joint": Scheme(_BASE, partial(_by_joint_solver, rigid), beamformer="joint"),
     "capa_joint": Scheme(_FLAT, partial(_by_joint_solver, flat), beamformer="joint"),
-    "capa_base_bcd": Scheme(_BASE, method=partial(_by_bcd, rigid), beamformer="BCD-CoV"),
+    "capa_base_bcd": Scheme(_BASE, method=partial(_by_bcd, rigid), beamformer="BCD-CoV", only_rates=True),
     "capa_bcd": Scheme(
-        _FLAT, method=partial(_by_bcd, flat), beamformer="BCD-CoV", style=Style("#666666", "D", ":")
+        _FLAT, method=partial(_by_bcd, flat), beamformer="BCD-CoV", only_rates=True,
+        style=Style("#666666", "D", ":"),
     ),
-    "zero_forcing": Scheme(_FLAT, method=_zero_forcing, beamformer="zero forcing"),
-}
+    "zero_forcing": Scheme(_FLAT, method=_zero_forcing, beamformer="zero forcing", only_rates=True),
+}  # fmt: skip

@@ -133,6 +133,7 @@ def _vtp(result: Result, points: Real, faces: Index, side: int, unit: str) -> by
     for k, current in enumerate(currents.T, 1):
         mesh.point_data[f"current_{k}_real"] = current.real.copy()
         mesh.point_data[f"current_{k}_imag"] = current.imag.copy()
+    mesh.point_data["current_direction"] = result.current_directions(u, v).reshape(-1, 3)
     mesh.point_data.active_normals = side * normals.reshape(-1, 3)
     mesh.field_data["length_unit"], mesh.field_data["current_unit"] = [unit], ["A/m"]
     mesh.field_data["rates"] = np.array(result.rates)

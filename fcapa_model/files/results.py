@@ -68,6 +68,7 @@ def _arrays(result: Result, resolution: int) -> dict[str, Any]:
         "area_factor": area_factor(*surface.slopes(u, v)),
         "control_points_m": surface.control_points_m,
         "currents": result.currents(u, v),
+        "current_directions": result.current_directions(u, v),
         "channels": result.channels(u, v),
         "gram": result.gram,
         "coefficients": result.coefficients,

@@ -5,9 +5,9 @@ import numpy as np
 from ..arrays import Index, Real
 from ..beamforming.gram import at_full_power, normalized, rates_of
 from ..geometry.base_shape import grid_axes
-from ..geometry.surface import Surface
-from ..physics.paper_sheet import gram_of_nodes
-from ..scenario import channel_of
+from ..geometry.surface import Surface, area_factor
+from ..physics.nodes import Nodes
+from ..solvers.parts import model_of, sheet_of, solver_rule
 from ..solvers.result import Result
 
 _RESOLUTIONS = (129, 193, 257, 385, 513, 769, 1025)
@@ -52,13 +52,11 @@ def solid(surface: Surface, count: int, thickness_m: float, side: int) -> tuple[
     return np.concatenate([front, back]).reshape(-1, 3), faces[:, ::side]
 
 
-def rates_on_mesh(result: Result, count: int) -> tuple[Real, Real]:
-    """Rates integrated over the flat triangles: with currents fitted to them, and with the result's own."""
-    scenario = result.scenario
-    u, v = grid_axes(scenario.aperture, count)
+def _at_vertices(result: Result, count: int) -> Nodes:
+    """A third of each triangle's area goes to each of its corners."""
+    u, v = grid_axes(result.scenario.aperture, count)
     heights, du, dv = result.surface.heights(u, v), u[1] - u[0], v[1] - v[0]
     along_u, along_v = (np.diff(heights, axis=0) / du) ** 2, (np.diff(heights, axis=1) / dv) ** 2
-    # A third of each triangle's area goes to each of its corners.
     first = np.sqrt(1 + along_v[:-1] + along_u[:, 1:]) * du * dv / 6
     second = np.sqrt(1 + along_v[1:] + along_u[:, :-1]) * du * dv / 6
     weights = np.zeros_like(heights)
@@ -66,7 +64,29 @@ def rates_on_mesh(result: Result, count: int) -> tuple[Real, Real]:
     weights[1:, 1:] += first + second
     weights[:-1, 1:] += first
     weights[1:, :-1] += second
-    gram = normalized(gram_of_nodes(channel_of(scenario), u, v, heights, weights), scenario.snr_scale)
+    return Nodes(u, v, heights, weights)
+
+
+def _on_facets(result: Result, count: int) -> Nodes:
+    """The result's own nodes, each moved onto the triangle over it: the vertices are too many to couple."""
+    own, _ = result.sheet_currents.dipoles(result.settled_order, [])
+    u, v = grid_axes(result.scenario.aperture, count)
+    heights, du, dv = result.surface.heights(u, v), u[1] - u[0], v[1] - v[0]
+    # The cell of each node, and its place (s, t) there. The cell's diagonal runs from (0, 0) to (1, 1).
+    (i, s), (j, t) = np.divmod((own.u[:, None] - u[0]) / du, 1), np.divmod((own.v - v[0]) / dv, 1)
+    i, j = i.astype(int), j.astype(int)
+    first, last = heights[i, j], heights[i + 1, j + 1]
+    rise_u = np.where(s > t, heights[i + 1, j] - first, last - heights[i, j + 1])
+    rise_v = last - first - rise_u
+    stretch = area_factor(rise_u / du, rise_v / dv) / area_factor(*result.surface.slopes(own.u, own.v))
+    return Nodes(own.u, own.v, first + s * rise_u + t * rise_v, own.areas * stretch, rise_v / dv)
+
+
+def rates_on_mesh(result: Result, count: int) -> tuple[Real, Real]:
+    """Rates integrated over the flat triangles: with currents fitted to them, and with the result's own."""
+    scenario = result.scenario
+    nodes = (_on_facets if model_of(scenario).in_watts else _at_vertices)(result, count)
+    gram = normalized(sheet_of(scenario, solver_rule(scenario)).gram_of_nodes(nodes), scenario.snr_scale)
     held = at_full_power(gram, result.coefficients / scenario.snr_scale[:, None])
     return rates_of(gram @ result.history[-1].design.beamformer(gram)), rates_of(gram @ held)
 

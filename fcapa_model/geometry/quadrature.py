@@ -36,6 +36,29 @@ class Rule(Grid):
         self.area_power = area_power
         """A node counts with weight · ζ^area_power."""
 
+    @property
+    def mean_order(self) -> Order:
+        spans = span_count(self.aperture)
+        return math.ceil(len(self.u) / spans), math.ceil(len(self.v) / spans)
+
+    def fitted_to(self, control: Real) -> "Rule":
+        """The rule to use on this surface. Most rules serve every surface alike."""
+        return self
+
+    def area_curvature(self, control: Real, worth: Real) -> Real:
+        """The (n², n²) Hessian of Σ worth · `node_weights` by the control points.
+
+        That of ζ^p by the slopes s is p ζ^(p−2) (I + (p − 2) s sᵀ / ζ²).
+        """
+        power, (slope_u, slope_v) = self.area_power, self.slopes(control)
+        area = area_factor(slope_u, slope_v)
+        of_identity = self.weights * worth * power * area ** (power - 2)
+        of_outer = of_identity * (power - 2) / (area * area)
+        outer_u = of_outer * slope_u
+        return self.pull_curvature(
+            of_identity + outer_u * slope_u, outer_u * slope_v, of_identity + of_outer * slope_v * slope_v
+        )
+
     def node_weights(self, control: Real) -> Real:
         """What each node counts for in an integral over the morphed surface."""
         return self.weights * area_factor(*self.slopes(control)) ** self.area_power

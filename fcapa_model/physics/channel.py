@@ -14,6 +14,12 @@ class Rays(Protocol):
     def channel_and_slope(self, heights: Real) -> tuple[Complex, Complex]:
         """H and ∂H/∂y."""
 
+    def tilted(self, heights: Real, tilts: Real) -> Complex:
+        """H for a current along t = (0, sin θ, cos θ), where `tilts` is tan θ."""
+
+    def tilted_and_slopes(self, heights: Real, tilts: Real) -> tuple[Complex, Complex, Complex]:
+        """That H, ∂H/∂y and ∂H/∂θ."""
+
 
 class Channel(Protocol):
     """The channels of K users."""

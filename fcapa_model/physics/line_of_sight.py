@@ -1,6 +1,8 @@
-"""The line-of-sight channel of a z-directed current sheet (the paper's eq:green_function).
+"""The line-of-sight channel of a current sheet (the paper's eq:green_function).
 
 H_k(s) = û_kᵀ G(r_k, s) ẑ = −j η e^{−j 2π r/λ} / (2 λ r) · (û_z − (û·d) d_z / r²),   d = r_k − s
+
+A current along t has t in the place of ẑ, so û·t − (û·d)(t·d) / r² in the brackets.
 """
 
 import math
@@ -53,6 +55,7 @@ class _Rays:
         flat = (len(receivers), -1)
         self._wavenumber = 2 * np.pi / receivers.wavelength_m
         self._y, self._pz = y[:, 0], pz[:, 0]
+        self._receivers, self._u, self._v = receivers, u, v
         self._sideways = (dx * dx + dz * dz).reshape(flat)
         self._tilt = ((px * dx + pz * dz) * dz).reshape(flat)
         self._tilt_per_y = (py * dz + 0 * dx).reshape(flat) if py.any() else None
@@ -65,6 +68,34 @@ class _Rays:
         """H and ∂H/∂y."""
         return self._evaluate(heights, True)
 
+    def tilted(self, heights: Real, tilts: Real) -> Complex:
+        return self._tilted(heights, tilts, False)[0]
+
+    def tilted_and_slopes(self, heights: Real, tilts: Real) -> tuple[Complex, Complex, Complex]:
+        return self._tilted(heights, tilts, True)
+
+    def _tilted(self, heights: Real, tilts: Real, with_slopes: bool) -> tuple[Complex, Complex, Complex]:
+        receivers = self._receivers
+        x, y, z = receivers.positions_m.T[:, :, None, None]
+        px, py, pz = receivers.polarizations.T[:, :, None, None] * (IMPEDANCE / (2 * receivers.wavelength_m))
+        dx, dy, dz = x - self._u, y - heights, z - self._v  # together (K, len(u), len(v))
+        distance = np.sqrt(dx * dx + dy * dy + dz * dz)
+        wave, along_z = _wave(distance, 1 / distance, self._wavenumber), 1 / np.sqrt(1 + tilts * tilts)
+        along_y = tilts * along_z
+        radial = (px * dx + py * dy + pz * dz) / distance**2  # (û·d) / r²
+        of_y, of_z = py - radial * dy, pz - radial * dz  # the bracket for t = ŷ and for t = ẑ
+        bracket, flat = of_y * along_y + of_z * along_z, (len(receivers), -1)
+        channel = (wave * bracket).reshape(flat)
+        if not with_slopes:
+            return channel, channel, channel
+        # Raising the point lowers d_y, and shortens r by d_y / r.
+        ahead = along_y * dy + along_z * dz
+        bracket_by_height = (py - 2 * radial * dy) * ahead / distance**2 + radial * along_y
+        by_height = wave * (
+            bracket * (1 / distance + 1j * self._wavenumber) * dy / distance + bracket_by_height
+        )
+        return channel, by_height.reshape(flat), (wave * (of_y * along_z - of_z * along_y)).reshape(flat)
+
     def _evaluate(self, heights: Real, with_slope: bool) -> tuple[Complex, Complex]:
         dy = self._y - heights.ravel()
         distance = np.sqrt(self._sideways + dy * dy)
@@ -72,14 +103,7 @@ class _Rays:
         inverse2 = inverse * inverse
         tilt = (self._tilt if self._tilt_per_y is None else self._tilt + self._tilt_per_y * dy) * inverse2
         amplitude = self._pz - tilt
-        # −j e^{−jθ} = (−2t + j(t² − 1)) / (1 + t²) with t = tan(θ/2): one vectorized tangent costs
-        # a fraction of a complex exponential, and this line is the solvers' inner loop.
-        t = np.tan(distance * (self._wavenumber / 2))
-        t2 = t * t
-        inverse_norm = inverse / (1 + t2)
-        wave = np.empty(t.shape, complex)
-        np.multiply(t, -2 * inverse_norm, out=wave.real)
-        np.multiply(t2 - 1, inverse_norm, out=wave.imag)
+        wave = _wave(distance, inverse, self._wavenumber)
         channel = wave * amplitude
         if not with_slope:
             return channel, channel
@@ -90,3 +114,16 @@ class _Rays:
             factor.real += self._tilt_per_y * inverse2
         factor *= wave
         return channel, factor
+
+
+def _wave(distance: Real, inverse: Real, wavenumber: float) -> Complex:
+    """−j e^{−jkr} / r."""
+    # −j e^{−jθ} = (−2t + j(t² − 1)) / (1 + t²) with t = tan(θ/2): one vectorized tangent costs
+    # a fraction of a complex exponential, and this line is the solvers' inner loop.
+    t = np.tan(distance * (wavenumber / 2))
+    t2 = t * t
+    inverse_norm = inverse / (1 + t2)
+    wave = np.empty(t.shape, complex)
+    np.multiply(t, -2 * inverse_norm, out=wave.real)
+    np.multiply(t2 - 1, inverse_norm, out=wave.imag)
+    return wave

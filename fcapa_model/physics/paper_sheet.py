@@ -9,11 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Complex, Index, Real
-from ..errors import CancelCheck, stop_if
-from ..geometry.quadrature import Rule, row_blocks
+from ..errors import CancelCheck, InputError, stop_if
+from ..geometry.quadrature import Order, Rule, gauss_rule, node_count, row_blocks
 from ..geometry.surface import Surface, area_factor
 from .channel import Channel, Rays, channel_on_grid
+from .nodes import Nodes
 from .sheet import Pull
+
+_MOST_DIPOLE_SAMPLES = 12_000_000
 
 
 class PaperSheet:
@@ -24,6 +27,10 @@ class PaperSheet:
     def gram(self, control: Real) -> Complex:
         heights, weights = self.rule.heights(control), self.rule.node_weights(control)
         return _gram(self._blocks(), len(self._channel), heights, weights, self._cancelled)
+
+    def gram_of_nodes(self, nodes: Nodes) -> Complex:
+        blocks = _ray_blocks(self._channel, nodes.u, nodes.v)
+        return _gram(blocks, len(self._channel), nodes.heights, nodes.areas, self._cancelled)
 
     def sample(self, control: Real) -> "_Sample":
         heights, slopes = self.rule.heights(control), self.rule.slopes(control)
@@ -73,6 +80,7 @@ class _Sample:
         return Pull(
             through_slopes=rule.pull_slopes(by_slope * self.slopes[0], by_slope * self.slopes[1]),
             through_heights=rule.pull_heights(rule.weights * self.area**power * push),
+            rule=rule,
             area_worth=worth,
         )
 
@@ -95,10 +103,23 @@ class _Currents:
             currents[rows] = channels.conj() @ coefficients
         return currents
 
+    def sketch(self, u: Real, v: Real, streams: list[int]) -> Complex:
+        return self.on_grid(u, v, streams)
 
-def gram_of_nodes(channel: Channel, u: Real, v: Real, heights: Real, weights: Real) -> Complex:
-    """Q for any heights and weights on a grid, such as a mesh's vertices."""
-    return _gram(_ray_blocks(channel, u, v), len(channel), heights, weights, None)
+    def dipoles(
+        self, order: Order, streams: list[int], cancelled: CancelCheck = None
+    ) -> tuple[Nodes, Complex]:
+        aperture = self.surface.aperture
+        count = node_count(aperture, order)
+        if count * (len(streams) + 3) > _MOST_DIPOLE_SAMPLES:
+            raise InputError(
+                f"this field needs {count:,} points on the surface, more than fit in memory; "
+                "lower the frequency or the aperture's size"
+            )
+        nodes = Nodes.on(gauss_rule(aperture, order), self.surface.control_points_m, tilted=False)
+        moments = self.on_grid(nodes.u, nodes.v, streams, cancelled)
+        moments *= nodes.areas[:, :, None]
+        return nodes, moments
 
 
 def _ray_blocks(channel: Channel, u: Real, v: Real) -> Iterable[tuple[slice, Rays]]:

@@ -8,7 +8,8 @@ from typing import NamedTuple, Protocol
 
 from ..arrays import Complex, Index, Real
 from ..errors import CancelCheck
-from ..geometry.quadrature import Rule
+from ..geometry.quadrature import Order, Rule
+from .nodes import Nodes
 
 
 class Pull(NamedTuple):
@@ -16,6 +17,7 @@ class Pull(NamedTuple):
 
     through_slopes: Real
     through_heights: Real
+    rule: Rule
     area_worth: Real
     """At the rule's nodes: what R gains from a unit of area there."""
 
@@ -43,6 +45,14 @@ class SheetCurrents(Protocol):
     def on_grid(self, u: Real, v: Real, streams: list[int], cancelled: CancelCheck = None) -> Complex:
         """J_k in A/m, (len(u), len(v), len(streams))."""
 
+    def sketch(self, u: Real, v: Real, streams: list[int]) -> Complex:
+        """The same for a picture: fast, and perhaps rough."""
+
+    def dipoles(
+        self, order: Order, streams: list[int], cancelled: CancelCheck = None
+    ) -> tuple[Nodes, Complex]:
+        """Nodes as good as a Gauss rule of this order, and J ds in A·m: (len(u), len(v), streams)."""
+
 
 class Sheet(Protocol):
     """A sheet model, with one channel, on one rule."""
@@ -51,6 +61,9 @@ class Sheet(Protocol):
     def rule(self) -> Rule: ...
 
     def gram(self, control: Real) -> Complex: ...
+
+    def gram_of_nodes(self, nodes: Nodes) -> Complex:
+        """Q for any nodes, such as those of a mesh."""
 
     def sample(self, control: Real) -> Sample: ...
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from ..arrays import Real, read_only
 from ..errors import CancelCheck, InputError
-from ..geometry.quadrature import gauss_rule, node_count
 from ..kept import Kept
-from ..physics.orders import MAX_SOLVER_SAMPLES, solver_order
+from ..physics.orders import MAX_SOLVER_SAMPLES
 from ..scenario import Scenario, channel_of, reshuffled
 from .joint.hill import Hill
 from .joint.interior import NARROW, WIDE
 from .joint.sheets import limited_sheet
+from .parts import model_of
 from .problem import Problem
 from .run import one_blas_thread, optimize
 
@@ -87,15 +87,12 @@ def _training_problems(scenario: Scenario, cancelled: CancelCheck) -> list[Probl
         ]
     except InputError as error:
         raise InputError(f"a training drop of the frozen shape cannot be solved: {error}") from None
-    along_u, along_v = np.max(
-        [solver_order(drop.aperture, channel_of(drop)) for drop in drops], axis=0
-    ).tolist()
-    if node_count(scenario.aperture, (along_u, along_v)) * len(scenario.users) * len(drops) > _MOST_SAMPLES:
+    rule = model_of(scenario).search_rule(scenario.aperture, [channel_of(drop) for drop in drops])
+    if rule.weights.size * len(scenario.users) * len(drops) > _MOST_SAMPLES:
         raise InputError(
             "the frozen shape's training drops do not fit in memory; lower the frequency, "
             "the aperture's size or the number of users"
         )
-    rule = gauss_rule(scenario.aperture, (along_u, along_v))
     return [Problem(drop, rule, cancelled) for drop in drops]
 
 

@@ -6,21 +6,24 @@ from ..arrays import Index
 from ..beamforming.objective import Objective
 from ..beamforming.sum_rate import SumRate
 from ..errors import CancelCheck
-from ..geometry.quadrature import Rule, gauss_rule
-from ..physics.orders import solver_order
-from ..physics.paper_sheet import PaperSheet
+from ..geometry.quadrature import Rule
+from ..physics.models import MODELS, SheetModel
 from ..physics.sheet import Sheet
 from ..scenario import Scenario, channel_of
 
 _LEAST_WEIGHT = 1e-100
 
 
+def model_of(scenario: Scenario) -> SheetModel:
+    return MODELS[scenario.aperture.model]
+
+
 def solver_rule(scenario: Scenario) -> Rule:
-    return gauss_rule(scenario.aperture, solver_order(scenario.aperture, channel_of(scenario)))
+    return model_of(scenario).search_rule(scenario.aperture, [channel_of(scenario)])
 
 
 def sheet_of(scenario: Scenario, rule: Rule, cancelled: CancelCheck = None) -> Sheet:
-    return PaperSheet(channel_of(scenario), rule, cancelled)
+    return model_of(scenario).sheet(channel_of(scenario), rule, cancelled)
 
 
 def wanted_users(scenario: Scenario) -> Index:

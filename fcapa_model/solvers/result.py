@@ -8,9 +8,11 @@ from ..arrays import Complex, Mask, Real
 from ..beamforming.gram import Design
 from ..geometry.quadrature import Order
 from ..geometry.surface import Surface
+from ..physics.nodes import Nodes
 from ..physics.sheet import SheetCurrents
 from ..scenario import Scenario
 from ..validation import real_array
+from .parts import model_of
 
 _SERVED_FRACTION = 1e-4
 
@@ -54,7 +56,7 @@ class Result:
     sinr: Real = field(repr=False)
     """Linear, not in dB."""
     powers_a2: Real = field(repr=False)
-    """∫|J_k|² ds of each stream."""
+    """Each stream's part of the budget: its ∫|J_k|² ds, or in the coupled model its input watts ÷ (η/4)."""
     stretch: float
     """Area ÷ footprint."""
     max_slope: float
@@ -62,14 +64,16 @@ class Result:
     quadrature_error: float
     """The most that any user's rate moved between the two finest rules."""
     gram: Complex = field(repr=False)
-    """(K, K): Q[m, i] = ∫ H_m conj(H_i) ds."""
+    """(K, K): Q[m, i] = ∫ H_m conj(H_i) ds, or in the coupled model H A⁻¹ Hᴴ."""
     coefficients: Complex = field(repr=False)
-    """(K, K): J_k = Σ_i conj(H_i) C[i, k]."""
+    """(K, K): J_k = Σ_i conj(H_i) C[i, k], or in the coupled model the moments are A⁻¹ Hᴴ C."""
     history: tuple[Iteration, ...] = field(repr=False)
     sheet_currents: SheetCurrents = field(repr=False)
     """Internal: what `channels` and `currents` ask."""
     settled_order: Order = field(repr=False)
     """Internal: the rule on which the rates first settled, and so the least for integrating the currents."""
+    checked_order: Order = field(repr=False)
+    """Internal: the rule of the reported figures."""
 
     @property
     def iterations(self) -> int:
@@ -99,9 +103,15 @@ class Result:
         return values.reshape((*np.shape(u), *np.shape(v), len(self.rates)))
 
     def currents(self, u: Real, v: Real) -> Complex:
-        """J_k in A/m, shaped like `channels`. Σ_k ∫|J_k|² ds is the scenario's power."""
+        """J_k in A/m, shaped like `channels`. It flows along `current_directions`."""
         values = self.sheet_currents.on_grid(*_axes(u, v), list(range(len(self.rates))))
         return values.reshape((*np.shape(u), *np.shape(v), len(self.rates)))
+
+    def current_directions(self, u: Real, v: Real) -> Real:
+        """Unit vectors, (len(u), len(v), 3): along z, or in the coupled model along the sheet."""
+        aperture, control = self.scenario.aperture, self.surface.control_points_m
+        nodes = Nodes.at(aperture, control, *_axes(u, v), tilted=model_of(self.scenario).in_watts)
+        return nodes.directions.reshape((*np.shape(u), *np.shape(v), 3))
 
 
 def _axes(u: Real, v: Real) -> tuple[Real, Real]:

@@ -3,10 +3,12 @@
 import math
 from typing import Any
 
+from ..analysis.tolerance import MOST_SHAPE_ERROR_M
 from ..errors import InputError
 from ..scenario import MAX_USERS, Scenario
 from .kind import Convergence, Kind
 from .named_schemes import SOLVERS
+from .shape_error import ShapeError
 
 _BASELINES = ("capa", "capa_bcd", "fourier", "flexible_mimo", "mimo")
 _PAPER_SCHEMES = ("fcapa_xi4", "fcapa", "fcapa_xi1", *_BASELINES)
@@ -30,6 +32,16 @@ def _user_count(base: Scenario, value: float) -> dict[str, Any]:
     if not 1 <= value <= MAX_USERS:
         raise InputError(f"must be from 1 to {MAX_USERS}")
     return {"users": [base.users[k % len(base.users)] for k in range(_whole(value))]}
+
+
+def _resistance(base: Scenario, value: float) -> dict[str, Any]:
+    return {"aperture": base.aperture.replace(model="coupled", sheet_resistance_ohm=value)}
+
+
+def _shape_error(base: Scenario, value: float) -> dict[str, Any]:
+    if not 0 <= value <= MOST_SHAPE_ERROR_M:
+        raise InputError(f"must be from 0 to {MOST_SHAPE_ERROR_M:g}")
+    return {}
 
 
 STUDIES = {
@@ -67,5 +79,13 @@ STUDIES = {
     "slope": Kind(
         "Slope limit", "", (0.25, 0.5, 0.75, 1, 1.5, 2, 3), _LIMIT_SCHEMES,
         lambda base, value: {"aperture": base.aperture.replace(max_slope=value)},
+    ),
+    "resistance": Kind(
+        "Sheet resistance", "Ω", (0.0128, 0.1, 0.5, 2, 10, 50),
+        ("fcapa", "capa_base", "capa", "flexible_mimo", "mimo"), _resistance, logarithmic=True,
+    ),
+    "shape_error": ShapeError(
+        "Shape error, rms", "mm", (0, 1e-4, 2e-4, 5e-4, 1e-3, 2e-3, 5e-3), ("fcapa", "capa_base", "capa"),
+        _shape_error, per_unit=1e-3, value_hint=" (values are in metres: 0.001)",
     ),
 }  # fmt: skip

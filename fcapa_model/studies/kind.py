@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import cycle
 from typing import Any, ClassVar
 
-from ..analysis.schemes import SCHEMES, Bench, Scheme, Style
+from ..analysis.schemes import SCHEMES, Bench, Measured, Scheme, Style
 from ..errors import InputError
 from ..scenario import Scenario
 from ..solvers.check import result_at
@@ -66,6 +66,9 @@ class Kind:
         """For a command that names none. `solver` is the one that it asks for, if any."""
         return self.schemes
 
+    def measure(self, scheme: Scheme, bench: Bench, value: float) -> Measured:
+        return scheme.measure(bench)
+
     def history(self, scheme: Scheme, bench: Bench) -> tuple[float, ...]:
         """The ARPU by iteration, where the study keeps it."""
         return ()
@@ -115,11 +118,14 @@ class Convergence(Kind):
             raise InputError(f"convergence compares the solvers; use {' or '.join(SOLVERS)}")
         if scheme == "paper" and scenario.aperture.has_limits:
             raise InputError("the paper solver has no material limits; choose only joint, or remove them")
+        if scheme == "paper" and scenario.aperture.model != "paper":
+            raise InputError("the paper solver works only with the paper's model; choose only joint")
 
     def usual_schemes(self, scenario: Scenario, solver: str | None) -> tuple[str, ...]:
         if solver:
             return (solver,)
-        return ("joint",) if scenario.aperture.has_limits else self.schemes
+        has_paper_solver = scenario.aperture.model == "paper" and not scenario.aperture.has_limits
+        return self.schemes if has_paper_solver else ("joint",)
 
     def history(self, scheme: Scheme, bench: Bench) -> tuple[float, ...]:
         steps = bench.solve(bench.scenario).history

@@ -23,7 +23,8 @@ def run_task(
             scheme, scenario = study.scheme(name), study.scenario_of(value, drop, name)
             bench = benches.setdefault(scenario, Bench(scenario, None, cancelled))
             with one_blas_thread():
-                measured, history = scheme.measure(bench), study.kind.history(scheme, bench)
+                measured = study.kind.measure(scheme, bench, value)
+                history = study.kind.history(scheme, bench)
             outcome = Outcome(value, drop, name, float(measured.rates.mean()), measured.stretch, "", history)
             if not math.isfinite(outcome.arpu):
                 raise ArithmeticError("the rate is not finite")

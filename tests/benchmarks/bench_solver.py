@@ -10,13 +10,15 @@ from pathlib import Path
 import numpy as np
 from report import finish, report
 
-from fcapa_model import Scenario, radiated_power, random_users, solve
+from fcapa_model import Scenario, evaluate, radiated_power, random_users, solve
 
 DATA = Path(__file__).parent.parent / "data"
 LARGE = {
-    "80 users": {"users": random_users(80)},
-    "32 × 32 control points": {"users": random_users(), "aperture": {"control_points": 32}},
+    "80 users": ({"users": random_users(80)}, 5, 500, 100),
+    "32 × 32 control points": ({"users": random_users(), "aperture": {"control_points": 32}}, 5, 500, 100),
+    "coupled, no limit": ({"users": random_users(), "aperture": {"model": "coupled"}}, 60, 1500, 200),
 }
+"""Each scenario, with its most seconds, megabytes, and milliseconds for a cancel."""
 
 
 def seconds(work, *arguments, **options):
@@ -97,11 +99,29 @@ def releases():
         report(f"{limits}: move on release, largest", max(jumps), "mm rms")
 
 
+def coupled_scenes():
+    cold, held, gains = [], [], []
+    for case in json.loads((DATA / "coupled.json").read_text())["cases"]:
+        users = [{"position_m": position} for position in case["positions_m"]]
+        scenario, one = Scenario(users=users, aperture={"model": "coupled", "max_slope": 1.0}), unit()
+        start = time.perf_counter()
+        result = solve(scenario)
+        cold.append((time.perf_counter() - start) / one)
+        gains.append(result.arpu - case["morphed"])
+        for _ in range(10):
+            scenario = nudged(scenario)
+            held.append(seconds(evaluate, scenario, result.surface.control_points_m) / unit())
+    report("coupled, slope ≤ 1: cold, median", np.median(cold), "units", at_most=60_000)
+    report("coupled, slope ≤ 1: cold, slowest", max(cold), "units", at_most=60_000)
+    report("coupled, slope ≤ 1: ARPU above coupled.json, least", min(gains), "bit", at_least=0)
+    report("coupled: new currents on a held surface, median", np.median(held), "units", at_most=200)
+
+
 def large(name):
     """In a process of its own, so that the peak of memory is this solve's."""
     solve(Scenario(users=random_users(1)))
     polls = [time.perf_counter()]
-    solve(Scenario(**LARGE[name]), cancelled=lambda: polls.append(time.perf_counter()))
+    solve(Scenario(**LARGE[name][0]), cancelled=lambda: polls.append(time.perf_counter()))
     polls.append(time.perf_counter())
     return (
         polls[-1] - polls[0],
@@ -137,12 +157,13 @@ if __name__ == "__main__":
     default_scenes()
     limited_scenes()
     releases()
-    for name in LARGE:
+    coupled_scenes()
+    for name, (_, most_seconds, most_megabytes, most_wait) in LARGE.items():
         with multiprocessing.get_context("spawn").Pool(1) as pool:
             duration, megabytes, gap = pool.apply(large, (name,))
-        report(f"{name}: time", duration, "s", at_most=5)
-        report(f"{name}: peak memory", megabytes, "MB", at_most=500)
-        report(f"{name}: longest wait for a cancel", 1000 * gap, "ms", at_most=100)
+        report(f"{name}: time", duration, "s", at_most=most_seconds)
+        report(f"{name}: peak memory", megabytes, "MB", at_most=most_megabytes)
+        report(f"{name}: longest wait for a cancel", 1000 * gap, "ms", at_most=most_wait)
     for gigahertz in (2.4, 30):
         result = solve(Scenario(users=random_users(), radio={"frequency_hz": gigahertz * 1e9}))
         report(f"radiated power at {gigahertz} GHz", seconds(radiated_power, result), "s")

@@ -15,6 +15,7 @@ from ...theme import Theme
 from ..colouring import colour, height_legend
 from .band import Band
 from .camera import Camera
+from .current_arrows import current_arrows
 from .directions import Directions
 from .relief import Relief
 from .shapes import Balls, Lines, LitSheet, rgb
@@ -22,12 +23,14 @@ from .shapes import Balls, Lines, LitSheet, rgb
 OVERLAYS = {
     "contours": ("Contours", "Lines of equal height y on the sheet."),
     "grid": ("Grid", "Lines of equal x and of equal z on the sheet."),
+    "current": ("Direction of the current", "Double arrows, as long as the current is strong."),
     "band": ("Limits of the band", "The sheet may move ξ/2 to either side of its base shape."),
     "directions": ("Directions of the users", "An arrow from the aperture's centre toward each user."),
     "height_map": ("Height map", "The sheet as the users see it. A very small view has no room for it."),
 }
 RESOLUTION = 96
 _MOST_ELEMENTS = 20_000
+_ARROW_COLOUR = rgb("#b0004f")
 _LIFT_PX = 2.5
 """How far the lines on the sheet are brought toward the eye, so that it does not hide them."""
 
@@ -93,6 +96,8 @@ class CloseUp:
         for segments, strength in drawn:
             i, j = segments.mean(axis=1).round().astype(int).T
             groups.append((relief.positions(segments), _ink(legend.colours_of(self._values[i, j]), strength)))
+        if "current" in overlays and self.result:
+            groups.append((current_arrows(self.result), _ARROW_COLOUR))
         self.lines.show(groups, scale)
         self.lines.actor.SetPosition(*self.camera.axes[2] * _LIFT_PX * self.camera.metres_per_pixel())
 

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Real
-from ...geometry.surface import area_factor
 from ..problem import Problem
 
 _LEAST_FACTOR = 0.1
@@ -26,16 +25,16 @@ class Survey(NamedTuple):
 
 
 class Hill:
-    """The mean rate of some problems that share a rule, each with a fixed set of served users."""
+    """The mean rate of some problems, each with a fixed set of served users."""
 
     def __init__(self, problems: Sequence[Problem], shares: Sequence[Real]) -> None:
-        self._problems, self._rule = problems, problems[0].rule
+        self._problems = problems
         self.shares = [one.copy() for one in shares]
         """Each problem's uplink shares q. Every survey takes them a step toward their optimum."""
 
     def survey(self, control: Real) -> Survey:
         value = unit = 0.0
-        gradient, area_worth = np.zeros(control.shape), np.zeros(self._rule.weights.shape)
+        gradient, curvature = np.zeros(control.shape), np.zeros((control.size, control.size))
         for problem, shares in zip(self._problems, self.shares, strict=True):
             served, rates = np.flatnonzero(shares), np.zeros(len(shares))
             amplitudes, sample = np.sqrt(shares[served]), problem.sample(control, served)
@@ -44,21 +43,11 @@ class Hill:
             value += slope.value
             unit += problem.objective.unit(rates)
             gradient += pull.gradient
-            area_worth += pull.area_worth
+            curvature += pull.rule.area_curvature(control, pull.area_worth)
             # At the optimum ∂R/∂q is the same for all, so q ∝ q ∂R/∂q = d ∂R/∂d / 2 is a fixed point.
             worth = amplitudes * slope.by_amplitude
             if worth.sum() > 0:
                 updated = np.maximum(worth / worth.sum(), _LEAST_FACTOR * shares[served])
                 shares[served] = updated / updated.sum()
-
-        # A node counts with ζ^p, whose Hessian by the slopes s is p ζ^(p−2) (I + (p − 2) s sᵀ / ζ²).
-        power, (slope_u, slope_v) = self._rule.area_power, self._rule.slopes(control)
-        area = area_factor(slope_u, slope_v)
-        of_identity = self._rule.weights * area_worth * power * area ** (power - 2)
-        of_outer = of_identity * (power - 2) / (area * area)
-        outer_u = of_outer * slope_u
-        curvature = self._rule.pull_curvature(
-            of_identity + outer_u * slope_u, outer_u * slope_v, of_identity + of_outer * slope_v * slope_v
-        )
         count = len(self._problems)
         return Survey(value / count, gradient.ravel() / count, curvature / count, unit / count)

@@ -1,0 +1,93 @@
+"""Where the watts go, each stream's gain, and what an error of the shape costs."""
+
+import math
+
+from fcapa_model import PowerBudget, RadiatedPower, Result, arpu_with_shape_error
+from fcapa_model.physics.watts import watts_of
+
+from ..state.figure_texts import FIGURES, difference_text, figure_text, figure_texts, watts_text
+from ..state.worker import Task
+from ..state.workspace import Workspace
+from ..views.panel import Panel
+from ..widgets.basics import column, label, note, row
+from ..widgets.numbers import NumberBox
+from ..widgets.text_table import TextTable
+
+_ERROR_TIP = "How far the surface misses its shape along y, rms. The currents are kept as they are."
+_PAPER_NOTE = "The paper's budget is not a power. Choose the coupled model for efficiency and gain."
+
+
+class Power(Panel):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._worker = workspace.new_worker()
+        self._asked: tuple[Result, float] | None = None
+        self.table, self.footnote = TextTable({"Figure": "", "Value": ""}), note()
+        self.error, self.with_error = NumberBox("mm", _ERROR_TIP, 0.5), label(bold=True)
+        self.error.show_value(1.0)
+        self.error.valueChanged.connect(workspace.mark_dirty)
+        self.error.refused.connect(workspace.problem)
+        tolerance = row(
+            label("Shape error", tip=_ERROR_TIP), self.error, self.with_error, stretch=self.with_error
+        )
+        self.setLayout(column(self.table, self.footnote, tolerance, stretch=self.table, margin=4))
+
+    def inputs(self) -> object:
+        costly = self.workspace.costly
+        return costly.subject, costly.radiated, costly.budget, self.error.value()
+
+    def draw(self) -> None:
+        costly = self.workspace.costly
+        self._ask_for_tolerance(costly.subject)
+        if costly.subject is None or not isinstance(costly.radiated, RadiatedPower):
+            self.table.show_rows([], [])
+            self.footnote.setText(str(costly.radiated or "Waiting for the result to settle…"))
+            return
+        rows = _rows(costly.subject, costly.radiated, costly.budget)
+        self.table.show_rows([cells[:2] for cells in rows], [cells[2] for cells in rows])
+        self.footnote.setText("Gains are toward the stream's own user." if costly.budget else _PAPER_NOTE)
+
+    def _ask_for_tolerance(self, result: Result | None) -> None:
+        asked = (result, self.error.value() / 1000) if result else None
+        if asked == self._asked:
+            return
+        self._asked = asked
+        self._worker.cancel()
+        self.with_error.setText("ARPU …")
+        if asked is None:
+            return
+
+        def job(task: Task) -> None:
+            arpu = arpu_with_shape_error(*asked, cancelled=task.cancelled)
+            change = difference_text(arpu - asked[0].arpu, arpu)
+            task.post(self.with_error.setText, f"ARPU {figure_text(arpu)} ({change})")
+
+        self._worker.submit(job, self._fail)
+
+    def _fail(self, message: str) -> None:
+        self.with_error.setText("ARPU n/a")
+        self.workspace.problem.emit(message.replace("rms_m", "Shape error"))
+
+
+def _rows(result: Result, radiated: RadiatedPower, budget: PowerBudget | None) -> list[tuple[str, str, str]]:
+    """Each figure's name, text and meaning."""
+    nominal = watts_of(result.scenario.radio.power_a2)
+    texts = figure_texts(result, math.nan, radiated, budget)
+    leaving = (
+        "Radiated power",
+        watts_text(nominal * radiated.ratio),
+        "What leaves the sheet, to both sides.",
+    )
+    if budget is None:
+        first = (
+            "Nominal power",
+            watts_text(nominal),
+            "What this ∫|J|² would radiate from a large flat sheet.",
+        )
+        return [first, leaving, (FIGURES["equal"][0], texts["equal"], FIGURES["equal"][1])]
+    rows = [("Input power", watts_text(budget.input_w), "Radiated, and lost as heat."), leaving]
+    rows += [(FIGURES[key][0], texts[key], FIGURES[key][1]) for key in ("efficiency", "current")]
+    for name, gain in zip(result.scenario.user_names, budget.gains_dbi, strict=True):
+        text = "not served" if math.isnan(gain) else f"{gain:.1f} dBi".replace("-", "−")
+        rows.append((f"Gain, {name}", text, "Over the watts that go into this stream."))
+    return rows

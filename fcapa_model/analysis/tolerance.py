@@ -1,0 +1,44 @@
+"""What it costs when the sheet misses its shape, and nobody corrects the currents."""
+
+import numpy as np
+
+from ..arrays import Real
+from ..beamforming.gram import rates_of
+from ..errors import CancelCheck, InputError
+from ..geometry.quadrature import gauss_rule
+from ..physics.nodes import Nodes
+from ..scenario import channel_of
+from ..solvers.result import Result
+from ..solvers.run import one_blas_thread
+from ..validation import real_number
+from .dipoles import stream_dipoles
+
+MOST_SHAPE_ERROR_M = 1.0
+_TRIALS = 32
+
+
+def arpu_with_shape_error(result: Result, rms_m: float = 1e-3, *, cancelled: CancelCheck = None) -> float:
+    """The mean ARPU over 32 seeded errors of the surface, with every current moment kept.
+
+    An error is a spline like the surface, with independent Gaussian control points. Each is scaled so that
+    the surface is off by exactly `rms_m` along y, over the footprint.
+    """
+    if not 0 <= real_number("rms_m", rms_m) <= MOST_SHAPE_ERROR_M:
+        raise InputError(f"rms_m: must be from 0 to {MOST_SHAPE_ERROR_M:g} m (got {rms_m:g})")
+    return float(rates_with_shape_error(result, rms_m, cancelled).mean())
+
+
+def rates_with_shape_error(result: Result, rms_m: float, cancelled: CancelCheck = None) -> Real:
+    """(trials, K)."""
+    scenario, control = result.scenario, result.surface.control_points_m
+    channel, noise = channel_of(scenario), np.sqrt(scenario.noise_v2_m2)[:, None]
+    exact = gauss_rule(scenario.aperture, (4, 4))  # integrates a cubic's square
+    rates = []
+    with one_blas_thread():
+        nodes, moments = stream_dipoles(result, cancelled)
+        for error in np.random.default_rng(0).normal(size=(_TRIALS, *control.shape)):
+            offsets = exact.heights(error) - exact.base
+            missed = control + error * rms_m / np.sqrt(np.average(offsets**2, weights=exact.weights))
+            moved = Nodes.at(scenario.aperture, missed, nodes.u, nodes.v, tilted=nodes.tilts is not None)
+            rates.append(rates_of(moved.field(channel, moments, cancelled) / noise))
+    return np.array(rates)

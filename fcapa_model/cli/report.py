@@ -1,0 +1,101 @@
+"""What `fcapa solve` prints."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..analysis.advice import AREA_NOTE, maximizes_area, superdirective_note
+from ..analysis.baselines import Baseline
+from ..analysis.power import PowerBudget
+from ..analysis.radiation import RadiatedPower
+from ..files.results import summary
+from ..physics.watts import watts_of
+from ..solvers.result import Result
+
+
+class Report(NamedTuple):
+    result: Result
+    radiated: RadiatedPower | None
+    budget: PowerBudget | None
+    rows: Sequence[Baseline]
+    shape_error: tuple[float, float] | None = None
+    """The error in mm, and the ARPU with it."""
+
+
+def as_json(report: Report) -> dict[str, Any]:
+    result, radiated, budget, rows, shape_error = report
+    figures = summary(result) | {"names": result.scenario.user_names}
+    if maximizes_area(result):
+        figures["note"] = AREA_NOTE
+    if radiated:
+        figures |= {"radiated_ratio": radiated.ratio, "arpu_at_equal_power": radiated.arpu_at_equal_power}
+    if budget:
+        figures |= {
+            key: getattr(budget, key) for key in ("input_w", "efficiency", "current_ratio", "superdirective")
+        }
+        figures["gains_dbi"] = [None if math.isnan(gain) else gain for gain in budget.gains_dbi.tolist()]
+    if shape_error:
+        figures["arpu_with_shape_error"] = shape_error[1]
+    if rows:
+        figures["compare"] = {
+            row.scheme: {key: getattr(row, key) for key in ("label", "beamformer", "same_beamformer", "note")}
+            | {
+                key: None if math.isnan(row.arpu) else getattr(row, key)
+                for key in ("arpu", "weighted_rate", "stretch")
+            }
+            for row in rows
+        }
+    return figures
+
+
+def as_text(report: Report) -> str:
+    result, radiated, budget, rows, shape_error = report
+    figures = [
+        ("ARPU", f"{result.arpu:.3f} bit/s/Hz"),
+        ("weighted rate", f"{result.weighted_rate:.3f} bit/s/Hz"),
+        ("stretch", f"{result.stretch:.3f}"),
+        ("largest slope", f"{result.max_slope:.3f}"),
+        ("users served", f"{result.served.sum()} of {len(result.rates)}"),
+        ("Jain's fairness", f"{result.fairness:.3f}"),
+        ("quadrature error", f"{result.quadrature_error:.1e} bit/s/Hz"),
+        ("iterations", f"{result.iterations} ({result.scenario.solver.method} solver)"),
+    ]
+    if radiated:
+        figures.append(("radiated / nominal power", f"{radiated.ratio:.3f}"))
+        figures.append(("ARPU at equal radiated power", f"{radiated.arpu_at_equal_power:.3f} bit/s/Hz"))
+    if budget:
+        figures.append(("input power", f"{budget.input_w:.4g} W"))
+        figures.append(("radiation efficiency", f"{100 * budget.efficiency:.1f} %"))
+        figures.append(("squared current / nominal", f"{budget.current_ratio:.3g}"))
+    if shape_error:
+        figures.append(
+            (f"ARPU with {shape_error[0]:g} mm rms of shape error", f"{shape_error[1]:.3f} bit/s/Hz")
+        )
+    users = [["user", "rate", "SINR (dB)", *(["power (W)", "gain (dBi)"] if budget else ["power (A^2)"])]]
+    for k, name in enumerate(result.scenario.user_names):
+        sinr = f"{10 * np.log10(result.sinr[k]):.1f}" if result.served[k] else "not served"
+        shown = name if name.isprintable() else repr(name)
+        power = [f"{result.powers_a2[k]:.4g}"]
+        if budget:
+            power = [f"{watts_of(result.powers_a2[k]):.4g}", f"{budget.gains_dbi[k]:.1f}".replace("nan", "")]
+        users.append([shown, f"{result.rates[k]:.3f}", sinr, *power])
+    tables = [_table(figures), _table(users)]
+    if maximizes_area(result):
+        tables.append(f"{AREA_NOTE}\nSet max_slope or max_stretch under [aperture] in the scenario.")
+    if budget and budget.superdirective:
+        tables.append(superdirective_note(budget))
+    if rows:
+        lines = [("scheme", "beamformer", "ARPU", "FCAPA's gain", "stretch", "")]
+        for row in rows:
+            beamformer = row.beamformer if row.same_beamformer else f"{row.beamformer} *"
+            numbers = f"{row.arpu:.3f}", f"{result.arpu - row.arpu:+.3f}", f"{row.stretch:.2f}"
+            lines.append((row.label, beamformer, *numbers, row.note))
+        tables.append(_table(lines) + "\n* another beamformer: the gain is not the aperture's alone")
+    return "\n\n".join(tables)
+
+
+def _table(rows: Sequence[Sequence[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
