@@ -4,6 +4,7 @@ X = A⁻¹ Hᴴ        Q = H X        the streams' current moments are X C
 dR = tr(S dQ) = 2 Re tr(S dH X) − tr(S Xᴴ dA X)
 """
 
+import weakref
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -23,19 +24,20 @@ from .currents import CoupledCurrents
 class CoupledSheet:
     def __init__(self, channel: Channel, rule: Rule, cancelled: CancelCheck = None) -> None:
         self.rule, self._channel, self._cancelled = rule, channel, cancelled
+        self._last: tuple[weakref.ref[Coupling], Complex] | None = None
 
     def gram(self, control: Real) -> Complex:
         return self.gram_of_nodes(Nodes.on(self.rule.fitted_to(control), control, tilted=True))
 
     def gram_of_nodes(self, nodes: Nodes) -> Complex:
-        return _gram(self._coupling(nodes).whiten(nodes.channels(self._channel).conj().T))
+        return _gram(self._whitened(nodes, self._coupling(nodes)))
 
     def projected_gram(self, control: Real, basis: Complex) -> Complex:
         """With the moments B = a · basis: Q = H B (Bᴴ A B)⁻¹ Bᴴ Hᴴ, where Bᴴ A B = (Lᵀ B)ᴴ (Lᵀ B)."""
         nodes = Nodes.on(self.rule, control, tilted=True)
         coupling = self._coupling(nodes)
         allowed = np.linalg.qr(real_product(np.tril(coupling.lower).T, nodes.areas.reshape(-1, 1) * basis))[0]
-        return _gram(allowed.conj().T @ coupling.whiten(nodes.channels(self._channel).conj().T))
+        return _gram(allowed.conj().T @ self._whitened(nodes, coupling))
 
     def sample(self, control: Real) -> "_Sample":
         rule = self.rule.fitted_to(control)
@@ -54,8 +56,14 @@ class CoupledSheet:
     def currents(self, control: Real, coefficients: Complex) -> CoupledCurrents:
         nodes = Nodes.on(self.rule, control, tilted=True)
         coupling = self._coupling(nodes)
-        moments = coupling.moments(coupling.whiten(nodes.channels(self._channel).conj().T @ coefficients))
+        moments = coupling.moments(self._whitened(nodes, coupling) @ coefficients)
         return CoupledCurrents(self._channel, self.rule, control, coefficients, moments)
+
+    def _whitened(self, nodes: Nodes, coupling: Coupling) -> Complex:
+        """L⁻¹ Hᴴ. The last is remembered, since a result's currents follow its Gram matrix."""
+        if self._last is None or self._last[0]() is not coupling:
+            self._last = weakref.ref(coupling), coupling.whiten(nodes.channels(self._channel).conj().T)
+        return self._last[1]
 
     def _coupling(self, nodes: Nodes, derivatives: bool = False) -> Coupling:
         resistance = self.rule.aperture.sheet_resistance_ohm
