@@ -5,7 +5,6 @@
 It does not depend on the users, so its factors are kept.
 """
 
-import hashlib
 from collections.abc import Iterator
 
 import numpy as np
@@ -79,8 +78,8 @@ _CLIMBED: Kept[bytes, Coupling] = Kept(_KEPT_BYTES / 10, lambda coupling: coupli
 def coupling_of(
     nodes: Nodes, wavelength_m: float, resistance_ohm: float, derivatives: bool, cancelled: CancelCheck
 ) -> Coupling:
-    parts = nodes.u, nodes.v, nodes.heights, nodes.areas, nodes.directions, [wavelength_m, resistance_ohm]
-    key = hashlib.blake2b(np.concatenate([np.ravel(part) for part in parts]).tobytes()).digest()
+    parts = nodes.u, nodes.v, nodes.heights, nodes.areas, nodes.tilts, [wavelength_m, resistance_ohm]
+    key = np.concatenate([np.ravel(part) for part in parts if part is not None]).tobytes()
     if found := _CLIMBED.peek(key):
         return found
     kept, matrices = (_CLIMBED, 3) if derivatives else (_PLAIN, 1)

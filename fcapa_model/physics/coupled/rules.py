@@ -1,6 +1,7 @@
 """Rules that follow arc length: κ turns with the distance along the sheet, so steep spans get more points."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -21,6 +22,7 @@ _PROBES = 12
 _LEAST_ORDER = 2
 
 
+@lru_cache(maxsize=64)
 def span_rule(aperture: Aperture, orders: SpanOrders) -> Rule:
     return Rule(aperture, *_nodes_and_weights(aperture, orders))
 
@@ -74,15 +76,11 @@ class ArcRule(Rule):
 
     def __init__(self, aperture: Aperture, channel: Channel) -> None:
         self._orders = ArcOrders(aperture, channel)
-        self._made: dict[SpanOrders, Rule] = {}
         unmorphed = np.zeros((aperture.control_points,) * 2)
         super().__init__(aperture, *_nodes_and_weights(aperture, self._orders.of(unmorphed)))
 
     def fitted_to(self, control: Real) -> Rule:
-        orders = within(self._orders.of(control), MOST_SEARCH_NODES)
-        if orders not in self._made:
-            self._made[orders] = span_rule(self.aperture, orders)
-        return self._made[orders]
+        return span_rule(self.aperture, within(self._orders.of(control), MOST_SEARCH_NODES))
 
 
 def within(orders: SpanOrders, most_nodes: int) -> SpanOrders:
