@@ -94,6 +94,8 @@ def _runnable(scenario: Scenario, solver: str | None) -> list[str]:
     names = []
     for name, kind in STUDIES.items():
         try:
+            if kind.model not in (None, scenario.aperture.model):
+                raise InputError(f"it is for the {kind.model} model; name it to run it in that model")
             Study(name=name, scenario=scenario, schemes=kind.usual_schemes(scenario, solver))
         except InputError as error:
             print(f"fcapa: skipping the {name} study: {str(error).splitlines()[0]}", file=sys.stderr)

@@ -1,6 +1,7 @@
 """What an algorithm of one's own climbs on: a surface's Gram matrix, and the objective with its gradient.
 
-Both use the solvers' quadrature rule. It is the same for every surface, so the value has no steps from it.
+Both use the solvers' quadrature rule. In the paper's model it is the same for every surface. In the coupled
+model it grows with the slopes, so the value has steps of a few thousandths of a bit.
 """
 
 import numpy as np

@@ -41,6 +41,8 @@ class Kind:
     """The figures in its summary table and its publication figure."""
     value_hint: str = ""
     """For a value that is refused."""
+    model: str | None = None
+    """The sheet model that it switches to. Among all studies, it runs only on a scenario of that model."""
 
     recorded: ClassVar[tuple[str, ...]] = ("arpu", "stretch")
     """The figures that can be plotted."""

@@ -47,8 +47,7 @@ class OwnScheme:
             returned = pickle.loads(self.packed)(bench.scenario)
         except BaseException as error:  # not even sys.exit() may end the worker
             raise InputError(describe_failure(error)) from None
-        result = fair_result(bench.scenario, returned)
-        return Measured(result.rates, result.stretch)
+        return Measured.of(fair_result(bench.scenario, returned))
 
 
 def own_scheme(function: SchemeFunction | OwnScheme, name: str | None = None) -> OwnScheme:

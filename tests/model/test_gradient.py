@@ -11,6 +11,7 @@ SCENES = {
     "crowded": scene(16, size_x_m=0.2, size_z_m=0.2),
     "faint": scene(3).replace(radio={"power_a2": 1e-14}),
     "loud": scene(3).replace(radio={"power_a2": 1e10}),
+    "coupled": scene(3, model="coupled", size_x_m=0.3, size_z_m=0.25, control_points=5),
     "beyond_limits": scene(3, max_stretch=1.001),
 }
 

@@ -206,8 +206,9 @@ def test_all_runs_every_study_with_its_own_columns(tmp_path):
         name: [
             float(row["arpu_mean"]) for row in table(tmp_path / f"{name}.csv") if row.get("scheme") == "fcapa"
         ]
-        for name in STUDIES
+        for name in STUDIES.keys() - {"resistance"}
     }
+    assert means["shape_error"][0] > means["shape_error"][-1] and not (tmp_path / "resistance.csv").exists()
     for name in ("aperture", "power", "frequency", "morph", "resolution"):
         assert len(means[name]) == len(STUDIES[name].values) and means[name] == sorted(means[name])
     assert means["users"] == sorted(means["users"], reverse=True)
