@@ -7,6 +7,14 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Windows on one screen take the focus from each other, so all that open one run in one process."""
+    for item in items:
+        if item.path.parent.name == "gui" or item.path.name == "test_install.py":
+            item.add_marker(pytest.mark.xdist_group("screen"))
+
+
 @pytest.fixture(scope="session")
 def result():
     return solve(default_scenario())

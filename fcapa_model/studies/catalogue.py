@@ -82,7 +82,8 @@ STUDIES = {
     ),
     "resistance": Kind(
         "Sheet resistance", "Ω", (0.0128, 0.1, 0.5, 2, 10, 50),
-        ("fcapa", "capa_base", "capa", "flexible_mimo", "mimo"), _resistance, logarithmic=True, model="coupled",
+        ("fcapa", "capa_base", "capa", "flexible_mimo", "mimo"), _resistance,
+        logarithmic=True, model="coupled",
     ),
     "shape_error": ShapeError(
         "Shape error, rms", "mm", (0, 1e-4, 2e-4, 5e-4, 1e-3, 2e-3, 5e-3), ("fcapa", "capa_base", "capa"),

@@ -30,6 +30,7 @@ class ClusterPool:
         if find_spec("distributed") is None:
             raise InputError('scheduler: Dask is not installed; run pip install ".[cluster]" in the checkout')
         self._address, self._notify = address, notify
+        self._client: Any = None
         self._executor: Any = None
         self._failure: Exception | None = None
         self._threads = 0
@@ -107,12 +108,16 @@ class ClusterPool:
         except Exception as error:  # such as a broken installation of Dask; the sweep must hear of it
             self._failure = self._failure or error
         finally:
+            if self._client is not None:
+                # One that was closed while it connected would close again when collected, without its loop.
+                self._client.status = "closed"
             logger.removeFilter(from_another_client)
 
     async def _serve(self) -> None:
         from distributed import Client
 
         client = Client(self._address, timeout=_CONNECT_SECONDS, set_as_default=False, asynchronous=True)
+        self._client = client
         watching = asyncio.create_task(self._watch(client))
         while not watching.done() and not self._closing.is_set():
             await asyncio.sleep(_POLL_SECONDS)

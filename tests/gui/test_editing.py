@@ -61,8 +61,8 @@ def test_a_typed_unit_is_converted_or_refused_and_undo_works_from_the_box(app):
     app.type_into(controls.size_x.box, "20 cm")
     app.type_into(controls.frequency.box, "900mhz")
     assert (app.scenario.aperture.size_x_m, app.scenario.radio.frequency_hz) == (0.2, 900e6)
-    app.type_into(controls.power.box, "20 dBm")
-    assert "'20 dBm' is not a number in A²" in app.banner and controls.power.box.text() == "0.1 A²"
+    app.type_into(controls.power.box, "20 V")
+    assert "'20 V' is not a number in A²" in app.banner and controls.power.box.text() == "0.1 A²"
     app.until(app.window.isActiveWindow)
     QTest.keyClick(app.window.windowHandle(), Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
     assert app.solved().scenario.radio.frequency_hz == 2.4e9
@@ -90,8 +90,8 @@ def test_the_table_edits_users_and_shows_their_rates(app):
         (0, "Ann"),
         (user_model.X, "-1,25"),
         (user_model.WEIGHT, "3"),
-        (6, "1 0 1"),
-        (7, "0.1"),
+        (user_model.POLARIZATION, "1 0 1"),
+        (user_model.NOISE, "0.1"),
     ):
         table.setCurrentIndex(model.index(1, column))
         table.edit(table.currentIndex())

@@ -146,7 +146,7 @@ def test_every_overlay_switches_and_the_band_is_where_its_limits_are(app):
     for key, action in app.window.scene.overlays.items():
         app.command(action.text())
         assert (picture(app) != first).any(axis=-1).sum() > 150, key
-        assert action.isChecked() == (key == "grid")
+        assert action.isChecked() == (key in ("grid", "current"))
         app.command(action.text())
         assert np.array_equal(picture(app), first), key
     assert app.actor_count() == actors

@@ -11,7 +11,6 @@ SCENES = {
     "crowded": scene(16, size_x_m=0.2, size_z_m=0.2),
     "faint": scene(3).replace(radio={"power_a2": 1e-14}),
     "loud": scene(3).replace(radio={"power_a2": 1e10}),
-    "coupled": scene(3, model="coupled", size_x_m=0.3, size_z_m=0.25, control_points=5),
     "beyond_limits": scene(3, max_stretch=1.001),
 }
 
@@ -35,6 +34,15 @@ def test_value_and_gradient_agree_with_evaluate(name):
         assert predicted == pytest.approx(up - down, abs=5e-3 * most)
         up, down = (value_and_gradient(scenario, control + sign * step)[0] for sign in (1, -1))
         assert predicted == pytest.approx(up - down, abs=1e-4 * most)
+
+
+def test_the_coupled_model_has_a_gradient_too():
+    scenario = scene(3, model="coupled", size_x_m=0.3, size_z_m=0.25, control_points=5)
+    control, step = some_surface(scenario), 1e-5 * some_surface(scenario, 1)
+    value, gradient = value_and_gradient(scenario, control)
+    up, down = (value_and_gradient(scenario, control + sign * step)[0] for sign in (1, -1))
+    assert value == pytest.approx(evaluate(scenario, control).weighted_rate, abs=0.01)
+    assert 2 * np.vdot(gradient, step) == pytest.approx(up - down, rel=1e-3)
 
 
 def test_currents_made_from_the_gram_matrix_give_the_rates_that_it_predicts():
