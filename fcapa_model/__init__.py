@@ -8,16 +8,19 @@ from .analysis.field import far_field_gain, received_power
 from .analysis.power import PowerBudget, power_budget
 from .analysis.radiation import RadiatedPower, radiated_power
 from .analysis.tolerance import arpu_with_shape_error
+from .drops import random_users
 from .errors import Cancelled, FileError, InputError
 from .files.dipoles import save_dipoles
 from .files.height_maps import load_height_map
 from .files.meshes import MeshInfo, save_mesh
+from .files.path_tables import load_paths, save_paths
 from .files.results import save_result
 from .files.scenarios import load_scenario, save_scenario
+from .files.sionna import users_from_sionna
 from .files.user_tables import load_users
 from .geometry.surface import Surface
-from .records import Aperture, Radio, Solver, User
-from .scenario import Scenario, default_scenario, random_users
+from .records import Aperture, Drops, PropagationPath, Radio, Scatterer, Solver, User
+from .scenario import Scenario, default_scenario
 from .solvers.check import result_at
 from .solvers.gradient import gram_matrix, value_and_gradient
 from .solvers.held import evaluate
@@ -29,14 +32,17 @@ __all__ = [
     "Aperture",
     "Baseline",
     "Cancelled",
+    "Drops",
     "FileError",
     "InputError",
     "Iteration",
     "MeshInfo",
     "PowerBudget",
+    "PropagationPath",
     "RadiatedPower",
     "Radio",
     "Result",
+    "Scatterer",
     "Scenario",
     "Solver",
     "Surface",
@@ -49,6 +55,7 @@ __all__ = [
     "far_field_gain",
     "gram_matrix",
     "load_height_map",
+    "load_paths",
     "load_scenario",
     "load_users",
     "power_budget",
@@ -58,8 +65,10 @@ __all__ = [
     "result_at",
     "save_dipoles",
     "save_mesh",
+    "save_paths",
     "save_result",
     "save_scenario",
     "solve",
+    "users_from_sionna",
     "value_and_gradient",
 ]

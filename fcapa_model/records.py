@@ -10,11 +10,13 @@ from .validation import Record, plain_number
 
 SPEED_OF_LIGHT = 299_792_458.0
 MAX_HEIGHT_MAP_SIDE = 256
+MAX_PATHS_A_USER = 64
 
 _ANY_CASE = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
 Shape = Annotated[Literal["paraboloid", "flat", "cylinder", "saddle", "height_map"], _ANY_CASE]
 Model = Annotated[Literal["paper", "coupled"], _ANY_CASE]
 Method = Annotated[Literal["joint", "paper"], _ANY_CASE]
+ObjectiveName = Annotated[Literal["sum_rate", "max_min", "min_power"], _ANY_CASE]
 
 
 def _three_entries(value: Any) -> Any:
@@ -24,6 +26,23 @@ def _three_entries(value: Any) -> Any:
     return tuple(value)
 
 
+def _real_and_imaginary(value: Any) -> Any:
+    if isinstance(value, complex | np.complexfloating):
+        return value.real, value.imag
+    return _two_entries(value, "[real, imaginary]")
+
+
+def _two_entries(value: Any, form: str = "[low, high]") -> Any:
+    is_sequence = isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+    if not is_sequence or len(value) != 2:
+        raise ValueError(f"must be two numbers, {form} (got {value!r:.60})")
+    return tuple(value)
+
+
+def _plain_truth(value: Any) -> Any:
+    return bool(value) if isinstance(value, np.bool_) else value
+
+
 # Strict, so that neither `true` nor "2,4" passes for a number.
 Number = Annotated[float, Field(strict=True), BeforeValidator(plain_number)]
 Whole = Annotated[int, Field(strict=True), BeforeValidator(plain_number)]
@@ -31,6 +50,8 @@ _Coordinate = Annotated[Number, Field(ge=-1e6, le=1e6)]
 _Vector = Annotated[tuple[_Coordinate, _Coordinate, _Coordinate], BeforeValidator(_three_entries)]
 _Level = Annotated[Number, Field(ge=1e-40, le=1e30)]
 _Height = Annotated[Number, Field(ge=-100, le=100)]
+_Interval = Annotated[tuple[_Coordinate, _Coordinate], BeforeValidator(_two_entries)]
+_Rate = Annotated[Number, Field(ge=0, le=30)]
 
 
 class Radio(Record):
@@ -90,6 +111,46 @@ class Solver(Record):
     method: Method = "joint"
     paper_iterations: Whole = Field(default=20, ge=1, le=1000)
     """Algorithm 1's fixed count. The joint solver stops by itself."""
+    objective: ObjectiveName = "sum_rate"
+    target_rate: _Rate | None = None
+    """In bit/s/Hz, for min_power: that of users without their own."""
+
+    keys_of_format_2 = ("objective", "target_rate")
+
+
+class Drops(Record):
+    """Where random users come from. The region is the paper's: (low, high) along x, y and z."""
+
+    region_m: tuple[_Interval, ...] = ((-5.0, 5.0), (15.0, 30.0), (-5.0, 5.0))
+    paths: Whole = Field(default=0, ge=0, le=MAX_PATHS_A_USER)
+    scattered_db: Number = Field(default=0.0, ge=-100, le=60)
+    """The mean power of a user's random paths together, over that of its direct one."""
+
+    @field_validator("region_m")
+    @classmethod
+    def _is_a_box(cls, region: tuple[tuple[float, float], ...]) -> Any:
+        if len(region) != 3:
+            raise ValueError("must be three pairs, [low, high] along x, y and z")
+        for axis, (low, high) in zip("xyz", region, strict=True):
+            if low > high:
+                raise ValueError(f"{axis} runs from {low:g} down to {high:g}; put the lower limit first")
+        return region
+
+
+class Scatterer(Record):
+    """It gives every user a path that bounces once and keeps its polarization."""
+
+    position_m: _Vector
+    cross_section_m2: Number = Field(default=100.0, ge=0, le=1e9)
+    phase_deg: Number = Field(default=0.0, ge=-1e6, le=1e6)
+
+
+class PropagationPath(Record):
+    """The channel toward a virtual point, times a complex gain."""
+
+    source_m: _Vector
+    gain: Annotated[tuple[_Coordinate, _Coordinate], BeforeValidator(_real_and_imaginary)]
+    """Its real and imaginary parts. A complex number can be given."""
 
 
 class User(Record):
@@ -98,6 +159,19 @@ class User(Record):
     polarization: _Vector = (0.0, 0.0, 1.0)
     name: Annotated[str, Field(strict=True, max_length=200)] | None = None
     noise_v2_m2: _Level | None = None
+    target_rate: _Rate | None = None
+    line_of_sight: Annotated[bool, Field(strict=True), BeforeValidator(_plain_truth)] = True
+    paths: tuple[PropagationPath, ...] = ()
+    """They stay where they are when the user moves."""
+
+    keys_of_format_2 = ("target_rate", "line_of_sight", "paths")
+
+    @field_validator("paths", mode="before")
+    @classmethod
+    def _are_not_too_many(cls, paths: Any) -> Any:
+        if isinstance(paths, list | tuple) and len(paths) > MAX_PATHS_A_USER:
+            raise ValueError(f"{len(paths)} is over the limit of {MAX_PATHS_A_USER}; keep the strongest")
+        return paths
 
     @field_validator("polarization")
     @classmethod

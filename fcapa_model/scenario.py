@@ -1,25 +1,23 @@
 """The whole input, with the checks that span its parts."""
 
-from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from .arrays import Real
-from .errors import InputError
+from .drops import random_users
 from .geometry.base_shape import distances_to_band
 from .physics.channel import Channel
 from .physics.line_of_sight import LineOfSight, peak_gain
 from .physics.models import MODELS
-from .records import Aperture, Radio, Solver, User, Whole
-from .validation import Record, whole_number
+from .physics.multipath import multipath, scatterer_gains, scatterer_positions
+from .records import Aperture, Drops, Radio, Scatterer, Solver, User, Whole
+from .validation import Record
 
 FORMAT = 2
-MAX_USERS = 256
+MAX_USERS, MAX_SCATTERERS, MAX_PATHS = 256, 64, 2048
 MAX_SNR_DB = 250.0
-USER_REGION_M = ((-5.0, 5.0), (15.0, 30.0), (-5.0, 5.0))
-"""The paper's user region: (low, high) along x, y and z."""
 
 
 class Scenario(Record):
@@ -31,19 +29,24 @@ class Scenario(Record):
     aperture: Aperture = Field(default_factory=Aperture)
     solver: Solver = Field(default_factory=Solver)
     users: tuple[User, ...]
+    drops: Drops = Field(default_factory=Drops)
+    scatterers: tuple[Scatterer, ...] = ()
+
+    keys_of_format_2 = ("drops", "scatterers")
 
     @model_validator(mode="before")
     @classmethod
     def _is_within_reach(cls, values: Any) -> Any:
         """Refuse early what would otherwise give a flood of lesser errors."""
         if isinstance(values, dict):
-            version, users = values.get("format"), values.get("users")
+            version = values.get("format")
             if isinstance(version, int) and version > FORMAT:
                 raise ValueError(
                     f"format: {version} is newer than this program reads ({FORMAT}); update FCAPA Studio"
                 )
-            if isinstance(users, list | tuple) and len(users) > MAX_USERS:
-                raise ValueError(f"users: {len(users)} is over the limit of {MAX_USERS}; remove some")
+            for key, most in (("users", MAX_USERS), ("scatterers", MAX_SCATTERERS)):
+                if isinstance(values.get(key), list | tuple) and len(values[key]) > most:
+                    raise ValueError(f"{key}: {len(values[key])} is over the limit of {most}; remove some")
         return values
 
     @model_validator(mode="after")
@@ -52,27 +55,9 @@ class Scenario(Record):
             raise ValueError("users: there are none; add at least one, with position_m = [x, y, z]")
         if not any(user.weight > 0 for user in self.users):
             raise ValueError("users: every weight is zero; give at least one user a positive weight")
-        if self.solver.method == "paper" and self.aperture.has_limits:
-            limit = "max_slope" if self.aperture.max_slope is not None else "max_stretch"
-            raise ValueError(
-                f"aperture.{limit}: the paper solver has no material limits; "
-                "use the joint solver or remove the limit"
-            )
-        if self.solver.method == "paper" and self.aperture.model != "paper":
-            raise ValueError(
-                "solver.method: the paper solver works only with the paper's model, and aperture.model is "
-                f'"{self.aperture.model}"; use the joint solver'
-            )
-        wavelength = self.radio.wavelength_m
-        distances = distances_to_band(self.aperture, self.morph_range_m, self.positions_m, wavelength)
-        if distances.min() < wavelength:
-            k = int(distances.argmin())
-            raise ValueError(
-                f"users[{k + 1}].position_m: {self.user_names[k]} is {distances[k]:.3g} m from the volume "
-                f"that the surface can reach; the channel model needs one wavelength ({wavelength:.3g} m), "
-                "so move the user away or reduce the morphing range"
-            )
-        snr = self.snr_scale**2 * peak_gain(wavelength, distances) * self.aperture.footprint_m2
+        _require_solver_fits(self)
+        _require_targets(self)
+        snr = self.snr_scale**2 * _peak_gains(self) * self.aperture.footprint_m2
         if snr.max() > 10 ** (MAX_SNR_DB / 10):
             raise ValueError(
                 f"radio.power_a2: the SNR would reach {10 * np.log10(snr.max()):.0f} dB, and double "
@@ -126,38 +111,99 @@ class Scenario(Record):
 
 
 def channel_of(scenario: Scenario) -> Channel:
-    return LineOfSight(scenario.positions_m, scenario.polarizations, scenario.radio.wavelength_m)
+    users, wavelength = scenario.users, scenario.radio.wavelength_m
+    if scenario.scatterers or any(user.paths or not user.line_of_sight for user in users):
+        return multipath(users, scenario.polarizations, scenario.scatterers, wavelength)
+    return LineOfSight(scenario.positions_m, scenario.polarizations, wavelength)
 
 
-def random_users(count: int = 8, seed: int | tuple[int, ...] = 0) -> tuple[User, ...]:
-    """Users drawn uniformly from the paper's region, to the millimetre.
-
-    With one seed, a larger count keeps the users of a smaller one.
-    """
-    count = whole_number("count", count)
-    if count < 0:
-        raise InputError(f"count: must be at least 0 (got {count})")
-    _check_seed(seed)
-    low, high = np.array(USER_REGION_M).T
-    positions = np.random.default_rng(seed).uniform(low, high, (count, 3)).round(3)
-    return tuple(User(position_m=position) for position in positions.tolist())
-
-
-def _check_seed(seed: Any) -> None:
-    random = np.random
-    if seed is None or isinstance(seed, random.Generator | random.BitGenerator | random.SeedSequence):
-        return
-    for part in seed if np.iterable(seed) else [seed]:
-        if whole_number("seed", part) < 0:
-            raise InputError(f"seed: must be at least 0 (got {part})")
-
-
-def reshuffled(users: Sequence[User], seed: int | tuple[int, ...]) -> tuple[User, ...]:
-    """The same users at the positions of `random_users`."""
-    drawn = random_users(len(users), seed)
-    return tuple(user.replace(position_m=new.position_m) for user, new in zip(users, drawn, strict=True))
+def target_rates(scenario: Scenario) -> Real:
+    """(K,): each user's own, or else the solver's. A user without a weight has none."""
+    usual = scenario.solver.target_rate or 0.0
+    rates = [usual if user.target_rate is None else user.target_rate for user in scenario.users]
+    return np.where(scenario.weights > 0, rates, 0.0)
 
 
 def default_scenario() -> Scenario:
     """The paper's defaults with eight seeded users."""
     return Scenario(users=random_users())
+
+
+def _require_solver_fits(scenario: Scenario) -> None:
+    aperture, solver = scenario.aperture, scenario.solver
+    if solver.method != "paper":
+        return
+    if aperture.has_limits:
+        limit = "max_slope" if aperture.max_slope is not None else "max_stretch"
+        raise ValueError(
+            f"aperture.{limit}: the paper solver has no material limits; "
+            "use the joint solver or remove the limit"
+        )
+    if aperture.model != "paper":
+        raise ValueError(
+            "solver.method: the paper solver works only with the paper's model, and aperture.model is "
+            f'"{aperture.model}"; use the joint solver'
+        )
+    if solver.objective != "sum_rate":
+        raise ValueError(
+            "solver.method: the paper solver maximizes only the sum rate, and solver.objective is "
+            f'"{solver.objective}"; use the joint solver'
+        )
+
+
+def _require_targets(scenario: Scenario) -> None:
+    if scenario.solver.objective != "min_power":
+        return
+    for name, user in zip(scenario.user_names, scenario.users, strict=True):
+        if user.weight > 0 and user.target_rate is None and scenario.solver.target_rate is None:
+            raise ValueError(f"solver.target_rate: min_power needs one for {name}; give it in bit/s/Hz")
+    if not target_rates(scenario).any():
+        raise ValueError("solver.target_rate: every target is zero; give a user with a weight a higher one")
+
+
+def _peak_gains(scenario: Scenario) -> Real:
+    """(K,) bounds on |H_k|². On the way, it refuses whatever is too near for the channel model."""
+    users, wavelength = scenario.users, scenario.radio.wavelength_m
+    names = [(f"users[{k}].position_m", name) for k, name in enumerate(scenario.user_names, 1)]
+    amplitudes = _peak_amplitudes(scenario, scenario.positions_m, names, "user")
+
+    own = [(k, n, path) for k, user in enumerate(users) for n, path in enumerate(user.paths, 1)]
+    if len(own) > MAX_PATHS:
+        raise ValueError(f"users: {len(own)} paths in all is over the limit of {MAX_PATHS}; remove some")
+    if own:
+        names = [(f"users[{k + 1}].paths[{n}].source_m", f"path {n} of {names[k][1]}") for k, n, _ in own]
+        sources = np.array([path.source_m for _, _, path in own])
+        gains = np.abs([complex(*path.gain) for _, _, path in own])
+        np.add.at(
+            amplitudes, [k for k, _, _ in own], gains * _peak_amplitudes(scenario, sources, names, "source")
+        )
+
+    if scenario.scatterers:
+        places = scatterer_positions(scenario.scatterers)
+        names = [(f"scatterers[{n}].position_m", f"Scatterer {n}") for n in range(1, len(places) + 1)]
+        reaching = _peak_amplitudes(scenario, places, names, "scatterer")
+        gaps = np.linalg.norm(scenario.positions_m[:, None] - places, axis=-1)
+        if gaps.min() < wavelength:
+            k, n = np.unravel_index(gaps.argmin(), gaps.shape)
+            raise ValueError(
+                f"{names[n][0]}: {names[n][1]} is {gaps.min():.3g} m from {scenario.user_names[k]}; the "
+                f"channel model needs one wavelength ({wavelength:.3g} m), so move them apart"
+            )
+        amplitudes += (
+            np.abs(scatterer_gains(scenario.scatterers, scenario.positions_m, wavelength)) @ reaching
+        )
+    return amplitudes**2
+
+
+def _peak_amplitudes(scenario: Scenario, points: Real, names: list[tuple[str, str]], kind: str) -> Real:
+    """The largest |H| toward each point. `names` has each one's key, and what a message calls it."""
+    wavelength = scenario.radio.wavelength_m
+    distances = distances_to_band(scenario.aperture, scenario.morph_range_m, points, wavelength)
+    if distances.min() < wavelength:
+        key, name = names[int(distances.argmin())]
+        raise ValueError(
+            f"{key}: {name} is {distances.min():.3g} m from the volume that the surface can reach; the "
+            f"channel model needs one wavelength ({wavelength:.3g} m), so move the {kind} away or reduce "
+            "the morphing range"
+        )
+    return np.sqrt(peak_gain(wavelength, distances))

@@ -21,6 +21,7 @@ _REMEDIES = {
     "finite_number": "must be a finite number",
     "float_type": "must be a number, without quotes or a unit",
     "int_type": "must be a whole number",
+    "bool_type": "must be true or false",
     "string_type": "must be text in quotes",
     "string_too_long": "must have at most {max_length} characters",
     "literal_error": "must be {expected}",

@@ -50,6 +50,21 @@ def channels(scenario, points, receivers=None, polarizations=None):
     return np.column_stack(columns)
 
 
+def multipath_channels(scenario, points):
+    """(points, K), path by path."""
+    wavenumber, columns = 2 * np.pi * scenario.radio.frequency_hz / 299_792_458, []
+    for user in scenario.users:
+        paths = [(user.position_m, float(user.line_of_sight))]
+        paths += [(path.source_m, complex(*path.gain)) for path in user.paths]
+        for one in scenario.scatterers:
+            way = np.linalg.norm(np.subtract(user.position_m, one.position_m))
+            turn = np.exp(1j * (np.radians(one.phase_deg) - wavenumber * way))
+            paths.append((one.position_m, np.sqrt(one.cross_section_m2 / (4 * np.pi)) * turn / way))
+        targets, gains = zip(*paths, strict=True)
+        columns.append(channels(scenario, points, targets, [user.polarization] * len(paths)) @ gains)
+    return np.column_stack(columns)
+
+
 def sheet(result, u, v):
     """Heights and both slopes by FITPACK, for a quadric base shape."""
     aperture, control = result.scenario.aperture, result.surface.control_points_m
@@ -77,7 +92,7 @@ def quadrature(result, count=160):
 
 
 def rates_from_currents(scenario, points, areas, currents):
-    gains = np.abs(channels(scenario, points).T @ (currents * areas[:, None])) ** 2
+    gains = np.abs(multipath_channels(scenario, points).T @ (currents * areas[:, None])) ** 2
     noise = [user.noise_v2_m2 or scenario.radio.noise_v2_m2 for user in scenario.users]
     return np.log2(1 + gains.diagonal() / (noise + (gains - np.diag(gains.diagonal())).sum(axis=1)))
 

@@ -26,7 +26,7 @@ from .study_form import StudyForm
 _REDRAW_MS = 400
 _RUNS_KEPT = 20
 _MOST_LINES, _LONGEST_LINE = 10, 500
-_FIGURES = {"arpu": "Show ARPU", "stretch": "Show stretch"}
+_FIGURES = {"score": "Show the objective", "stretch": "Show stretch"}
 
 
 class Studies(Panel):
@@ -77,7 +77,7 @@ class Studies(Panel):
             return
         self.figure.setEnabled(len(self.study.kind.recorded) > 1)
         if not self.figure.isEnabled():
-            self.figure.show_key("arpu")
+            self.figure.show_key("score")
         done, total = len(self.outcomes) // len(self.study.schemes), self.study.task_count
         self.progress.setRange(0, total)
         self.progress.setValue(done)
@@ -186,9 +186,10 @@ class Studies(Panel):
         ]
         if self.study is None or not drops:
             return
-        mean = sum(outcome.arpu for outcome in drops) / len(drops)
-        typical = min(drops, key=lambda outcome: (abs(outcome.arpu - mean), outcome.drop))
-        news = f"Drop {typical.drop} of {self.study.label(point.scheme)}: ARPU {typical.arpu:.2f} bit/s/Hz"
+        mean = sum(outcome.score for outcome in drops) / len(drops)
+        typical = min(drops, key=lambda outcome: (abs(outcome.score - mean), outcome.drop))
+        figure = f"{self.study.goal.title} {typical.score:.2f} {self.study.goal.unit}"
+        news = f"Drop {typical.drop} of {self.study.label(point.scheme)}: {figure}"
         if point.scheme in self.study.fingerprints:
             self.workspace.notice.emit(f"{news}. It is not opened: the scene runs only the built-in schemes.")
             return

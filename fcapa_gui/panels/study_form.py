@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QMenu, QPushButton, QSpinBox, QWidget
 
 from fcapa_model import InputError, Scenario, default_scenario
-from fcapa_model.scenario import reshuffled
+from fcapa_model.drops import reshuffled
 from fcapa_model.studies import STUDIES, Study
 from fcapa_model.studies.named_schemes import scheme_named
 from fcapa_model.studies.own_schemes import OwnScheme, require_free_name
@@ -27,7 +27,9 @@ class StudyForm(QWidget):
         self._own_ticked: set[str] = set()
         """An own scheme keeps its tick from one study to the next."""
         self.name = Choice(
-            {name: name.capitalize() for name in STUDIES}, "What the study varies.", self._load_defaults
+            {name: name.capitalize().replace("_", " ") for name in STUDIES},
+            "What the study varies.",
+            self._load_defaults,
         )
         self.values, self.values_title = QLineEdit(), label()
         self.values.setToolTip(tooltip("The values to sweep, with decimal points and commas between them."))
@@ -76,13 +78,13 @@ class StudyForm(QWidget):
         name, method = self.name.currentData(), self.solver.currentData()
         scenario = scene if self.start.currentData() == "scene" else default_scenario()
         # The drops replace the positions, so a drag in the scene must not make this another study.
-        scenario = scenario.replace(users=reshuffled(scenario.users, 0))
+        scenario = scenario.replace(users=reshuffled(scenario.users, 0, scenario.drops))
         return Study(
             name=name,
             values=tuple(
                 float(f"{value * STUDIES[name].per_unit:.15g}") for value in parse_values(self.values.text())
             ),
-            schemes=tuple(self._ticked()),
+            schemes=tuple(self._able(scenario)),
             own_schemes=tuple(own_schemes),
             drops=self.drops.value(),
             seed=self.seed.value(),
@@ -137,6 +139,12 @@ class StudyForm(QWidget):
         self._own_files[name] = SchemeFile(path, name)
         self._offer_own(self._own_files[name], ticked=True)
         self._count_schemes()
+
+    def _able(self, scenario: Scenario) -> list[str]:
+        """Of the ticked schemes. One that is ticked only by default is left out if it cannot run here."""
+        kind = STUDIES[self.name.currentData()]
+        unable = set(kind.schemes) - set(kind.usual_schemes(scenario, None))
+        return [name for name in self._ticked() if name not in unable] or self._ticked()
 
     def _ticked(self) -> list[str]:
         return [action.data() for action in self.scheme_menu.actions() if action.isChecked()]

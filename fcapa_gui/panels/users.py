@@ -7,7 +7,7 @@ from PySide6.QtGui import QAction, QColor, QKeySequence, QPalette
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from fcapa_model import random_users
-from fcapa_model.scenario import reshuffled
+from fcapa_model.drops import reshuffled
 
 from ..state.workspace import Workspace
 from ..views.panel import Panel
@@ -92,8 +92,9 @@ class Users(Panel):
             self.workspace.choose(selected=index.row())
 
     def _add(self) -> None:
-        users = self.workspace.document.scenario.users
-        if self.workspace.document.edit("Add user", users=users + random_users(1, secrets.randbits(32))):
+        scenario = self.workspace.document.scenario
+        users, new = scenario.users, random_users(1, secrets.randbits(32), scenario.drops)
+        if self.workspace.document.edit("Add user", users=users + new):
             self.workspace.choose(selected=len(users))
 
     def _remove(self) -> None:
@@ -107,4 +108,5 @@ class Users(Panel):
 
     def _reshuffle(self) -> None:
         document = self.workspace.document
-        document.edit("Reshuffle users", users=reshuffled(document.scenario.users, secrets.randbits(32)))
+        users = reshuffled(document.scenario.users, secrets.randbits(32), document.scenario.drops)
+        document.edit("Reshuffle users", users=users)

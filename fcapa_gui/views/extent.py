@@ -4,25 +4,24 @@ import numpy as np
 
 from fcapa_model import Scenario
 from fcapa_model.arrays import Real
-from fcapa_model.scenario import USER_REGION_M
+from fcapa_model.physics.multipath import scatterer_positions
 
 from ..widgets.ticks import tick_step
 
-REGION = np.array(USER_REGION_M).T
-
 
 def extent(scenario: Scenario) -> Real:
-    """The box around the aperture and the users, on whole grid lines.
-
-    It takes in the paper's user region unless every user is far nearer than that.
-    """
-    aperture, positions = scenario.aperture, scenario.positions_m
+    """The box around the aperture, the users and the scatterers, on whole grid lines."""
+    aperture, region = scenario.aperture, shown_region(scenario)
     half = np.array([aperture.size_x_m, 0, aperture.size_z_m]) / 2
-    points = np.vstack([positions, half, -half, *([REGION] if shows_region(scenario) else [])])
+    parts = [scenario.positions_m, scatterer_positions(scenario.scatterers), half, -half]
+    points = np.vstack(parts if region is None else [*parts, region])
     step = tick_step(float(np.ptp(points, axis=0).max()), 7)
     low, high = np.floor(points.min(axis=0) / step) * step, np.ceil(points.max(axis=0) / step) * step
     return np.array([np.minimum(low, (-step, 0, -step)), np.maximum(high, (step, step, step))])
 
 
-def shows_region(scenario: Scenario) -> bool:
-    return bool(np.abs(scenario.positions_m).max() > REGION[0, 1] / 2)
+def shown_region(scenario: Scenario) -> Real | None:
+    """The low and the high corner of the drops' region, unless every user is far nearer than that."""
+    region = np.array(scenario.drops.region_m).T
+    nearest = np.linalg.norm(np.zeros(3).clip(*region))
+    return region if np.abs(scenario.positions_m).max() > nearest / 2 else None

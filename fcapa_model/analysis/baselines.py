@@ -28,6 +28,8 @@ class Baseline:
     elements_m: Real | None = field(repr=False)
     """(N, 3) positions of a discrete array's elements."""
     note: str
+    min_rate: float = math.nan
+    total_power_a2: float = math.nan
 
 
 def baseline(name: str, bench: Bench) -> Baseline:
@@ -37,19 +39,22 @@ def baseline(name: str, bench: Bench) -> Baseline:
         with one_blas_thread():
             measured = scheme.measure(bench)
     except InputError as error:
-        measured = Measured(np.full(len(scenario.users), np.nan), math.nan, None, f"not available: {error}")
+        unknown = np.full(len(scenario.users), np.nan)
+        measured = Measured(unknown, math.nan, math.nan, math.nan, note=f"not available: {error}")
     own = scenario.solver.method
     return Baseline(
         scheme=name,
         label=scheme.label,
         beamformer=scheme.beamformer or own,
         same_beamformer=scheme.beamformer in (None, own),
-        arpu=float(measured.rates.mean()),
+        arpu=measured.arpu,
         weighted_rate=float(scenario.weights @ measured.rates),
         rates=measured.rates,
         stretch=measured.stretch,
         elements_m=measured.elements_m,
         note=measured.note,
+        min_rate=measured.min_rate,
+        total_power_a2=measured.total_power_a2,
     )
 
 

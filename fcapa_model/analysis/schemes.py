@@ -8,17 +8,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Complex, Real
+from ..arrays import Complex, Index, Real
+from ..beamforming.fair import Fair
 from ..beamforming.fractional import bcd_cov
-from ..beamforming.gram import normalized, rates_of
-from ..beamforming.zero_forcing import zero_forcing_design
-from ..errors import CancelCheck
+from ..beamforming.gram import normalized, power_shares, rates_of
+from ..beamforming.zero_forcing import zero_forcing, zero_forcing_design
+from ..errors import CancelCheck, InputError
 from ..geometry.quadrature import Rule, gauss_rule
 from ..geometry.surface import Surface
 from ..scenario import Scenario
 from ..solvers.frozen import TRAINING_DROPS, frozen_shape
-from ..solvers.held import best_design, evaluate, rates_on
-from ..solvers.parts import model_of, sheet_of
+from ..solvers.held import best_design, evaluate
+from ..solvers.parts import model_of, objective_of, sheet_of, wanted_users
+from ..solvers.problem import outcome_on
 from ..solvers.result import Result
 from ..solvers.run import optimize, solve
 from .apertures import element_rule, fourier_gram
@@ -26,6 +28,8 @@ from .apertures import element_rule, fourier_gram
 
 class Measured(NamedTuple):
     rates: Real
+    min_rate: float
+    total_power_a2: float
     stretch: float = 1.0
     elements_m: Real | None = None
     note: str = ""
@@ -34,7 +38,16 @@ class Measured(NamedTuple):
 
     @classmethod
     def of(cls, result: Result, note: str = "") -> "Measured":
-        return cls(result.rates, result.stretch, None, note, result)
+        return cls(result.rates, result.min_rate, result.total_power_a2, result.stretch, None, note, result)
+
+    @classmethod
+    def of_rates(cls, scenario: Scenario, rates: Real, used: float = 1.0) -> "Measured":
+        """`used` is the part of the budget."""
+        return cls(rates, float(rates[wanted_users(scenario)].min()), used * scenario.radio.power_a2)
+
+    @property
+    def arpu(self) -> float:
+        return float(self.rates.mean())
 
 
 class Bench:
@@ -49,9 +62,10 @@ class Bench:
             self._solved[scenario] = solve(scenario, cancelled=self.cancelled)
         return self._solved[scenario]
 
-    def beamform(self, gram: Complex) -> Real:
-        """The rates that the scenario's solver reaches on a Gram matrix that it cannot change."""
-        return rates_on(self.scenario, gram, best_design(self.scenario, gram, self.cancelled))
+    def beamform(self, gram: Complex) -> Measured:
+        """What the scenario's solver reaches on a Gram matrix that it cannot change."""
+        design = best_design(self.scenario, gram, self.cancelled)
+        return Measured.of_rates(self.scenario, *outcome_on(self.scenario, gram, design))
 
 
 class Style(NamedTuple):
@@ -75,6 +89,8 @@ class Scheme:
     morphs: bool = False
     """Whether a legend states its ξ."""
     has_elements: bool = False
+    only_sum_rate: bool = False
+    """Whether it cannot follow another objective."""
     only_rates: bool = False
     """Whether it gives no `Result`, with a surface and currents to look at."""
     style: Style | None = None
@@ -85,8 +101,13 @@ class Scheme:
     def title(self) -> str:
         return f"{self.label} ({self.beamformer})" if self.beamformer else self.label
 
+    def require_objective(self, objective: str) -> None:
+        if self.only_sum_rate and objective != "sum_rate":
+            raise InputError(f"{self.beamformer} maximizes only the sum rate")
+
     def measure(self, bench: Bench) -> Measured:
         """Raises `InputError` where the scheme cannot be computed for this scenario."""
+        self.require_objective(bench.scenario.solver.objective)
         if self.plain is not None:
             return Measured.of(bench.solve(self.plain(bench.scenario)))
         assert self.method is not None
@@ -114,21 +135,37 @@ def _by_joint_solver(sheet: Callable[[Scenario], Scenario], scenario: Scenario) 
 def _frozen(bench: Bench) -> Measured:
     control = frozen_shape(bench.scenario, bench.cancelled)
     result = evaluate(bench.scenario, control, cancelled=bench.cancelled)
-    note = f"the best one shape for {TRAINING_DROPS} other drops from the paper's region"
+    note = f"the best one shape for {TRAINING_DROPS} other drops"
     return Measured.of(result, note)
 
 
 def _by_bcd(sheet: Callable[[Scenario], Scenario], bench: Bench) -> Measured:
     result = bench.solve(sheet(bench.scenario))
     gram = normalized(result.gram, bench.scenario.snr_scale)
-    return Measured(rates_of(gram @ bcd_cov(gram, bench.scenario.weights, bench.cancelled)), result.stretch)
+    rates = rates_of(gram @ bcd_cov(gram, bench.scenario.weights, bench.cancelled))
+    return Measured.of_rates(bench.scenario, rates)._replace(stretch=result.stretch)
 
 
 def _zero_forcing(bench: Bench) -> Measured:
-    gram = normalized(bench.solve(flat(bench.scenario)).gram, bench.scenario.snr_scale)
-    beamformer, nulls_all = zero_forcing_design(gram, bench.scenario.weights)
-    note = "" if nulls_all else "the aperture cannot separate all users; the others go unserved"
-    return Measured(rates_of(gram @ beamformer), note=note)
+    scenario, objective = bench.scenario, objective_of(bench.scenario)
+    gram = normalized(bench.solve(flat(scenario)).gram, scenario.snr_scale)
+    if isinstance(objective, Fair):
+        beamformer, note = _fair_zero_forcing(gram, objective, wanted_users(scenario)), ""
+    else:
+        beamformer, nulls_all = zero_forcing_design(gram, scenario.weights)
+        note = "" if nulls_all else "the aperture cannot separate all users; the others go unserved"
+    used = float(power_shares(gram, beamformer).sum())
+    return Measured.of_rates(scenario, rates_of(gram @ beamformer), used)._replace(note=note)
+
+
+def _fair_zero_forcing(gram: Complex, objective: Fair, wanted: Index) -> Complex:
+    def powers(users: Index, floors: Real) -> Real:
+        if len(users) < len(wanted):
+            raise InputError("the aperture cannot separate all users")
+        # The nulled users come in another order than the objective's.
+        return objective.separate_shares(floors[users.argsort()])[wanted.searchsorted(users)]
+
+    return zero_forcing(gram, np.isin(range(len(gram)), wanted).astype(float), powers)[0]
 
 
 def _equal_area(bench: Bench) -> Measured:
@@ -139,7 +176,7 @@ def _equal_area(bench: Bench) -> Measured:
 
 
 def _fourier(bench: Bench) -> Measured:
-    return Measured(bench.beamform(fourier_gram(flat(bench.scenario), bench.cancelled)))
+    return bench.beamform(fourier_gram(flat(bench.scenario), bench.cancelled))
 
 
 def _elements_note(scenario: Scenario, rule: Rule) -> str:
@@ -152,7 +189,7 @@ def _mimo(bench: Bench) -> Measured:
     rule, surface = element_rule(scenario), Surface(scenario.aperture, np.zeros((8, 8)))
     gram = sheet_of(scenario, rule, bench.cancelled).gram(surface.control_points_m)
     elements = surface.points(rule.u, rule.v).reshape(-1, 3)
-    return Measured(bench.beamform(gram), 1.0, elements, _elements_note(scenario, rule))
+    return bench.beamform(gram)._replace(elements_m=elements, note=_elements_note(scenario, rule))
 
 
 def _flexible_mimo(bench: Bench) -> Measured:
@@ -163,7 +200,8 @@ def _flexible_mimo(bench: Bench) -> Measured:
     note = _elements_note(bench.scenario, rule)
     if rule.area_power:
         note += ", each with a gain of ζ² as in the paper"
-    return Measured(last.rates, float(area / aperture.footprint_m2), elements, note)
+    stretch = float(area / aperture.footprint_m2)
+    return Measured(last.rates, last.min_rate, last.total_power_a2, stretch, elements, note)
 
 
 _BASE, _FLAT = "Rigid CAPA, base shape", "Rigid CAPA, flat"
@@ -186,9 +224,11 @@ SCHEMES = {
     ),
     "capa_base_joint": Scheme(_BASE, partial(_by_joint_solver, rigid), beamformer="joint"),
     "capa_joint": Scheme(_FLAT, partial(_by_joint_solver, flat), beamformer="joint"),
-    "capa_base_bcd": Scheme(_BASE, method=partial(_by_bcd, rigid), beamformer="BCD-CoV", only_rates=True),
+    "capa_base_bcd": Scheme(
+        _BASE, method=partial(_by_bcd, rigid), beamformer="BCD-CoV", only_sum_rate=True, only_rates=True,
+    ),
     "capa_bcd": Scheme(
-        _FLAT, method=partial(_by_bcd, flat), beamformer="BCD-CoV", only_rates=True,
+        _FLAT, method=partial(_by_bcd, flat), beamformer="BCD-CoV", only_sum_rate=True, only_rates=True,
         style=Style("#666666", "D", ":"),
     ),
     "zero_forcing": Scheme(_FLAT, method=_zero_forcing, beamformer="zero forcing", only_rates=True),

@@ -1,11 +1,13 @@
 """The third seam: what the joint solver maximizes on a Gram matrix.
 
-A design is K uplink power shares q, with q ≥ 0 and Σq = 1; see `uplink.py`. A user with q = 0 is not served.
+A design is K uplink power shares q, with q ≥ 0; see `uplink.py`. A user with q = 0 is not served.
+Σq is the part of the budget in use, which is 1 unless the objective is to lower it.
 """
 
 from typing import NamedTuple, Protocol
 
 from ..arrays import Complex, Index, Real
+from .gram import Design
 
 
 class Slope(NamedTuple):
@@ -17,13 +19,18 @@ class Slope(NamedTuple):
     """∂R/∂d."""
     by_gram: Complex
     """S, with dR = tr(S dQ̃)."""
+    shares: Real
+    """d², or where the objective finds its own optimum, that optimum. Then ∂R/∂d is zero."""
 
 
 class Objective(Protocol):
     """`gram` is Q̃ of all K users, except in `slope`."""
 
-    def value(self, rates: Real) -> Real:
-        """R of the users' rates (…, K)."""
+    def value(self, rates: Real, shares: Real) -> float:
+        """R of the users' rates, and the shares that give them."""
+
+    def design(self, shares: Real, users: Index) -> Design:
+        """For a Gram matrix of more users. `shares` are those of all, and `users` are the objective's."""
 
     def unit(self, rates: Real) -> float:
         """dR / d ln SNR. In this unit, one tolerance serves every scene."""
@@ -34,11 +41,17 @@ class Objective(Protocol):
     def first_guess(self, gram: Complex) -> Real:
         """Fair shares for little work."""
 
+    def settled(self, gram: Complex, shares: Real) -> Real:
+        """Shares from a nearby surface, changed only as far as the objective's constraints demand."""
+
     def improve(self, gram: Complex, shares: Real) -> tuple[Real, float]:
         """The best shares near these, and their value."""
 
     def best(self, gram: Complex, known: Real | None = None) -> tuple[Real, float]:
         """Search widely. The result is at least as good as `known`."""
+
+    def best_of(self, gram: Complex, among: Index, sets: Real) -> tuple[Real, Real]:
+        """A quick choice from a shortlist: K shares, and K rates. `gram` is of the users `among` alone."""
 
     def shortlist(self, gram: Complex, known: Real) -> Real:
         """(sets, K) shares for a few good sets of served users, `known` among them."""

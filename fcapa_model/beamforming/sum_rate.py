@@ -9,7 +9,7 @@ from ..errors import CancelCheck
 from .gram import LN2
 from .objective import Slope
 from .served import ServedSearch
-from .uplink import weighted_slope
+from .uplink import Uplink, uplink_rates, weighted_slope
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,8 +18,11 @@ class SumRate:
     """α, (K,), all positive."""
     cancelled: CancelCheck = None
 
-    def value(self, rates: Real) -> Real:
-        return rates @ self.weights
+    def value(self, rates: Real, shares: Real) -> float:
+        return float(rates @ self.weights)
+
+    def design(self, shares: Real, users: Index) -> Uplink:
+        return Uplink(shares)
 
     def unit(self, rates: Real) -> float:
         """Σ α SINR / (1 + SINR) / ln 2."""
@@ -31,11 +34,20 @@ class SumRate:
     def first_guess(self, gram: Complex) -> Real:
         return self._search(gram).first_guess()
 
+    def settled(self, gram: Complex, shares: Real) -> Real:
+        return shares.copy()
+
     def improve(self, gram: Complex, shares: Real) -> tuple[Real, float]:
         return self._search(gram).improve(shares[None])
 
     def best(self, gram: Complex, known: Real | None = None) -> tuple[Real, float]:
         return self._search(gram).best(known)
+
+    def best_of(self, gram: Complex, among: Index, sets: Real) -> tuple[Real, Real]:
+        rates = np.zeros(sets.shape)
+        rates[:, among] = uplink_rates(gram, sets[:, among])
+        best = (rates @ self.weights).argmax()
+        return sets[best], rates[best]
 
     def shortlist(self, gram: Complex, known: Real) -> Real:
         return self._search(gram).shortlist(known)

@@ -41,7 +41,7 @@ def weighted_slope(gram: Complex, weights: Real, amplitudes: Real) -> Slope:
     rates = rates_from_errors(own)
     mixed = np.dot(error * (weights / (own * LN2)), error) * amplitudes  # M D
     by_amplitude = 2 * np.einsum("ki,ik->k", mixed, gram).real
-    return Slope(float(weights @ rates), rates, by_amplitude, mixed * amplitudes[:, None])
+    return Slope(float(weights @ rates), rates, by_amplitude, mixed * amplitudes[:, None], amplitudes**2)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,8 +1,10 @@
 """Zero forcing: every served user hears only its own stream."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from ..arrays import Complex, Real
+from ..arrays import Complex, Index, Real
 from .gram import at_full_power, normalized
 
 
@@ -17,9 +19,17 @@ def water_filling(weights: Real, floors: Real) -> Real:
 
 
 def zero_forcing_design(gram: Complex, weights: Real) -> tuple[Complex, bool]:
-    """Zero forcing with weighted water-filling, and whether it could null every user.
+    """Zero forcing with weighted water-filling, and whether it could null every user."""
+    result, nulls_all = zero_forcing(
+        gram, weights, lambda users, floors: water_filling(weights[users], floors)
+    )
+    return at_full_power(gram, result), nulls_all
 
-    Users are nulled in order of independence, as far as the aperture can separate them.
+
+def zero_forcing(gram: Complex, weights: Real, powers: Callable[[Index, Real], Real]) -> tuple[Complex, bool]:
+    """`powers(users, floors)` shares the budget among the nulled users, whose SINRs are power / floors.
+
+    Users that have a weight are nulled in order of independence, as far as the aperture can separate them.
     """
     from scipy.linalg.lapack import zpstrf  # slow to import: the window opens without it
 
@@ -34,5 +44,5 @@ def zero_forcing_design(gram: Complex, weights: Real) -> tuple[Complex, bool]:
     users = wanted[kept]
     inverse = normalized(np.linalg.inv(correlation[np.ix_(kept, kept)]), 1 / norms[users])
     floors = np.abs(inverse.diagonal().real)
-    result[np.ix_(users, users)] = inverse * np.sqrt(water_filling(weights[users], floors) / floors)
-    return at_full_power(gram, result), rank == len(wanted)
+    result[np.ix_(users, users)] = inverse * np.sqrt(powers(users, floors) / floors)
+    return result, rank == len(wanted)

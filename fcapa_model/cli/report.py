@@ -8,10 +8,12 @@ import numpy as np
 
 from ..analysis.advice import AREA_NOTE, maximizes_area, superdirective_note
 from ..analysis.baselines import Baseline
+from ..analysis.goals import goal_of
 from ..analysis.power import PowerBudget
 from ..analysis.radiation import RadiatedPower
 from ..files.results import summary
 from ..physics.watts import watts_of
+from ..solvers.parts import model_of
 from ..solvers.result import Result
 
 
@@ -43,7 +45,7 @@ def as_json(report: Report) -> dict[str, Any]:
             row.scheme: {key: getattr(row, key) for key in ("label", "beamformer", "same_beamformer", "note")}
             | {
                 key: None if math.isnan(row.arpu) else getattr(row, key)
-                for key in ("arpu", "weighted_rate", "stretch")
+                for key in ("arpu", "weighted_rate", "stretch", "min_rate", "total_power_a2")
             }
             for row in rows
         }
@@ -53,6 +55,7 @@ def as_json(report: Report) -> dict[str, Any]:
 def as_text(report: Report) -> str:
     result, radiated, budget, rows, shape_error = report
     figures = [
+        *_objective_figures(result),
         ("ARPU", f"{result.arpu:.3f} bit/s/Hz"),
         ("weighted rate", f"{result.weighted_rate:.3f} bit/s/Hz"),
         ("stretch", f"{result.stretch:.3f}"),
@@ -87,13 +90,26 @@ def as_text(report: Report) -> str:
     if budget and budget.superdirective:
         tables.append(superdirective_note(budget))
     if rows:
-        lines = [("scheme", "beamformer", "ARPU", "FCAPA's gain", "stretch", "")]
+        goal = goal_of(result.scenario)
+        title = goal.label if goal.lower_is_better else goal.title
+        lines = [("scheme", "beamformer", title, "FCAPA's gain", "stretch", "")]
         for row in rows:
             beamformer = row.beamformer if row.same_beamformer else f"{row.beamformer} *"
-            numbers = f"{row.arpu:.3f}", f"{result.arpu - row.arpu:+.3f}", f"{row.stretch:.2f}"
+            gain = goal.gain(goal.score(result), goal.score(row))
+            numbers = f"{goal.score(row):.3f}", f"{gain:+.3f}", f"{row.stretch:.2f}"
             lines.append((row.label, beamformer, *numbers, row.note))
         tables.append(_table(lines) + "\n* another beamformer: the gain is not the aperture's alone")
     return "\n\n".join(tables)
+
+
+def _objective_figures(result: Result) -> list[tuple[str, str]]:
+    objective, power = result.scenario.solver.objective, result.total_power_a2
+    if objective == "max_min":
+        return [("smallest rate", f"{result.min_rate:.3f} bit/s/Hz")]
+    if objective == "min_power":
+        kind = "input" if model_of(result.scenario).in_watts else "nominal"
+        return [("least power", f"{watts_of(power):.4g} W {kind} ({power:.4g} A^2)")]
+    return []
 
 
 def _table(rows: Sequence[Sequence[str]]) -> str:

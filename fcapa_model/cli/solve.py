@@ -5,6 +5,7 @@ import json
 import sys
 
 from ..analysis.baselines import compare
+from ..analysis.goals import GOALS
 from ..analysis.power import power_budget
 from ..analysis.radiation import radiated_power
 from ..analysis.tolerance import MOST_SHAPE_ERROR_M, arpu_with_shape_error
@@ -14,6 +15,7 @@ from ..files.dipoles import save_dipoles
 from ..files.disk import naming, suffix_of
 from ..files.height_maps import read_height_table
 from ..files.meshes import MESH_UNITS, check_mesh_options, save_mesh
+from ..files.path_tables import read_path_table
 from ..files.results import RESULT_SUFFIXES, save_result
 from ..files.scenarios import load_scenario
 from ..files.user_tables import read_user_table
@@ -30,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", nargs="?", metavar="FILE", help="a scenario in TOML (default: the paper's scene)")
     add("--users", metavar="TABLE.csv", help="take the users from a text table or an .xlsx workbook")
+    add("--paths", metavar="TABLE.csv", help="take the users' own paths from a table")
     add(
         "--height-map",
         metavar="GRID.csv",
@@ -41,6 +44,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the heights' unit (default: the one that the file states, or m)",
     )
     add("--model", choices=list(MODELS), help="the sheet model, instead of the scenario's")
+    add("--objective", choices=list(GOALS), help="instead of the scenario's")
+    add("--target-rate", type=float, metavar="R", help="for min_power, in bit/s/Hz")
     add("--json", action="store_true", help="print one JSON object")
     add("--compare", action="store_true", help="also run every baseline")
     add("--radiated", action="store_true", help="also compute the radiated power and the ARPU at equal power")
@@ -79,6 +84,10 @@ def run(arguments: argparse.Namespace) -> int:
     with naming(arguments.file or "the default scenario"):
         if arguments.model is not None:
             scenario = scenario.replace(aperture={"model": arguments.model})
+        goal = {"objective": arguments.objective, "target_rate": arguments.target_rate}
+        scenario = scenario.replace(solver={key: value for key, value in goal.items() if value is not None})
+        if arguments.target_rate is not None and scenario.solver.objective != "min_power":
+            raise InputError("--target-rate: is only for the least power; add --objective min_power")
         result = solve(scenario)
         report = Report(
             result,
@@ -113,6 +122,11 @@ def _scenario(arguments: argparse.Namespace) -> Scenario:
     else:
         with naming(arguments.users):
             scenario = default_scenario() if users is None else Scenario(users=users)
+    if arguments.paths is not None:
+        users, understood = read_path_table(arguments.paths, scenario.users)
+        print(f"read {arguments.paths}: {understood}", file=sys.stderr)
+        with naming(arguments.paths):
+            scenario = scenario.replace(users=users)
     if arguments.height_map is None:
         return scenario
     table = read_height_table(arguments.height_map)

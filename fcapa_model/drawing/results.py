@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..analysis.goals import goal_of
 from ..arrays import Real
 from ..errors import InputError
 from ..geometry.base_shape import detail, grid_axes
@@ -56,18 +57,19 @@ def plot_current(result: Result, stream: int | None = None, *, axes: "Axes | Non
 
 
 def plot_convergence(result: Result, *, axes: "Axes | None" = None) -> "Figure":
-    """The ARPU by iteration, and the weighted rate where the users' weights differ."""
+    """The objective's figure by iteration, and the weighted rate where that is the objective."""
     require_result(result)
     axes, history = _or_new(axes), result.history
     steps = [step.index for step in history]
-    axes.plot(steps, [step.arpu for step in history], "o-", color=_BLUE, markersize=3.5, label="ARPU")
-    if np.ptp(result.scenario.weights) > 0:
+    goal = goal_of(result.scenario)
+    axes.plot(steps, list(map(goal.score, history)), "o-", color=_BLUE, markersize=3.5, label=goal.title)
+    if result.scenario.solver.objective == "sum_rate" and np.ptp(result.scenario.weights) > 0:
         weighted = [step.weighted_rate for step in history]
         axes.plot(steps, weighted, "s--", color="#d55e00", markersize=3.5, label="Weighted rate")
         axes.legend(frameon=False)
         axes.set_ylabel("Rate (bit/s/Hz)")
     else:
-        axes.set_ylabel("ARPU (bit/s/Hz)")
+        axes.set_ylabel(goal.label)
     axes.set_xlabel("Iteration")
     axes.locator_params(axis="x", integer=True, min_n_ticks=1)
     axes.grid(color="0.88", linewidth=0.6)

@@ -11,6 +11,7 @@ from ..arrays import Index, Real
 from ..errors import InputError
 from ..geometry.base_shape import grid_axes
 from ..geometry.surface import unit_normals
+from ..physics.multipath import scatterer_positions
 from ..solvers.result import Result
 from ..validation import real_number, whole_number
 from .cells import METRES_PER_UNIT
@@ -144,6 +145,9 @@ def poly_data(result: Result, points: Real, faces: Index, side: int, unit: str) 
     mesh.field_data["length_unit"], mesh.field_data["current_unit"] = [unit], ["A/m"]
     mesh.field_data["rates"] = np.array(result.rates)
     mesh.field_data["user_positions"] = result.scenario.positions_m / METRES_PER_UNIT[unit]
+    if result.scenario.scatterers:
+        places = scatterer_positions(result.scenario.scatterers)
+        mesh.field_data["scatterer_positions"] = places / METRES_PER_UNIT[unit]
     return mesh
 
 

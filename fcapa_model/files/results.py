@@ -11,6 +11,7 @@ import numpy as np
 from ..errors import InputError
 from ..geometry.base_shape import grid_axes
 from ..geometry.surface import area_factor
+from ..physics.multipath import scatterer_positions
 from ..solvers.result import Result
 from ..validation import whole_number
 from ..version import __version__
@@ -35,6 +36,8 @@ def summary(result: Result) -> dict[str, Any]:
         "served": result.served.tolist(),
         "fairness": result.fairness,
         "quadrature_error": result.quadrature_error,
+        "min_rate": result.min_rate,
+        "total_power_a2": result.total_power_a2,
     }
 
 
@@ -78,6 +81,8 @@ def _arrays(result: Result, resolution: int) -> dict[str, Any]:
         "polarizations": scenario.polarizations,
         "weights": scenario.weights,
         "noise_v2_m2": scenario.noise_v2_m2,
+        "line_of_sight": np.array([user.line_of_sight for user in scenario.users]),
+        "scatterer_positions_m": scatterer_positions(scenario.scatterers),
         "frequency_hz": scenario.radio.frequency_hz,
         "power_a2": scenario.radio.power_a2,
         "morph_range_m": scenario.morph_range_m,
@@ -94,6 +99,12 @@ def _save_users(result: Result, path: PathLike) -> None:
         [user.name, *user.position_m, user.weight, *user.polarization, user.noise_v2_m2, *own]
         for user, own in zip(result.scenario.users, figures, strict=True)
     ]
+    users = result.scenario.users
+    if any(user.target_rate is not None or not user.line_of_sight for user in users):
+        header += ["target_rate", "line_of_sight"]
+        rows = [
+            [*row, user.target_rate, int(user.line_of_sight)] for row, user in zip(rows, users, strict=True)
+        ]
     write_csv(path, header, rows)
 
 
@@ -123,5 +134,7 @@ def python_script(result: Result, *, finished: bool = True, held: bool = False) 
         lines.append("result = fcapa_model.solve(scenario)")
     if not finished:
         lines.append(f"result = fcapa_model.result_at(scenario, result.history[:{len(result.history)}])")
+    if result.scenario.solver.objective == "min_power":
+        lines.append('print(f"power {result.total_power_a2:.6g} A^2")')
     lines += ['print(f"ARPU {result.arpu:.6f} bit/s/Hz")', 'print("rates", result.rates.round(4).tolist())']
     return "\n".join(lines) + "\n"

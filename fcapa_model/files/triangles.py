@@ -88,6 +88,7 @@ def rates_on_mesh(result: Result, count: int) -> tuple[Real, Real]:
     nodes = (_on_facets if model_of(scenario).in_watts else _at_vertices)(result, count)
     gram = normalized(sheet_of(scenario, solver_rule(scenario)).gram_of_nodes(nodes), scenario.snr_scale)
     held = at_full_power(gram, result.coefficients / scenario.snr_scale[:, None])
+    held = held * np.sqrt(result.total_power_a2 / scenario.radio.power_a2)
     return rates_of(gram @ result.history[-1].design.beamformer(gram)), rates_of(gram @ held)
 
 

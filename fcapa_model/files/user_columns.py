@@ -18,6 +18,8 @@ _HEADERS = {
     **dict.fromkeys(("weight", "weights", "user weight", "alpha", "α"), "weight"),
     **dict.fromkeys(_POLARIZATION, "polarization"),
     **dict.fromkeys(("noise", "noise v2 m2"), "noise"),
+    "target rate": "target rate",
+    "line of sight": "line of sight",
     **{
         spelling: field
         for axis in AXES

@@ -29,6 +29,8 @@ from .user_layout import Layout, find_layout
 from .user_units import PositionUnits, position_units, split_unit, without_units_row
 
 _TOTALS = ("total", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt", "mittelwert")
+_TEXT_FIELDS = ("name", "polarization", "line of sight")
+_TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _DIRECTIONS = {
     **dict.fromkeys(("x", "h", "horizontal"), (1.0, 0.0, 0.0)),
     "y": (0.0, 1.0, 0.0),
@@ -43,7 +45,7 @@ class UserTable(NamedTuple):
 
 
 def load_users(path: PathLike) -> tuple[User, ...]:
-    """Read a table with the columns x, y and z, and optionally name, weight, polarization and noise."""
+    """Read a table with the columns x, y and z, and optionally a user's other keys but paths."""
     return read_user_table(path).users
 
 
@@ -75,7 +77,7 @@ def _table(splittings: Sequence[Splitting]) -> UserTable:
     layout = layout._replace(rows=rows)
     _require_x_is_no_count(layout)
     units = position_units(layout, columns)
-    numbers = _numbers(layout, columns)
+    numbers = numbers_of(layout, columns)
     users = []
     for row, row_units in zip(rows, units.rows, strict=True):
         with at_row(row):
@@ -85,9 +87,9 @@ def _table(splittings: Sequence[Splitting]) -> UserTable:
     return UserTable(tuple(users), _understood(layout, columns, units))
 
 
-def _numbers(layout: Layout, columns: dict[str, Column]) -> Numbers:
+def numbers_of(layout: Layout, columns: dict[str, Column]) -> Numbers:
     """The columns that are read settle the decimal mark. Where they cannot, the ignored ones may."""
-    places = [column.place for field, column in columns.items() if field not in ("name", "polarization")]
+    places = [column.place for field, column in columns.items() if field not in _TEXT_FIELDS]
     cells = [split_unit(cell_at(row, place))[0] for row in layout.rows for place in places]
     numbers = Numbers(cells, layout.delimiter)
     if numbers.is_settled:
@@ -145,17 +147,28 @@ def _user(row: Row, columns: dict[str, Column], units: dict[str, str], numbers: 
 
     values: dict[str, Any] = {"position_m": [number(axis) for axis in AXES]}
     if name := cells.get("name"):
-        escaped = name.startswith("'") and name.lstrip("' ").startswith(FORMULA_STARTS)
-        values["name"] = unicodedata.normalize("NFC", name[1:] if escaped else name)
+        values["name"] = plain_name(name)
     if cells.get("weight"):
         values["weight"] = number("weight")
     if cells.get("noise"):
         values["noise_v2_m2"] = number("noise")
+    if cells.get("target rate"):
+        values["target_rate"] = number("target rate")
+    if sight := cells.get("line of sight"):
+        if sight.casefold() not in _TRUTHS:
+            raise InputError(f"line of sight: {sight!r:.60} is neither true nor false; write 1 or 0")
+        values["line_of_sight"] = _TRUTHS[sight.casefold()]
     if cells.get("polarization"):
         values["polarization"] = parse_polarization(cells["polarization"])
     elif any(cells.get(component) for component in COMPONENTS):
         values["polarization"] = [number(component) for component in COMPONENTS]
     return User(**values)
+
+
+def plain_name(cell: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from running it."""
+    escaped = cell.startswith("'") and cell.lstrip("' ").startswith(FORMULA_STARTS)
+    return unicodedata.normalize("NFC", cell[1:] if escaped else cell)
 
 
 def parse_polarization(text: str) -> tuple[float, ...]:

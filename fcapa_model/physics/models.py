@@ -46,7 +46,7 @@ class SheetModel(Protocol):
     def check_rules(self, aperture: Aperture, channel: Channel, control: Real) -> Iterator[tuple[Rule, int]]:
         """Ever finer rules for a surface, each with the number of nodes of the next."""
 
-    def most_check_nodes(self, users: int, settled: bool) -> float:
+    def most_check_nodes(self, waves: int, settled: bool) -> float:
         """Once the rates have settled, a finer rule only helps the nulls, and is worth less."""
 
     def require_room(self, aperture: Aperture, channel: Channel) -> None:
@@ -74,8 +74,8 @@ class _Paper:
             along_u, along_v = math.ceil(self._GROWTH * along_u), math.ceil(self._GROWTH * along_v)
             yield rule, node_count(aperture, (along_u, along_v))
 
-    def most_check_nodes(self, users: int, settled: bool) -> float:
-        return min(3e6, (1e6 if settled else 1e8) / users)
+    def most_check_nodes(self, waves: int, settled: bool) -> float:
+        return min(3e6, (1e6 if settled else 1e8) / waves)
 
     def require_room(self, aperture: Aperture, channel: Channel) -> None:
         require_room(aperture, channel)
@@ -104,7 +104,7 @@ class _Coupled:
             rule, orders = span_rule(aperture, orders), self._finer(orders)
             yield rule, span_node_count(orders)
 
-    def most_check_nodes(self, users: int, settled: bool) -> float:
+    def most_check_nodes(self, waves: int, settled: bool) -> float:
         return 2000 if settled else MOST_CHECK_NODES
 
     def require_room(self, aperture: Aperture, channel: Channel) -> None:

@@ -10,11 +10,11 @@ from ..geometry.base_shape import base_shape, detail, grid_axes
 from ..geometry.quadrature import Order, node_count, order_for_phase
 from ..geometry.surface import span_count
 from ..records import Aperture
-from .channel import Channel
+from .channel import Channel, wave_count
 
 MAX_SOLVER_NODES = 500_000
 MAX_SOLVER_SAMPLES = 6_000_000
-"""Nodes × users. The solvers keep about 60 bytes for each."""
+"""Nodes × users, or × paths. The solvers keep about 60 bytes for each."""
 
 
 def solver_order(aperture: Aperture, channel: Channel) -> Order:
@@ -44,13 +44,14 @@ def solver_order(aperture: Aperture, channel: Channel) -> Order:
 
 def require_room(aperture: Aperture, channel: Channel) -> None:
     """Refuse a scene whose rule the solvers could not hold in memory."""
-    nodes, users = node_count(aperture, solver_order(aperture, channel)), len(channel)
+    nodes, users = node_count(aperture, solver_order(aperture, channel)), wave_count(channel)
     most = min(MAX_SOLVER_NODES, MAX_SOLVER_SAMPLES // users)
     if nodes > most:
-        remedy = "lower frequency_hz, the aperture's size, control_points or the number of users"
+        counted = "users" if users == len(channel) else "paths"
+        remedy = f"lower frequency_hz, the aperture's size, control_points or the number of {counted}"
         if aperture.shape == "height_map":
             remedy += ", and check the unit of the heights"
         raise InputError(
             f"aperture: the quadrature would need {nodes:,} points, and {most:,} fit in memory with "
-            f"{users} users; {remedy}"
+            f"{users} {counted}; {remedy}"
         )

@@ -9,6 +9,7 @@ from ..arrays import read_only
 from ..beamforming.gram import LN2, normalized, power_shares, rates_of, sinr
 from ..errors import CancelCheck, InputError
 from ..geometry.surface import Surface
+from ..physics.channel import wave_count
 from ..scenario import Scenario, channel_of
 from .parts import model_of, sheet_of
 from .result import Iteration, Result
@@ -23,26 +24,29 @@ def result_at(scenario: Scenario, history: Sequence[Iteration], *, cancelled: Ca
         raise InputError("history: is empty; give at least the solver's first snapshot")
     aperture, last = scenario.aperture, history[-1]
     scale, control = scenario.snr_scale, last.control_points_m
-    model, coarser, settled_on = model_of(scenario), None, None
-    for rule, next_nodes in model.check_rules(aperture, channel_of(scenario), control):
+    model, channel, coarser, settled_on = model_of(scenario), channel_of(scenario), None, None
+    for rule, next_nodes in model.check_rules(aperture, channel, control):
         sheet = sheet_of(scenario, rule, cancelled)
         stretch = float(rule.node_weights(control).sum() / rule.weights.sum())
         gram = sheet.gram(control)
         snr_gram = normalized(gram, scale)
         beamformer = last.design.beamformer(snr_gram)
         ratios = sinr(snr_gram @ beamformer)
-        rates = np.log1p(ratios) / LN2
+        rates, shares = np.log1p(ratios) / LN2, power_shares(snr_gram, beamformer)
         if coarser is not None:
             error = float(np.abs(rates - coarser[0]).max())
+            if scenario.solver.objective == "min_power" and shares.any():
+                # The rates are the targets on every rule. Their error is what the power's would buy.
+                error = max(error, abs(math.log2(shares.sum() / coarser[3])))
             settled = error < model.rate_tolerance and abs(stretch / coarser[1] - 1) < _STRETCH_TOLERANCE
             if settled and settled_on is None:
                 settled_on = rule
             # The coarser rule's currents should hold their nulls too. At extreme SNR no rule is fine
             # enough for that, although the rate itself has settled.
             nulls_hold = np.abs(rates_of(snr_gram @ coarser[2]) - rates).mean() < _NULL_TOLERANCE
-            if (settled and nulls_hold) or next_nodes > model.most_check_nodes(len(rates), settled):
+            if (settled and nulls_hold) or next_nodes > model.most_check_nodes(wave_count(channel), settled):
                 break
-        coarser = rates, stretch, beamformer
+        coarser = rates, stretch, beamformer, shares.sum()
 
     surface, power = Surface(aperture, control), scenario.radio.power_a2
     coefficients = read_only(math.sqrt(power) * scale[:, None] * beamformer)
@@ -53,7 +57,7 @@ def result_at(scenario: Scenario, history: Sequence[Iteration], *, cancelled: Ca
         weighted_rate=float(scenario.weights @ rates),
         rates=read_only(rates),
         sinr=read_only(ratios),
-        powers_a2=read_only(power * power_shares(snr_gram, beamformer)),
+        powers_a2=read_only(power * shares),
         stretch=stretch,
         max_slope=surface.max_slope(),
         quadrature_error=error,

@@ -1,4 +1,4 @@
-"""The frozen shape: the one surface with the best mean rate over training drops. The currents still adapt."""
+"""The frozen shape: the one surface that does best over training drops. The currents still adapt."""
 
 from collections.abc import Hashable
 from typing import NamedTuple
@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Real, read_only
+from ..drops import reshuffled
 from ..errors import CancelCheck, InputError
 from ..kept import Kept
+from ..physics.channel import wave_count
 from ..physics.orders import MAX_SOLVER_SAMPLES
-from ..scenario import Scenario, channel_of, reshuffled
+from ..scenario import Scenario, channel_of
 from .joint.hill import Hill
 from .joint.interior import NARROW, WIDE
 from .joint.sheets import limited_sheet
@@ -50,8 +52,13 @@ def training_seed(drop: int) -> tuple[int, ...]:
 
 
 def _settings(scenario: Scenario) -> Hashable:
-    users = tuple((user.weight, user.polarization, user.noise_v2_m2) for user in scenario.users)
-    return scenario.radio, scenario.aperture, users
+    """All that a training drop keeps."""
+    users = tuple(
+        (user.weight, user.polarization, user.noise_v2_m2, user.target_rate, user.line_of_sight)
+        for user in scenario.users
+    )
+    goal = scenario.solver.objective, scenario.solver.target_rate
+    return scenario.radio, scenario.aperture, goal, scenario.drops, scenario.scatterers, users
 
 
 def _train(scenario: Scenario, cancelled: CancelCheck) -> Real:
@@ -81,17 +88,19 @@ def _training_problems(scenario: Scenario, cancelled: CancelCheck) -> list[Probl
     try:
         drops = [
             scenario.replace(
-                users=reshuffled(scenario.users, training_seed(drop)), solver={"method": "joint"}
+                users=reshuffled(scenario.users, training_seed(drop), scenario.drops),
+                solver={"method": "joint"},
             )
             for drop in range(TRAINING_DROPS)
         ]
     except InputError as error:
         raise InputError(f"a training drop of the frozen shape cannot be solved: {error}") from None
-    rule = model_of(scenario).search_rule(scenario.aperture, [channel_of(drop) for drop in drops])
-    if rule.weights.size * len(scenario.users) * len(drops) > _MOST_SAMPLES:
+    channels = [channel_of(drop) for drop in drops]
+    rule = model_of(scenario).search_rule(scenario.aperture, channels)
+    if rule.weights.size * sum(map(wave_count, channels)) > _MOST_SAMPLES:
         raise InputError(
             "the frozen shape's training drops do not fit in memory; lower the frequency, "
-            "the aperture's size or the number of users"
+            "the aperture's size or the number of users or paths"
         )
     return [Problem(drop, rule, cancelled) for drop in drops]
 

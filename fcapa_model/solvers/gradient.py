@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Complex, Real
 from ..beamforming.gram import normalized, search_scale
-from ..beamforming.uplink import Uplink
 from ..scenario import Scenario
-from .held import rates_on, within_band
+from .held import within_band
 from .parts import objective_of, sheet_of, solver_rule, wanted_users
+from .problem import outcome_on
 from .run import one_blas_thread
 
 
@@ -30,6 +30,7 @@ def gram_matrix(scenario: Scenario, control_points_m: ArrayLike) -> Complex:
 def value_and_gradient(scenario: Scenario, control_points_m: ArrayLike) -> tuple[float, Real]:
     """The objective R with the joint solver's best currents, and ∂R/∂control_points_m, (n, n) per metre.
 
+    R is the weighted rate, the smallest rate, or log₂(radio.power_a2 ÷ the least power): higher is better.
     The surface must lie in the band, but may break the material limits. The best uplink shares q move
     with the surface, but R is stationary in them, so the gradient at fixed q is the whole of it:
     dR = tr(S dQ̃), which the sheet pulls back to the control points.
@@ -42,7 +43,8 @@ def value_and_gradient(scenario: Scenario, control_points_m: ArrayLike) -> tuple
         searched = normalized(gram, search_scale(gram.diagonal().real))
         shares = np.zeros(len(gram))
         shares[wanted] = objective.best(searched[np.ix_(wanted, wanted)])[0]
-        value = objective.value(rates_on(scenario, sample.gram, Uplink(shares))[wanted])
+        rates, used = outcome_on(scenario, sample.gram, objective.design(shares, wanted))
+        value = objective.value(rates[wanted], shares[wanted] * (used / shares.sum()))
 
         served = np.flatnonzero(shares[wanted])  # the objective counts among the wanted users
         users = wanted[served]

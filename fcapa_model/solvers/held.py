@@ -7,18 +7,19 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Complex, Real, read_only
 from ..beamforming.fractional import Currents, Fractional
-from ..beamforming.gram import Design, normalized, rates_of, search_scale
-from ..beamforming.uplink import Uplink
+from ..beamforming.gram import Design, normalized, search_scale
 from ..errors import CancelCheck, InputError, stop_if
-from ..scenario import Scenario
+from ..scenario import Scenario, target_rates
 from .check import result_at
 from .paper import UPDATES_PER_ITERATION
 from .parts import objective_of, sheet_of, solver_rule, wanted_users
-from .result import Iteration, Result
+from .problem import outcome_on, snapshot_of
+from .result import Result
 from .run import one_blas_thread
 
 # How far past a limit, relatively, the solvers' own grids can leave a surface.
 _BAND_TOLERANCE, _SLOPE_TOLERANCE, _STRETCH_TOLERANCE, _POWER_TOLERANCE = 1e-9, 5e-3, 1e-3, 1e-3
+_RATE_TOLERANCE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,7 @@ def evaluate(
 
     The currents are the best that the scenario's solver finds, or J_k = Σ_i conj(H_i) C[i, k] for the
     (K, K) `coefficients` C. A surface outside the band or the limits, or currents over the budget,
-    raise `InputError`.
+    raise `InputError`. Under min_power there is no budget, and the currents must meet the targets.
     """
     control = within_band(scenario, control_points_m)
     with one_blas_thread():
@@ -53,8 +54,7 @@ def evaluate(
         else:
             given = _matrix("coefficients", coefficients, len(scenario.users), complex)
             design = _Given(given / (np.sqrt(scenario.radio.power_a2) * scenario.snr_scale[:, None]))
-        rates = rates_on(scenario, gram, design)
-        start = Iteration(0, control, read_only(rates), float(scenario.weights @ rates), design)
+        start = snapshot_of(scenario, 0, control, *outcome_on(scenario, gram, design), design)
         result = result_at(scenario, [start], cancelled=cancelled)
     _refuse_if_beyond(result)
     return result
@@ -80,9 +80,9 @@ def best_design(scenario: Scenario, gram: Complex, cancelled: CancelCheck = None
     scale = search_scale(gram.diagonal().real)
     searched = normalized(gram, scale)
     if scenario.solver.method == "joint":
-        shares = np.zeros(len(weights))
-        shares[wanted] = objective_of(scenario, cancelled).best(searched[np.ix_(wanted, wanted)])[0]
-        return Uplink(shares)
+        objective, shares = objective_of(scenario, cancelled), np.zeros(len(weights))
+        shares[wanted] = objective.best(searched[np.ix_(wanted, wanted)])[0]
+        return objective.design(shares, wanted)
     matched = np.zeros_like(gram)
     matched[wanted, wanted] = 1
     currents = Currents(searched, weights, matched)
@@ -90,11 +90,6 @@ def best_design(scenario: Scenario, gram: Complex, cancelled: CancelCheck = None
         stop_if(cancelled)
         currents = currents.updated(searched)
     return Fractional(currents.next.a, currents.next.b, scale)
-
-
-def rates_on(scenario: Scenario, gram: Complex, design: Design) -> Real:
-    gram = normalized(gram, scenario.snr_scale)
-    return rates_of(gram @ design.beamformer(gram))
 
 
 def _matrix(name: str, values: ArrayLike, side: int, kind: type) -> np.ndarray:
@@ -122,9 +117,22 @@ def _refuse_if_beyond(result: Result) -> None:
                 f"control_points_m: the surface's {name} is {value:.4g}, over aperture.max_{name} = "
                 f"{limit:g}; flatten it or raise the limit"
             )
-    power = float(result.powers_a2.sum())
-    if not power <= budget * (1 + _POWER_TOLERANCE):
+    power = result.total_power_a2
+    if result.scenario.solver.objective == "min_power":
+        _require_targets_met(result)
+    elif not power <= budget * (1 + _POWER_TOLERANCE):
         raise InputError(
             f"coefficients: the currents use {power:.4g} A², over radio.power_a2 = {budget:g}; "
             f"multiply them by {np.sqrt(budget / power):.4g} or less"
+        )
+
+
+def _require_targets_met(result: Result) -> None:
+    targets = target_rates(result.scenario)
+    short = targets - result.rates - _RATE_TOLERANCE * np.minimum(targets, 1)
+    if not short.max() <= 0:
+        k = int(short.argmax())
+        raise InputError(
+            f"coefficients: {result.scenario.user_names[k]} gets {result.rates[k]:.4g} bit/s/Hz, under its "
+            f"target_rate of {targets[k]:g}; give its stream more power"
         )

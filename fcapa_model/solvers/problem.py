@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Complex, Index, Real, read_only
-from ..beamforming.gram import Design, normalized, rates_of, search_scale
+from ..beamforming.gram import Design, normalized, power_shares, rates_of, search_scale
+from ..beamforming.uplink import Uplink
 from ..errors import CancelCheck
 from ..geometry.quadrature import Rule
 from ..physics.sheet import Pull, Sample, Sheet
@@ -16,6 +17,31 @@ from .result import Iteration, Result
 
 Record = Callable[[Real, Design, Real, object], None]
 """How a solver reports an iteration: control points, design, rates, and what a warm start resumes from."""
+
+
+def outcome_on(scenario: Scenario, gram: Complex, design: Design) -> tuple[Real, float]:
+    """A design's rates on a Gram matrix Q, and the part of the budget that it uses."""
+    gram = normalized(gram, scenario.snr_scale)
+    beamformer = design.beamformer(gram)
+    return rates_of(gram @ beamformer), float(power_shares(gram, beamformer).sum())
+
+
+def snapshot_of(
+    scenario: Scenario,
+    index: int,
+    control: Real,
+    rates: Real,
+    used: float,
+    design: Design,
+    resume: object = None,
+) -> Iteration:
+    """`used` is the part of the budget."""
+    wanted = wanted_users(scenario)
+    weighted_rate = float(scenario.weights[wanted] @ rates[wanted])
+    return Iteration(
+        index, read_only(control.copy()), read_only(rates), weighted_rate, design, resume,
+        min_rate=float(rates[wanted].min()), total_power_a2=float(used * scenario.radio.power_a2),
+    )  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,12 +98,10 @@ class Problem:
     def snapshot(self, index: int, control: Real, design: Design, rates: Real, resume: object) -> Iteration:
         """`rates` are those of the problem's users at the search's SNR."""
         if (self.search_scale == 1).all():
-            rates = self.for_everyone(rates)
+            rates, used = self.for_everyone(rates), design.shares.sum() if isinstance(design, Uplink) else 1.0
         else:
-            gram = normalized(self._sheet.gram(control), self.scenario.snr_scale)
-            rates = rates_of(gram @ design.beamformer(gram))
-        weighted_rate = float(self.weights @ rates[self.users])
-        return Iteration(index, read_only(control.copy()), read_only(rates), weighted_rate, design, resume)
+            rates, used = outcome_on(self.scenario, self._sheet.gram(control), design)
+        return snapshot_of(self.scenario, index, control, rates, used, design, resume)
 
     def for_everyone(self, values: Real | Complex) -> np.ndarray:
         """Per-user values of the problem's users, with zeros for those without a weight."""

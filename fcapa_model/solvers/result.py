@@ -1,5 +1,6 @@
 """What a solver hands out: a snapshot per iteration, and the checked result."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..physics.nodes import Nodes
 from ..physics.sheet import SheetCurrents
 from ..scenario import Scenario
 from ..validation import real_array
-from .parts import model_of
+from .parts import model_of, wanted_users
 
 _SERVED_FRACTION = 1e-4
 
@@ -34,6 +35,8 @@ class Iteration:
     """Internal: what gives this iteration's currents on any Gram matrix."""
     resume: object = field(default=None, repr=False)
     """Internal: the state of the climb that ended here, for a warm start."""
+    min_rate: float = math.nan
+    total_power_a2: float = math.nan
 
     @property
     def arpu(self) -> float:
@@ -79,6 +82,16 @@ class Result:
     def iterations(self) -> int:
         """Iterations after the start, so `history` has one entry more."""
         return len(self.history) - 1
+
+    @property
+    def min_rate(self) -> float:
+        """The smallest among the users that have a weight."""
+        return float(self.rates[wanted_users(self.scenario)].min())
+
+    @property
+    def total_power_a2(self) -> float:
+        """The budget, or under min_power the least power that meets the targets."""
+        return float(self.powers_a2.sum())
 
     @property
     def served(self) -> Mask:

@@ -12,6 +12,7 @@ from .shape_error import ShapeError
 
 _BASELINES = ("capa", "capa_bcd", "fourier", "flexible_mimo", "mimo")
 _PAPER_SCHEMES = ("fcapa_xi4", "fcapa", "fcapa_xi1", *_BASELINES)
+_MOVING_SCHEMES = ("fcapa", "frozen", "capa")
 _LIMIT_SCHEMES = ("fcapa", "frozen", "capa_base", "capa")
 
 
@@ -44,6 +45,20 @@ def _shape_error(base: Scenario, value: float) -> dict[str, Any]:
     return {}
 
 
+def _spread(base: Scenario, value: float) -> dict[str, Any]:
+    if value < 0:
+        raise InputError("a width must be at least 0")
+    (left, right), *others = base.drops.region_m
+    middle = (left + right) / 2
+    return {"drops": base.drops.replace(region_m=[(middle - value / 2, middle + value / 2), *others])}
+
+
+def _target_rate(base: Scenario, value: float) -> dict[str, Any]:
+    if value <= 0:
+        raise InputError("a target must be greater than 0")
+    return {"solver": base.solver.replace(objective="min_power", target_rate=value)}
+
+
 STUDIES = {
     "aperture": Kind("Aperture area", "m²", tuple(n / 20 for n in range(1, 11)), _PAPER_SCHEMES, _area),
     "power": Kind(
@@ -70,7 +85,7 @@ STUDIES = {
     "resolution": Kind(
         "Control points a side", "", (4, 6, 8, 12, 16, 24, 32), ("fcapa", "capa"),
         lambda base, value: {"aperture": base.aperture.replace(control_points=_whole(value))},
-        whole_numbers=True, published=("arpu", "stretch"),
+        whole_numbers=True, published=("score", "stretch"),
     ),
     "stretch": Kind(
         "Stretch limit", "", (1.02, 1.05, 1.1, 1.2, 1.3, 1.5, 2), _LIMIT_SCHEMES,
@@ -88,5 +103,13 @@ STUDIES = {
     "shape_error": ShapeError(
         "Shape error, rms", "mm", (0, 1e-4, 2e-4, 5e-4, 1e-3, 2e-3, 5e-3), ("fcapa", "capa_base", "capa"),
         _shape_error, per_unit=1e-3, value_hint=" (values are in metres: 0.001)",
+    ),
+    "paths": Kind(
+        "Scattered paths a user", "", (0, 1, 2, 4, 8), _MOVING_SCHEMES,
+        lambda base, value: {"drops": base.drops.replace(paths=_whole(value))}, whole_numbers=True,
+    ),
+    "spread": Kind("Width of the region", "m", (2, 5, 10, 20, 40, 80), _MOVING_SCHEMES, _spread),
+    "target_rate": Kind(
+        "Target rate", "bit/s/Hz", (1, 2, 4, 6, 8, 10), _MOVING_SCHEMES, _target_rate, objective="min_power",
     ),
 }  # fmt: skip

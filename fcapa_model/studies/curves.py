@@ -10,8 +10,6 @@ from ..arrays import Real
 from .outcomes import Point
 from .settings import Study
 
-Y_LABELS = {"arpu": "ARPU (bit/s/Hz)", "stretch": "Stretch (area ÷ footprint)"}
-
 
 class Curve(NamedTuple):
     label: str
@@ -21,8 +19,12 @@ class Curve(NamedTuple):
     interval: Real
 
 
-def curves(study: Study, points: Sequence[Point], figure: str = "arpu") -> list[Curve]:
-    """`figure` is a key of `Y_LABELS`."""
+def y_label(study: Study, figure: str) -> str:
+    return "Stretch (area ÷ footprint)" if figure == "stretch" else study.goal.label
+
+
+def curves(study: Study, points: Sequence[Point], figure: str = "score") -> list[Curve]:
+    """`figure` is "score" or "stretch"."""
     groups = defaultdict(list)
     for point in sorted(points, key=lambda point: study.schemes.index(point.scheme)):
         groups[point.scheme, study.kind.curve_label(point, study.label(point.scheme))].append(point)

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..files.disk import write_bytes
-from .curves import Y_LABELS, caption, curves
+from .curves import caption, curves, y_label
 from .outcomes import Point
 from .settings import Study
 from .store import FIGURE_SUFFIXES
@@ -36,7 +36,7 @@ def save_figures(study: Study, points: Sequence[Point], folder: Path) -> None:
 
 
 def draw_study(figure: Figure, study: Study, points: Sequence[Point]) -> None:
-    panels = {figure: Y_LABELS[figure] for figure in study.kind.published}
+    panels = {figure: y_label(study, figure) for figure in study.kind.published}
     labels = [curve.label for curve in curves(study, points)]
     legend_rows = (len(labels) + 1) // 2
     figure.set_size_inches(3.4 + 1.6 * len(panels), 3.4 + 0.17 * legend_rows)

@@ -1,11 +1,11 @@
 """A kind of study: what it varies, and all that sets its tables and curves apart."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import cycle
 from typing import Any, ClassVar
 
+from ..analysis.goals import GOALS, Figures, Goal
 from ..analysis.schemes import SCHEMES, Bench, Measured, Scheme, Style
 from ..errors import InputError
 from ..scenario import Scenario
@@ -37,14 +37,16 @@ class Kind:
     """Whether the plots' x axis counts."""
     varies_range: bool = False
     """Whether ξ is what it varies, so that a legend cannot state it."""
-    published: tuple[str, ...] = ("arpu",)
-    """The figures in its summary table and its publication figure."""
+    published: tuple[str, ...] = ("score",)
+    """The figures in its summary table and its publication figure. The score is the objective's."""
     value_hint: str = ""
     """For a value that is refused."""
+    objective: str | None = None
+    """The objective that it switches to."""
     model: str | None = None
     """The sheet model that it switches to. Among all studies, it runs only on a scenario of that model."""
 
-    recorded: ClassVar[tuple[str, ...]] = ("arpu", "stretch")
+    recorded: ClassVar[tuple[str, ...]] = ("score", "stretch")
     """The figures that can be plotted."""
     has_one_solver: ClassVar[bool] = True
     takes_own_schemes: ClassVar[bool] = True
@@ -61,24 +63,29 @@ class Kind:
 
     def require(self, scheme: str, scenario: Scenario) -> None:
         """Refuse a scheme that this study cannot run."""
-        scheme_named(scheme)
+        scheme_named(scheme).require_objective(self.objective or scenario.solver.objective)
         if scheme in SOLVERS:
             raise unknown_scheme(scheme)
 
     def usual_schemes(self, scenario: Scenario, solver: str | None) -> tuple[str, ...]:
         """For a command that names none. `solver` is the one that it asks for, if any."""
-        return self.schemes
+        is_sum_rate = (self.objective or scenario.solver.objective) == "sum_rate"
+        return tuple(name for name in self.schemes if is_sum_rate or not scheme_named(name).only_sum_rate)
 
     def measure(self, scheme: Scheme, bench: Bench, value: float) -> Measured:
         return scheme.measure(bench)
 
-    def history(self, scheme: Scheme, bench: Bench) -> tuple[float, ...]:
-        """The ARPU by iteration, where the study keeps it."""
+    def history(self, scheme: Scheme, bench: Bench) -> Sequence[Figures]:
+        """The figures by iteration, where the study keeps them."""
         return ()
 
-    def samples(self, scenario: Scenario, outcomes: Sequence[Outcome]) -> dict[int | None, list[float]]:
-        """The ARPUs to average for one value and scheme, by iteration."""
-        return {None: [outcome.arpu for outcome in outcomes]}
+    def goal(self, scenario: Scenario) -> Goal:
+        """What it plots."""
+        return GOALS[self.objective or scenario.solver.objective]
+
+    def samples(self, scenario: Scenario, runs: Sequence[Sequence[float]]) -> dict[int | None, list[float]]:
+        """From each drop's figures by iteration, those to average at each iteration."""
+        return {None: [run[-1] for run in runs]}
 
     def summary_columns(self) -> dict[str, str]:
         """Each column's released name, with the field of `Point` that it holds."""
@@ -108,7 +115,7 @@ class Kind:
 class Convergence(Kind):
     """Its schemes are the solvers, and each solver and value is a curve over the iterations."""
 
-    recorded = ("arpu",)
+    recorded = ("score",)
     has_one_solver = False
     takes_own_schemes = False
     offered = tuple(SOLVERS)
@@ -120,28 +127,24 @@ class Convergence(Kind):
     def require(self, scheme: str, scenario: Scenario) -> None:
         if scheme not in SOLVERS:
             raise InputError(f"convergence compares the solvers; use {' or '.join(SOLVERS)}")
-        if scheme == "paper" and scenario.aperture.has_limits:
-            raise InputError("the paper solver has no material limits; choose only joint, or remove them")
-        if scheme == "paper" and scenario.aperture.model != "paper":
-            raise InputError("the paper solver works only with the paper's model; choose only joint")
+        if scheme == "paper" and (lack := _paper_solver_lacks(scenario)):
+            raise InputError(f"the paper solver has no {lack}; choose only joint")
 
     def usual_schemes(self, scenario: Scenario, solver: str | None) -> tuple[str, ...]:
         if solver:
             return (solver,)
-        has_paper_solver = scenario.aperture.model == "paper" and not scenario.aperture.has_limits
-        return self.schemes if has_paper_solver else ("joint",)
+        return ("joint",) if _paper_solver_lacks(scenario) else self.schemes
 
-    def history(self, scheme: Scheme, bench: Bench) -> tuple[float, ...]:
+    def history(self, scheme: Scheme, bench: Bench) -> Sequence[Figures]:
         steps = bench.solve(bench.scenario).history
-        checked = (
+        return [
             result_at(bench.scenario, steps[: n + 1], cancelled=bench.cancelled) for n in range(len(steps))
-        )
-        return tuple(result.arpu for result in checked)
+        ]
 
-    def samples(self, scenario: Scenario, outcomes: Sequence[Outcome]) -> dict[int | None, list[float]]:
-        """A solver that has stopped keeps its last ARPU."""
-        length = max([scenario.solver.paper_iterations + 1, *(len(run.history) for run in outcomes)])
-        return {n: [run.history[min(n, len(run.history) - 1)] for run in outcomes] for n in range(length)}
+    def samples(self, scenario: Scenario, runs: Sequence[Sequence[float]]) -> dict[int | None, list[float]]:
+        """A solver that has stopped keeps its last figure."""
+        length = max([scenario.solver.paper_iterations + 1, *map(len, runs)])
+        return {n: [run[min(n, len(run) - 1)] for run in runs] for n in range(length)}
 
     def summary_columns(self) -> dict[str, str]:
         same = ("iteration", "arpu_mean", "arpu_ci95", "drops")
@@ -151,7 +154,7 @@ class Convergence(Kind):
         return ["aperture_m2", "solver", "drop", "iteration", "arpu", "error"], [
             [plain(o.value), o.scheme, o.drop, n, arpu, o.error]
             for o in outcomes
-            for n, arpu in enumerate(o.history or (math.nan,))
+            for n, arpu in enumerate(o.arpus)
         ]
 
     def curve_label(self, point: Point, scheme_label: str) -> str:
@@ -166,6 +169,14 @@ class Convergence(Kind):
         return [
             Style(*by_value[point.value], "--" if point.scheme == "paper" else "-") for _, point in curves
         ]
+
+
+def _paper_solver_lacks(scenario: Scenario) -> str:
+    if scenario.aperture.has_limits:
+        return "material limits"
+    if scenario.aperture.model != "paper":
+        return f"{scenario.aperture.model} model"
+    return "" if scenario.solver.objective == "sum_rate" else f"{scenario.solver.objective} objective"
 
 
 def plain(value: float) -> float:

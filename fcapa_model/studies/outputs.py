@@ -7,7 +7,7 @@ from ..files.disk import PathLike, write_csv
 from .outcomes import Outcome
 from .settings import Study
 from .store import claim, save_record
-from .summary import in_order, summarize, summary_table
+from .summary import drop_table, summarize, summary_table
 
 
 def save_study(
@@ -24,5 +24,5 @@ def write_outputs(study: Study, outcomes: Sequence[Outcome], folder: Path) -> No
     points, failed = summarize(study, outcomes), sum(bool(outcome.error) for outcome in outcomes)
     save_record(study, folder, len(outcomes), failed)
     write_csv(folder / f"{study.name}.csv", *summary_table(study, points))
-    write_csv(folder / f"{study.name}_drops.csv", *study.kind.drop_table(in_order(study, outcomes)))
+    write_csv(folder / f"{study.name}_drops.csv", *drop_table(study, outcomes))
     save_figures(study, points, folder)

@@ -6,10 +6,12 @@ from typing import Any, Self
 
 from pydantic import Field, InstanceOf, field_validator, model_validator
 
+from ..analysis.goals import Goal
 from ..analysis.schemes import Scheme
+from ..drops import reshuffled
 from ..errors import InputError
 from ..records import Aperture, Number, Whole
-from ..scenario import Scenario, default_scenario, reshuffled
+from ..scenario import Scenario, default_scenario
 from ..validation import Record
 from .catalogue import STUDIES
 from .kind import Kind
@@ -37,7 +39,7 @@ class Study(Record):
     """A sweep's settings. The same settings give the same numbers, whatever runs them.
 
     Each drop keeps the scenario's users, with their weights, polarizations and noise, and draws their
-    positions from the paper's region.
+    positions and paths as the scenario's `drops` say.
     """
 
     name: str
@@ -62,7 +64,10 @@ class Study(Record):
             return given
         kind = STUDIES[given["name"]]
         settings = {k: v for k, v in given.items() if v is not None}
-        return _with_functions_named({"values": kind.values, "schemes": kind.schemes} | settings)
+        schemes = kind.schemes
+        if isinstance(settings.get("scenario"), Scenario):
+            schemes = kind.usual_schemes(settings["scenario"], None)
+        return _with_functions_named({"values": kind.values, "schemes": schemes} | settings)
 
     @field_validator("name")
     @classmethod
@@ -95,11 +100,17 @@ class Study(Record):
                 raise ValueError(f"values: {value:g} cannot be used{self.kind.value_hint}: {error}") from None
             if self.scenario.solver.method == "paper" and changes.get("aperture", Aperture()).has_limits:
                 raise ValueError("scenario: the paper solver has no material limits; use the joint solver")
+        if self.scenario.solver.method == "paper" and (other := self.kind.objective or self.kind.model):
+            raise ValueError(f"scenario: the paper solver cannot do {other}; use the joint solver")
         return self
 
     @property
     def kind(self) -> Kind:
         return STUDIES[self.name]
+
+    @property
+    def goal(self) -> Goal:
+        return self.kind.goal(self.scenario)
 
     @property
     def task_count(self) -> int:
@@ -113,7 +124,8 @@ class Study(Record):
     def scenario_of(self, value: float, drop: int, scheme: str = "fcapa") -> Scenario:
         """A scheme's scenario in one drop, counted from 0. Positions depend on the seed and drop alone."""
         changes = self.kind.changes(self.scenario, float(value))
-        changes["users"] = reshuffled(changes.get("users", self.scenario.users), (self.seed, drop))
+        users, drops = changes.get("users", self.scenario.users), changes.get("drops", self.scenario.drops)
+        changes["users"] = reshuffled(users, (self.seed, drop), drops)
         for section, keys in self.scheme(scheme).settings.items():
             changes[section] = changes.get(section, getattr(self.scenario, section)).replace(**keys)
         return self.scenario.replace(**changes)

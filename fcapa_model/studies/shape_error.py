@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 
+from ..analysis.goals import GOALS, Goal
 from ..analysis.schemes import SCHEMES, Bench, Measured, Scheme
 from ..analysis.tolerance import rates_with_shape_error
 from ..errors import InputError
 from ..kept import Kept
 from ..scenario import Scenario
+from ..solvers.parts import wanted_users
 from .kind import Kind
 
 _SOLVED: Kept[Scenario, Measured] = Kept(16)
@@ -30,6 +32,10 @@ class ShapeError(Kind):
         else:
             exact = _SOLVED.get(scheme.plain(bench.scenario), lambda: scheme.measure(bench))
         assert exact.result is not None
-        return Measured(
-            rates_with_shape_error(exact.result, value, bench.cancelled).mean(axis=0), exact.stretch
-        )
+        trials = rates_with_shape_error(exact.result, value, bench.cancelled)
+        smallest = trials[:, wanted_users(bench.scenario)].min(axis=1)
+        return exact._replace(rates=trials.mean(axis=0), min_rate=float(smallest.mean()), result=None)
+
+    def goal(self, scenario: Scenario) -> Goal:
+        """The error leaves the power as it is, and costs the users their targets."""
+        return GOALS["sum_rate" if scenario.solver.objective == "sum_rate" else "max_min"]

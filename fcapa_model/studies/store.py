@@ -171,18 +171,18 @@ class Journal:
             lines = self._path.read_bytes().split(b"\n")[1:] if self._path.exists() else []
         for line in lines:
             with contextlib.suppress(ValueError, TypeError, LookupError):
-                outcomes = [Outcome(*row)._replace(history=tuple(row[-1])) for row in json.loads(line)]
+                outcomes = [_outcome(*row) for row in json.loads(line)]
                 whole = tuple(outcome.scheme for outcome in outcomes) == study.schemes
                 # A failure may have been the machine's, so a resumed run tries it again.
                 if whole and not any(outcome.error for outcome in outcomes):
                     self.finished[outcomes[0].value, outcomes[0].drop] = outcomes
-        write_bytes(self._path, b"".join(map(_line, [_identity(study), *self.finished.values()])))
+        write_bytes(self._path, _line(_identity(study)) + b"".join(map(_task_line, self.finished.values())))
         with writing(self._path):
             self._file: BinaryIO = open(self._path, "ab")  # noqa: SIM115
 
     def add(self, outcomes: list[Outcome]) -> None:
         with writing(self._path):
-            self._file.write(_line(outcomes))
+            self._file.write(_task_line(outcomes))
             self._file.flush()
             if time.monotonic() - self._synced > _SYNC_SECONDS:
                 os.fsync(self._file.fileno())
@@ -191,6 +191,16 @@ class Journal:
     def close(self) -> None:
         with writing(self._path):
             self._file.close()
+
+
+def _outcome(*row: Any) -> Outcome:
+    """Its seven fields, and then its scores unless they are the ARPUs."""
+    outcome = Outcome(*row[:7])._replace(history=tuple(row[6]))
+    return outcome.with_scores(tuple(row[7])) if len(row) > 7 else outcome
+
+
+def _task_line(outcomes: list[Outcome]) -> bytes:
+    return _line([one if one.scores == one.arpus else [*one, one.scores] for one in outcomes])
 
 
 def _line(entry: object) -> bytes:

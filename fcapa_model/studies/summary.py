@@ -26,8 +26,10 @@ def summarize(study: Study, outcomes: Iterable[Outcome]) -> list[Point]:
     for (value, scheme), group in groups.items():
         good = [outcome for outcome in group if not outcome.error]
         rest = len(good), len(group) - len(good), *_mean_and_interval([outcome.stretch for outcome in good])
-        for iteration, rates in study.kind.samples(study.scenario, good).items():
-            points.append(Point._make((value, scheme, *_mean_and_interval(rates), *rest, iteration)))
+        scores = study.kind.samples(study.scenario, [outcome.scores for outcome in good])
+        for iteration, rates in study.kind.samples(study.scenario, [one.arpus for one in good]).items():
+            point = Point._make((value, scheme, *_mean_and_interval(rates), *rest, iteration))
+            points.append(point.with_score(*_mean_and_interval(scores[iteration])))
     return points
 
 
@@ -43,8 +45,21 @@ def _mean_and_interval(samples: Sequence[float]) -> tuple[float, float]:
 
 
 def summary_table(study: Study, points: Sequence[Point]) -> Table:
-    columns = study.kind.summary_columns()
+    columns, score = study.kind.summary_columns(), study.goal.column
+    if score != "arpu":
+        columns |= {f"{score}_mean": "score_mean", f"{score}_ci95": "score_ci95"}
     if any(point.failed for point in points):
         columns["failed"] = "failed"
-    rows = [point._replace(value=plain(point.value))._asdict() for point in points]
-    return list(columns), [[row[field] for field in columns.values()] for row in rows]
+    return list(columns), [
+        [plain(point.value) if field == "value" else getattr(point, field) for field in columns.values()]
+        for point in points
+    ]
+
+
+def drop_table(study: Study, outcomes: Iterable[Outcome]) -> Table:
+    ordered = in_order(study, outcomes)
+    header, rows = study.kind.drop_table(ordered)
+    if study.goal.column == "arpu":
+        return header, rows
+    scores = (score for outcome in ordered for score in outcome.scores)
+    return [*header, study.goal.column], [[*row, score] for row, score in zip(rows, scores, strict=True)]

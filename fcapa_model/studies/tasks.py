@@ -25,7 +25,9 @@ def run_task(
             with one_blas_thread():
                 measured = study.kind.measure(scheme, bench, value)
                 history = study.kind.history(scheme, bench)
-            outcome = Outcome(value, drop, name, float(measured.rates.mean()), measured.stretch, "", history)
+            arpus = tuple(step.arpu for step in history)
+            outcome = Outcome(value, drop, name, measured.arpu, measured.stretch, "", arpus)
+            outcome = outcome.with_scores(tuple(map(study.goal.score, history or [measured])))
             if not math.isfinite(outcome.arpu):
                 raise ArithmeticError("the rate is not finite")
         except Cancelled:

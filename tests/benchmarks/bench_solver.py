@@ -11,6 +11,7 @@ import numpy as np
 from report import finish, report
 
 from fcapa_model import Scenario, evaluate, radiated_power, random_users, solve
+from fcapa_model.solvers.parts import sheet_of, solver_rule
 
 DATA = Path(__file__).parent.parent / "data"
 LARGE = {
@@ -99,6 +100,31 @@ def releases():
         report(f"{limits}: move on release, largest", max(jumps), "mm rms")
 
 
+def objectives():
+    for solver in ({"objective": "max_min"}, {"objective": "min_power", "target_rate": 4.0}):
+        cold = [
+            seconds(solve, Scenario(users=random_users(8, seed), solver=solver)) / unit()
+            for seed in range(40)
+        ]
+        report(f"{solver['objective']}: cold, median", np.median(cold), "units", at_most=600)
+
+
+def paths():
+    """The time of one Gram matrix, on one rule, as the users or their paths grow fourfold."""
+    rule = solver_rule(Scenario(users=random_users(32, 0, {"paths": 15})))
+
+    def gram_time(count, paths):
+        sheet = sheet_of(Scenario(users=random_users(count, 0, {"paths": paths})), rule)
+        return min(seconds(sheet.gram, np.zeros((8, 8))) for _ in range(5))
+
+    report("32 users ÷ 8, with 16 paths each", gram_time(32, 15) / gram_time(8, 15), "×", at_most=4.4)
+    report("64 paths ÷ 16, for 8 users", gram_time(8, 63) / gram_time(8, 15), "×", at_most=4.4)
+    cold = [
+        seconds(solve, Scenario(users=random_users(8, seed, {"paths": 4}))) / unit() for seed in range(10)
+    ]
+    report("four scattered paths each: cold, median", np.median(cold), "units")
+
+
 def coupled_scenes():
     cold, held, gains = [], [], []
     for case in json.loads((DATA / "coupled.json").read_text())["cases"]:
@@ -157,6 +183,8 @@ if __name__ == "__main__":
     default_scenes()
     limited_scenes()
     releases()
+    objectives()
+    paths()
     coupled_scenes()
     for name, (_, most_seconds, most_megabytes, most_wait) in LARGE.items():
         with multiprocessing.get_context("spawn").Pool(1) as pool:

@@ -10,7 +10,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor
 
 from fcapa_model.studies import Point, Study
-from fcapa_model.studies.curves import Y_LABELS, Curve, caption, curves
+from fcapa_model.studies.curves import Curve, caption, curves, y_label
 from fcapa_model.studies.summary import summary_table
 
 from ...theme import Theme, user_colour
@@ -40,7 +40,7 @@ class StudyPlot(Plot):
     picked = Signal(object)
 
     def __init__(self) -> None:
-        super().__init__("Study", "", Y_LABELS["arpu"])
+        super().__init__("Study", "", "")
         self._series: list[_Series] = []
         self._labels_shown: list[str] = []
         self._legend = pg.LegendItem()
@@ -58,7 +58,7 @@ class StudyPlot(Plot):
         drawn = curves(study, [point for point in points if point.drops], figure)
         place = np.log10 if study.kind.logarithmic else np.asarray
         self.table = summary_table(study, points)
-        self.set_labels(study.kind.x_label, Y_LABELS[figure])
+        self.set_labels(study.kind.x_label, y_label(study, figure))
         self.set_heading(caption(study, points) if points else "Starting the workers…")
         self._series += [_Series(self, index) for index in range(len(self._series), len(drawn))]
         for index, series in enumerate(self._series):

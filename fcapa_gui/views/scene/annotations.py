@@ -11,7 +11,6 @@ from fcapa_model.arrays import Mask, Real
 from ...state.workspace import Choices
 from ...theme import Theme, user_colour
 from ...widgets.ticks import tick_text
-from ..extent import REGION
 from .axes import paint_axes
 from .camera import Camera
 from .closeup import CloseUp
@@ -91,8 +90,9 @@ def annotate_users(
     if len(names) == len(world.positions):
         _mark_users(lettering, names, project(world.positions), served, selected)
     lettering.label("Aperture", project(np.zeros(3)), theme.text)
-    if world.has_region:
-        lettering.label("User region", project(REGION[1] * (-1, 1, 1)), theme.accent, always=False)
+    if world.region is not None:
+        corner = np.array([world.region[0, 0], *world.region[1, 1:]])
+        lettering.label("User region", project(corner), theme.accent, always=False)
 
 
 def _mark_users(

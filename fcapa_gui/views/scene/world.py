@@ -11,7 +11,7 @@ from fcapa_model.arrays import Mask, Real
 from ...state.field_map import FieldMap
 from ...theme import Theme, user_colour
 from ...widgets.ticks import tick_step
-from ..extent import REGION, extent, shows_region
+from ..extent import extent, shown_region
 from .camera import Camera, corners
 from .shapes import Balls, Lines, Sheet, blend, polylines, rgb
 
@@ -32,11 +32,11 @@ class World:
         self.lines, self.users, self.plane = Lines(renderer), Balls(renderer), Sheet(renderer, lit=False)
         self.plane.actor.GetProperty().SetOpacity(0.85)
         self.positions: Real = np.zeros((0, 3))
-        self.has_region = True
+        self.region: Real | None = None
 
     def fit(self, scenario: Scenario) -> None:
         """Not called during a drag, or the ground would move under the mouse."""
-        self.camera.box, self.has_region = extent(scenario), shows_region(scenario)
+        self.camera.box, self.region = extent(scenario), shown_region(scenario)
 
     def show(self, scenario: Scenario, served: Mask, theme: Theme, scale: float) -> None:
         self.positions = positions = scenario.positions_m
@@ -54,8 +54,8 @@ class World:
             (np.stack([positions, feet], axis=1), blend(colours, theme.base, 0.8)),
             (np.stack([0 * positions, positions], axis=1)[served], blend(colours[served], theme.base, 0.3)),
         ]
-        if self.has_region:
-            ends = corners(REGION)
+        if self.region is not None:
+            ends = corners(self.region)
             edges = [(ends[i], ends[i | bit]) for i in range(8) for bit in (1, 2, 4) if not i & bit]
             groups.insert(0, (np.array(edges), blend(rgb(theme.accent), theme.base, 0.55)))
         self.lines.show(groups, scale)

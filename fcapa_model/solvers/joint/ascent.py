@@ -19,6 +19,7 @@ class Ascent:
         self._problem, self._start, self._on_step = problem, start, on_step
         self._reach = problem.half_range_m
         self._served = np.flatnonzero(start.shares)
+        self._power = start.shares.sum()
         self._unit = problem.objective.unit(start.rates)
         # L-BFGS-B's first step assumes unit curvature: these scales make that nearly true.
         self._amplitude_scale = 2.0
@@ -26,7 +27,7 @@ class Ascent:
         self._last = start
         self.x = np.concatenate(
             [
-                np.sqrt(start.shares[self._served]) * self._amplitude_scale,
+                np.sqrt(start.shares[self._served] / self._power) * self._amplitude_scale,
                 start.control.ravel() / self._control_scale,
             ]
         )
@@ -68,10 +69,10 @@ class Ascent:
     def cost(self, x: Real) -> tuple[float, Real]:
         """What L-BFGS-B minimizes, and its gradient."""
         free, control = self._split(x)
-        norm = np.sqrt(free @ free)
+        norm = np.sqrt(free @ free / self._power)
         amplitudes = free / norm
         by_amplitude, by_control = self._evaluate(amplitudes, control)
-        by_free = (by_amplitude - amplitudes * (amplitudes @ by_amplitude)) / norm
+        by_free = (by_amplitude - amplitudes * (amplitudes @ by_amplitude) / self._power) / norm
         value, by_control = (self._start.value - self._last.value) / self._unit, by_control / -self._unit
         return value, np.concatenate([by_free / -self._unit, by_control.ravel() * self._control_scale])
 
@@ -84,6 +85,6 @@ class Ascent:
         sample = self._problem.sample(control, self._served)
         slope = self._problem.objective.slope(sample.gram, self._served, amplitudes)
         shares, rates = np.zeros((2, len(self._start.shares)))
-        shares[self._served], rates[self._served] = amplitudes**2, slope.rates
+        shares[self._served], rates[self._served] = slope.shares, slope.rates
         self._last = Point(control, shares, rates, slope.value)
         return slope.by_amplitude, sample.pull(slope.by_gram).gradient

@@ -49,5 +49,7 @@ class Hill:
             if worth.sum() > 0:
                 updated = np.maximum(worth / worth.sum(), _LEAST_FACTOR * shares[served])
                 shares[served] = updated / updated.sum()
+            else:
+                shares[served] = slope.shares
         count = len(self._problems)
         return Survey(value / count, gradient.ravel() / count, curvature / count, unit / count)

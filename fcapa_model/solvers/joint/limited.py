@@ -123,4 +123,5 @@ class LimitedSearch(Search):
     def _within_limits(self, control: Real, shares: Real) -> Point:
         reach = self.problem.half_range_m
         control = self._sheet.limits.restore(control.clip(-reach, reach))
-        return self.point(control, self.problem.gram(control), shares.copy())
+        gram = self.problem.gram(control)
+        return self.point(control, gram, self.objective.settled(gram, shares))

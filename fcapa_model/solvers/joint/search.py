@@ -64,11 +64,8 @@ class Search:
         among = np.flatnonzero(sets.any(axis=0))
         points = []
         for control in controls:
-            rates = np.zeros(sets.shape)
-            rates[:, among] = uplink_rates(self.problem.gram(control, among), sets[:, among])
-            values = self.objective.value(rates)
-            best = values.argmax()
-            points.append(Point(control, sets[best], rates[best], float(values[best])))
+            shares, rates = self.objective.best_of(self.problem.gram(control, among), among, sets)
+            points.append(Point(control, shares, rates, self.objective.value(rates, shares)))
         return sorted(points, key=lambda point: -point.value)
 
     def reselected(self, point: Point, widely: bool) -> Point | None:
@@ -86,8 +83,9 @@ class Search:
 
     def accept(self, point: Point, resume: object = None) -> None:
         self.best = point
-        self._record(point.control, Uplink(self.problem.for_everyone(point.shares)), point.rates, resume)
+        design = self.objective.design(self.problem.for_everyone(point.shares), self.problem.users)
+        self._record(point.control, design, point.rates, resume)
 
     def point(self, control: Real, gram: Complex, shares: Real) -> Point:
         rates = uplink_rates(gram, shares)
-        return Point(control, shares, rates, float(self.objective.value(rates)))
+        return Point(control, shares, rates, self.objective.value(rates, shares))

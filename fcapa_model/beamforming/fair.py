@@ -1,0 +1,93 @@
+"""What the objectives that serve everyone share. On a fixed Gram matrix, each has a global optimum."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Complex, Index, Real
+from ..errors import InputError
+from .links import Links
+from .objective import Slope
+from .uplink import Uplink
+
+SETTLED = 1e-7
+"""The relative miss of an SINR at which the rounds end."""
+MOST_ROUNDS = 80
+_LEAST_SNR = 1e-60
+
+
+@dataclass(frozen=True, eq=False)
+class Fair(ABC):
+    names: tuple[str, ...]
+    """The users', for messages."""
+
+    @abstractmethod
+    def optimum(self, gram: Complex, start: Real | None) -> Links: ...
+
+    @abstractmethod
+    def value(self, rates: Real, shares: Real) -> float: ...
+
+    @abstractmethod
+    def weights(self, links: Links) -> Real:
+        """At the optimum, the objective changes with the Gram matrix as Σ weights · R does at fixed q."""
+
+    @abstractmethod
+    def separate_shares(self, floors: Real) -> Real:
+        """The best powers for users that do not disturb each other, and have the SINRs power / floors."""
+
+    def design(self, shares: Real, users: Index) -> "FairDesign":
+        return FairDesign(shares, self, users)
+
+    def slope(self, gram: Complex, served: Index, amplitudes: Real) -> Slope:
+        links = self.links(gram, amplitudes**2)
+        return links.slope(self.value(links.rates, links.shares), self.weights(links))
+
+    def first_guess(self, gram: Complex) -> Real:
+        return self.links(gram, None).shares
+
+    def best(self, gram: Complex, known: Real | None = None) -> tuple[Real, float]:
+        links = self.links(gram, known)
+        return links.shares, self.value(links.rates, links.shares)
+
+    def settled(self, gram: Complex, shares: Real) -> Real:
+        return self.links(gram, shares).shares
+
+    def improve(self, gram: Complex, shares: Real) -> tuple[Real, float]:
+        return self.best(gram, shares)
+
+    def best_of(self, gram: Complex, among: Index, sets: Real) -> tuple[Real, Real]:
+        links = self.links(gram, sets[0])
+        return links.shares, links.rates
+
+    def shortlist(self, gram: Complex, known: Real) -> Real:
+        return known[None]
+
+    def links(self, gram: Complex, known: Real | None) -> Links:
+        if lost := self.listed(gram.diagonal().real < _LEAST_SNR):
+            raise InputError(
+                f"users: no signal can reach {lost}, and this objective serves every user that has a weight; "
+                "add a path or a scatterer, change the polarization, or set the weight to 0"
+            )
+        return self.optimum(gram, known if known is not None and known.all() else None)
+
+    def listed(self, chosen: np.ndarray) -> str:
+        names = [name for name, is_chosen in zip(self.names, chosen, strict=True) if is_chosen]
+        return " and ".join([", ".join(names[:-1]), names[-1]] if len(names) > 2 else names)
+
+
+@dataclass(frozen=True, eq=False)
+class FairDesign(Uplink):
+    """Finds the optimum again on each Gram matrix, so that the checked rates are exactly fair."""
+
+    objective: Fair
+    users: Index
+
+    def beamformer(self, gram: Complex) -> Complex:
+        shares = np.zeros(len(gram))
+        shares[self.users] = self.objective.best(
+            gram[np.ix_(self.users, self.users)], self.shares[self.users]
+        )[0]
+        # `Uplink` spends a budget of 1, so count power in units of Σq.
+        total = shares.sum()
+        return total * Uplink(shares).beamformer(total * gram)
