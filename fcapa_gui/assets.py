@@ -18,5 +18,7 @@ EXAMPLES = {
         ("millimetre_wave", "Millimetre wave"),
         ("stiff_sheet", "A stiff sheet"),
         ("coupled", "A sheet in watts"),
+        ("reflection", "Around an obstacle"),
+        ("fair_service", "Fair service"),
     )
 }

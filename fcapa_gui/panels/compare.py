@@ -1,15 +1,18 @@
 """The result beside every baseline."""
 
+import math
+
 from PySide6.QtGui import QHideEvent, QShowEvent
 
 from fcapa_model import Baseline
+from fcapa_model.analysis.goals import goal_of
 from fcapa_model.analysis.schemes import SCHEMES
 from fcapa_model.solvers.parts import model_of
 
 from ..state.figure_texts import difference_text, figure_text
 from ..state.workspace import Workspace
 from ..views.panel import Panel
-from ..widgets.basics import Choice, column, label, note, row
+from ..widgets.basics import Choice, column, label, note, row, tooltip
 from ..widgets.text_table import TextTable
 
 _ELEMENTS = {"": "None"} | {name: scheme.label for name, scheme in SCHEMES.items() if scheme.has_elements}
@@ -17,10 +20,11 @@ _WHY_MIMO_LEADS = (
     "Flexible MIMO can lead because the paper gives an element on a slope a gain of ζ², "
     "where the sheet gains ζ. Real elements get neither."
 )
+_SHORT_TITLES = {"arpu": "ARPU", "min_rate": "Min. rate", "power_dbm": "dBm"}
 _HEADERS = {
     "Aperture": "The aperture, with its beamformer where that is not the scenario's.",
     "ARPU": "The mean rate in bit/s/Hz.",
-    "vs FCAPA": "This row's ARPU minus FCAPA's, in bit/s/Hz.",
+    "vs FCAPA": "This row's figure minus FCAPA's.",
     "Stretch": "Area ÷ footprint.",
 }
 
@@ -50,12 +54,16 @@ class Compare(Panel):
             ]
             self.table.show_rows([(name, "…", "…", "…") for name in names], [""] * len(names))
             return
-        ours = rows[0].arpu
+        goal = goal_of(self.workspace.document.scenario)
+        ours = goal.score(rows[0])
+        if header := self.table.horizontalHeaderItem(1):
+            header.setText(_SHORT_TITLES[goal.column])
+            header.setToolTip(tooltip(goal.label))
         cells = [
             (
                 self._name(one),
-                figure_text(one.arpu),
-                "" if one is rows[0] else difference_text(one.arpu - ours, ours),
+                figure_text(goal.score(one)),
+                "" if one is rows[0] else difference_text(goal.score(one) - ours, ours),
                 figure_text(one.stretch),
             )
             for one in rows
@@ -64,8 +72,10 @@ class Compare(Panel):
         notes = [f"* Rigid, and not with the {rows[0].beamformer} beamformer."]
         if model_of(self.workspace.document.scenario).in_watts:
             notes.insert(0, "All have the same watts and loss. The MIMO arrays are coupled short dipoles.")
-        elif any(one.scheme == "flexible_mimo" and one.arpu > ours for one in rows):
+        elif any(one.scheme == "flexible_mimo" and goal.gain(goal.score(one), ours) > 0 for one in rows):
             notes.insert(0, _WHY_MIMO_LEADS)
+        if any(math.isnan(one.arpu) for one in rows):
+            notes.append("Hover over n/a for the reason.")
         self.footnote.setText("\n".join(notes))
 
     @property

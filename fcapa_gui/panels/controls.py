@@ -140,6 +140,10 @@ class Controls(Panel):
         self.power.show_value(radio.power_a2)
         in_watts, watts = model_of(scenario).in_watts, watts_text(watts_of(radio.power_a2))
         self.power_note.setText(f"input {watts}" if in_watts else f"nominal {watts}")
+        for control in (self.power.slider, self.power.box):
+            control.setEnabled(scenario.solver.objective != "min_power")
+        if scenario.solver.objective == "min_power":
+            self.power_note.setText("set by the target rates")
         self.noise.watts_per_unit = noise_watts(1.0, radio.wavelength_m)
         self.noise_note.setText(watts_text(noise_watts(radio.noise_v2_m2, radio.wavelength_m)))
         self.model.show_key(aperture.model)

@@ -5,20 +5,23 @@ import math
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QCheckBox, QSizePolicy
 
-from fcapa_model import load_scenario
+from fcapa_model import Result, load_scenario
 from fcapa_model.analysis.advice import AREA_NOTE, maximizes_area, superdirective_note
+from fcapa_model.analysis.goals import goal_of
+from fcapa_model.solvers.parts import wanted_users
 
 from ..assets import START
-from ..state.figure_texts import difference_text
+from ..state.figure_texts import gain_text
 from ..state.workspace import Workspace
 from ..views.panel import Panel
 from ..widgets.basics import button, column, holder, label, note, row, set_colour, tooltip
 
 _SPLIT_TIP = (
     "The first part is the gain of the frozen shape: the one surface that is best on average for users "
-    "anywhere in the paper's region. Only the second needs a sheet that moves."
+    "anywhere in the region of the drops. Only the second needs a sheet that moves."
 )
-_HELD_TIP = "The ARPU of the held shape, with its currents still adapting, minus that of a morphing sheet."
+_HELD_TIP = "What the held shape, with its currents still adapting, gains over a morphing sheet."
+_SERVE_TIP = "The best sum leaves a user out. Raise the smallest rate instead, so that all get the same."
 _FREEZE_TIP = "Hold the present shape while the users move, and see the rate that this loses (F4)."
 
 
@@ -44,7 +47,12 @@ class Morphing(Panel):
         self.area.hide()
         self.warning = note()
         self.warning.hide()
-        self.setLayout(column(row(self.line, self.switch, stretch=self.line), self.area, self.warning))
+        self.serve = button("Serve everyone", _SERVE_TIP, self._serve_everyone)
+        self.serve.setFont(note().font())
+        self.serve.setFixedHeight(self.switch.sizeHint().height())
+        self.serve.hide()
+        first = row(self.line, self.serve, self.switch, stretch=self.line)
+        self.setLayout(column(first, self.area, self.warning))
 
     def draw(self) -> None:
         playback, theme = self.workspace.playback, self.workspace.choices.theme
@@ -57,6 +65,7 @@ class Morphing(Panel):
         # Only a settled result changes this, so that the view keeps its size during a drag.
         if playback.is_current and playback.run.finished:
             final = playback.run.frames[len(playback.run.steps) - 1]
+            self.serve.setVisible(_leaves_one_out(final))
             self.area.setVisible(maximizes_area(final) and not playback.held)
             self.offer.setVisible(final.scenario.aperture.replace(**self._limits) != final.scenario.aperture)
         costly = self.workspace.costly
@@ -70,21 +79,33 @@ class Morphing(Panel):
         run, shown = self.workspace.playback.run, self.workspace.playback.shown
         if shown is None:
             return ""
+        goal = goal_of(shown.scenario)
+        score = goal.score(shown)
         if run.held:
-            lost = (
-                "…" if run.morphing is None else difference_text(shown.arpu - run.morphing.arpu, shown.arpu)
-            )
-            return f"The shape is held: {lost} bit/s/Hz against morphing."
-        if run.frozen_arpu is None:
+            lost = "…" if run.morphing is None else gain_text(shown, score, goal.score(run.morphing))
+            return f"The shape is held: {lost} {goal.difference_unit} against morphing."
+        if run.frozen_score is None:
             having = changing = "…"
-        elif math.isnan(run.frozen_arpu):
+        elif math.isnan(run.frozen_score):
             return "This scene has no frozen shape to split the gain by; Compare says why."
         else:
-            having = difference_text(run.frozen_arpu - run.flat_arpu, shown.arpu)
-            changing = difference_text(shown.arpu - run.frozen_arpu, shown.arpu)
+            having = gain_text(shown, run.frozen_score, run.flat_score)
+            changing = gain_text(shown, score, run.frozen_score)
         return (
             f"Of the gain, {having} is from having a shape and {changing} from changing it for these users."
         )
 
+    def _serve_everyone(self) -> None:
+        self.workspace.document.edit("Serve everyone", solver={"objective": "max_min", "method": "joint"})
+
     def _limit(self) -> None:
         self.workspace.document.edit("Set limits", aperture=self._limits, solver={"method": "joint"})
+
+
+def _leaves_one_out(result: Result) -> bool:
+    """Whether another objective would serve more: no objective reaches a user that has no path."""
+    wanted = wanted_users(result.scenario)
+    can_be_served = bool(result.gram.diagonal().real[wanted].all())
+    return (
+        result.scenario.solver.objective == "sum_rate" and can_be_served and not result.served[wanted].all()
+    )

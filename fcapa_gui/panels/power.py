@@ -3,6 +3,7 @@
 import math
 
 from fcapa_model import PowerBudget, RadiatedPower, Result, arpu_with_shape_error
+from fcapa_model.analysis.goals import nominal_power_a2
 from fcapa_model.physics.watts import watts_of
 
 from ..state.figure_texts import FIGURES, difference_text, figure_text, figure_texts, watts_text
@@ -71,7 +72,7 @@ class Power(Panel):
 
 def _rows(result: Result, radiated: RadiatedPower, budget: PowerBudget | None) -> list[tuple[str, str, str]]:
     """Each figure's name, text and meaning."""
-    nominal = watts_of(result.scenario.radio.power_a2)
+    nominal = watts_of(nominal_power_a2(result))
     texts = figure_texts(result, math.nan, radiated, budget)
     leaving = (
         "Radiated power",

@@ -16,7 +16,7 @@ from ..theme import user_colour
 from ..widgets.basics import tooltip
 from ..widgets.numbers import parse_number, parse_watts
 
-NAME, RATE, X, Y, Z, WEIGHT, SINR, POLARIZATION, NOISE = range(9)
+NAME, RATE, X, Y, Z, WEIGHT, SINR, POLARIZATION, NOISE, TARGET = range(10)
 _COLUMNS = (
     ("User", "The user's name and colour."),
     ("Rate", "The rate in bit/s/Hz."),
@@ -27,7 +27,9 @@ _COLUMNS = (
     ("SINR (dB)", "The signal over interference and noise, in dB."),
     ("Polarization", "The antenna's direction: x, y, z or three numbers."),
     ("Noise", "The user's own noise power in V²/m², W or dBm; empty for the scenario's."),
+    ("Target", "The user's own target rate in bit/s/Hz, for the least power; empty for the scenario's."),
 )
+_KEYS = {WEIGHT: "weight", NOISE: "noise_v2_m2", TARGET: "target_rate"}
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
@@ -92,10 +94,10 @@ class UserModel(QAbstractTableModel):
         number = parse_number(text, "m" if X <= place <= Z else "")
         if place == NOISE and (watts := parse_watts(text)) is not None:
             number = watts / noise_watts(1.0, self._workspace.document.scenario.radio.wavelength_m)
-        if number is None and (text or place != NOISE):
+        if number is None and (text or place not in (NOISE, TARGET)):
             raise InputError(f"{_COLUMNS[place][0]}: {text!r} is not a number")
-        if place in (WEIGHT, NOISE):
-            return {"weight" if place == WEIGHT else "noise_v2_m2": number}
+        if place in _KEYS:
+            return {_KEYS[place]: number}
         position = self._workspace.document.scenario.users[k].position_m
         return {"position_m": [number if axis == place - X else old for axis, old in enumerate(position)]}
 
@@ -117,6 +119,7 @@ class UserModel(QAbstractTableModel):
             sinr,
             {_Role.DisplayRole: direction, _Role.EditRole: direction, _Role.TextAlignmentRole: _RIGHT},
             {_Role.EditRole: ""} if user.noise_v2_m2 is None else _number(user.noise_v2_m2, ".3g"),
+            {_Role.EditRole: ""} if user.target_rate is None else _number(user.target_rate, ".3g"),
         ]
 
     def _figures(self, k: int) -> tuple[dict[int, Any], dict[int, Any]]:

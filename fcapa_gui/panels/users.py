@@ -12,10 +12,12 @@ from fcapa_model.drops import reshuffled
 from ..state.workspace import Workspace
 from ..views.panel import Panel
 from ..widgets.basics import action_button, column, label, row, tooltip
+from .folded.fold import Fold
 from .user_model import NAME, WEIGHT, UserModel
 
 _WIDEST = (
     "██User 88", "not served", "-88.88", "88.88", "-88.88", "Weight", "SINR (dB)", "Polarization", "8.88e-88",
+    "Target",
 )  # fmt: skip
 
 
@@ -39,13 +41,15 @@ class Users(Panel):
         table.selectionModel().currentRowChanged.connect(self._select)
 
         self.add = self._action("Add", "Add a user at a random place in the region.", "Ctrl+U")
-        self.remove = self._action("Remove", "Remove the selected users.", "Del")
+        self.remove = self._action("Remove", "Remove the selected users, or the selected scatterer.", "Del")
         self.reshuffle = self._action("Reshuffle", "Draw new positions for all users.", "Ctrl+R")
         self.add.triggered.connect(self._add)
         self.remove.triggered.connect(self._remove)
         self.reshuffle.triggered.connect(self._reshuffle)
         buttons = map(action_button, (self.add, self.remove, self.reshuffle))
-        layout = column(row(label("Users", bold=True), None, *buttons), table, stretch=table)
+        self.fold = Fold(workspace)
+        table.pressed.connect(lambda: workspace.choose(scatterer=None))
+        layout = column(row(label("Users", bold=True), None, *buttons), table, self.fold, stretch=table)
         layout.setContentsMargins(8, 2, 4, 4)
         self.setLayout(layout)
 
@@ -60,6 +64,7 @@ class Users(Panel):
             workspace.users_result,
             workspace.playback.is_current,
             workspace.selected,
+            workspace.selected_scatterer,
         )
 
     def draw(self) -> None:
@@ -74,7 +79,7 @@ class Users(Panel):
         self.table.verticalHeader().setVisible(
             any(user.name for user in self.workspace.document.scenario.users)
         )
-        self.remove.setEnabled(self.model.rowCount() > 1)
+        self.remove.setEnabled(self.model.rowCount() > 1 or self.workspace.selected_scatterer is not None)
         if self.table.currentIndex().row() != selected:
             flags = QItemSelectionModel.SelectionFlag.ClearAndSelect | QItemSelectionModel.SelectionFlag.Rows
             self.table.selectionModel().setCurrentIndex(self.model.index(selected, NAME), flags)
@@ -98,6 +103,9 @@ class Users(Panel):
             self.workspace.choose(selected=len(users))
 
     def _remove(self) -> None:
+        if self.workspace.selected_scatterer is not None:
+            self.workspace.remove_scatterer()
+            return
         doomed = {index.row() for index in self.table.selectionModel().selectedRows()} or {
             self.workspace.selected
         }

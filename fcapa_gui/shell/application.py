@@ -73,7 +73,7 @@ def run(scenario: Scenario, path: str | None, screenshot: str | None, signals: S
 
 def _is_settled(window: MainWindow, deadline: float) -> bool:
     workspace = window.workspace
-    known = workspace.costly.radiated is not None and workspace.playback.run.frozen_arpu is not None
+    known = workspace.costly.radiated is not None and workspace.playback.run.frozen_score is not None
     waited = known or time.monotonic() > deadline
     state = workspace.playback.state
     return state is State.FAILED or (state is State.SOLVED and waited and not workspace.is_dirty)

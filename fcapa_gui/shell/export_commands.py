@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtWidgets import QApplication, QWidget
 
-from fcapa_model import Result, result_at, save_mesh, save_result
+from fcapa_model import Result, result_at, save_mesh, save_paths, save_result
 from fcapa_model.files.dipoles import save_dipoles
 from fcapa_model.files.disk import write_csv
 from fcapa_model.files.results import python_script
@@ -60,6 +60,17 @@ class ExportCommands:
         result = self._result()
         if result and (path := self._ask("dipoles", ".csv", "Tables")):
             self._in_background(lambda: f"Exported {path}: {save_dipoles(result, path)} dipoles")
+
+    def paths(self) -> None:
+        users = self._workspace.document.scenario.users
+        if not any(user.paths for user in users):
+            self._workspace.problem.emit(
+                "No user has paths of its own. Scatterers are saved with the scenario."
+            )
+        elif path := self._ask("paths", ".csv", "Tables"):
+            with reporting(self._workspace):
+                save_paths(users, path)
+                announce(self._workspace, f"Exported {path}")
 
     def copy_as_python(self) -> None:
         if result := self._result():

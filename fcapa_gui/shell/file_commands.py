@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 from fcapa_model import InputError, load_scenario, save_scenario
 from fcapa_model.files.disk import naming
 from fcapa_model.files.height_maps import read_height_table
+from fcapa_model.files.path_tables import read_path_table
 from fcapa_model.files.tables import TABLE_SUFFIXES
 from fcapa_model.files.user_tables import UserTable, parse_user_table, read_user_table
 
@@ -92,6 +93,11 @@ class FileCommands:
         if chosen := path or prompts.ask_to_open(self._window, "Import users", prompts.TABLES):
             self._take_users(lambda: read_user_table(chosen), chosen.name)
 
+    def import_paths(self) -> None:
+        if path := prompts.ask_to_open(self._window, "Import paths", prompts.TABLES):
+            users = self._document.scenario.users
+            self._take_users(lambda: read_path_table(path, users), path.name, "Import paths")
+
     def paste_users(self) -> None:
         def read() -> UserTable:
             with naming("the clipboard"):
@@ -132,10 +138,10 @@ class FileCommands:
         answer = prompts.ask(self._window, f"In which unit are the heights of {path.name}?", *_HEIGHT_UNITS)
         return None if answer is None else _HEIGHT_UNITS[answer]
 
-    def _take_users(self, read: Callable[[], UserTable], source: str) -> None:
+    def _take_users(self, read: Callable[[], UserTable], source: str, title: str = "Import users") -> None:
         with reporting(self._workspace):
             users, understood = read()
-            if self._document.edit("Import users", users=users):
+            if self._document.edit(title, users=users):
                 announce(self._workspace, f"Read {source}: {understood}")
 
     def _save_to(self, path: Path) -> bool:

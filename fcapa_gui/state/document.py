@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from fcapa_model import InputError, Scenario, User
+from fcapa_model import InputError, Scatterer, Scenario, User
 
 _UNDO_LIMIT = 200
 
@@ -72,6 +72,9 @@ class Document(QObject):
     def users_with(self, index: int, **changes: Any) -> Sequence[User | dict[str, Any]]:
         """The users with one changed, for `edit` or `preview` to validate."""
         return [dict(user) | changes if k == index else user for k, user in enumerate(self.scenario.users)]
+
+    def scatterers_with(self, index: int, **changes: Any) -> Sequence[Scatterer | dict[str, Any]]:
+        return [dict(one) | changes if n == index else one for n, one in enumerate(self.scenario.scatterers)]
 
     def reset(self, scenario: Scenario, path: Path | None, *, saved: bool = True) -> None:
         """Start on another document."""

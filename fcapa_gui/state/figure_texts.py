@@ -3,17 +3,25 @@
 import math
 
 from fcapa_model import RadiatedPower, Result
+from fcapa_model.analysis.goals import goal_of
 from fcapa_model.analysis.power import PowerBudget
+from fcapa_model.physics.watts import watts_of
 
 FIGURES = {
     "arpu": (
         "ARPU, bit/s/Hz",
         "The mean of the users' rates in bit/s/Hz, integrated over the surface shown.",
     ),
+    "min_rate": ("Smallest rate, bit/s/Hz", "The smallest rate among the users that have a weight."),
+    "power": (
+        "Least power",
+        "The power that meets every target: the input in the coupled model, and nominal in the paper's.",
+    ),
     "gain": (
         "Gain over flat",
-        "ARPU in bit/s/Hz above a flat, rigid aperture with the same footprint and solver.",
+        "The rate in bit/s/Hz above that of a flat, rigid aperture with the same footprint and solver.",
     ),
+    "saved": ("Saved over flat", "How much less power this takes than a flat, rigid aperture does."),
     "stretch": ("Stretch", "The surface's area ÷ its footprint, which is how far the material must stretch."),
     "slope": ("Largest slope", "The largest ‖∇g‖ anywhere on the surface, where 1 is 45°."),
     "served": ("Users served", "How many users get a rate, since the best sum can leave some out."),
@@ -56,7 +64,25 @@ def difference_text(value: float, beside: float) -> str:
     return figure_text(value, "+")
 
 
-def watts_text(watts: float) -> str:
+def gain_text(result: Result, score: float, over: float) -> str:
+    """How much better one score of the result's objective is than another."""
+    goal = goal_of(result.scenario)
+    return difference_text(goal.gain(score, over), 1.0 if goal.lower_is_better else goal.score(result))
+
+
+def score_text(result: Result) -> str:
+    """The objective's figure with its name, for a heading."""
+    goal = goal_of(result.scenario)
+    if goal.lower_is_better:
+        return watts_text(watts_of(result.total_power_a2), with_dbm=False)
+    return f"{goal.title} {figure_text(goal.score(result))}"
+
+
+def decibel_text(decibels: float) -> str:
+    return f"{round(max(decibels, -999)) + 0} dB".replace("-", "−")
+
+
+def watts_text(watts: float, with_dbm: bool = True) -> str:
     """In W with a prefix, and in dBm."""
     if watts <= 0:
         return "0 W"
@@ -64,18 +90,24 @@ def watts_text(watts: float) -> str:
     scaled = (
         f"{watts / 1000**thousands:.3g} {_PREFIXES[thousands]}" if thousands in _PREFIXES else f"{watts:.3g} "
     )
+    if not with_dbm:
+        return f"{scaled}W"
     return f"{scaled}W, {10 * math.log10(watts) + 30:.1f} dBm".replace("-", "−")
 
 
 def figure_texts(
-    result: Result, flat_arpu: float, radiated: RadiatedPower | str | None, budget: PowerBudget | None = None
+    result: Result, flat_score: float, radiated: RadiatedPower | str | None, budget: PowerBudget | None = None
 ) -> dict[str, str]:
     costly = ["…" if radiated is None else "n/a"] * 2
     if isinstance(radiated, RadiatedPower):
         costly = [figure_text(radiated.ratio), figure_text(radiated.arpu_at_equal_power)]
+    gain = gain_text(result, goal_of(result.scenario).score(result), flat_score)
     return {
         "arpu": figure_text(result.arpu),
-        "gain": difference_text(result.arpu - flat_arpu, result.arpu),
+        "min_rate": figure_text(result.min_rate),
+        "power": watts_text(watts_of(result.total_power_a2), with_dbm=False),
+        "gain": gain,
+        "saved": gain if math.isnan(flat_score) else f"{gain} dB",
         "stretch": f"{result.stretch:.2f}×",
         "slope": f"{result.max_slope:.2f}",
         "served": f"{result.served.sum()} of {len(result.rates)}",

@@ -215,7 +215,7 @@ class Playback(QObject):
             return
         self.shown = frame = wanted.glide.pop(0)
         self.run = Run(wanted.scenario, preview=True, steps=list(frame.history))
-        self.run.flat_arpu, self.run.frozen_arpu = wanted.flat_arpu, wanted.frozen_arpu
+        self.run.flat_score, self.run.frozen_score = wanted.flat_score, wanted.frozen_score
         self.run.finish(frame)
         self.changed.emit()
 

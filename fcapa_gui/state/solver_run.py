@@ -10,6 +10,7 @@ import numpy as np
 
 from fcapa_model import Iteration, Result, Scenario, evaluate, result_at, solve
 from fcapa_model.analysis.baselines import baseline
+from fcapa_model.analysis.goals import goal_of
 from fcapa_model.analysis.schemes import Bench
 from fcapa_model.solvers.frozen import is_trained
 
@@ -40,8 +41,9 @@ class Run:
     """Iterations with their figures checked on the fine rule. Only these are ever shown as a surface."""
     glide: list[Result] = field(default_factory=list)
     """Surfaces on the way from `glides_from`, each with its own true figures."""
-    flat_arpu: float = math.nan
-    frozen_arpu: float | None = None
+    flat_score: float = math.nan
+    """A score is the figure of the scenario's objective."""
+    frozen_score: float | None = None
     """None until it is known, and NaN if it cannot be."""
     morphing: Result | None = None
     """With Freeze on, what the sheet would do without it."""
@@ -52,11 +54,11 @@ class Run:
         """Each iteration up to `last`, checked where it has been."""
         return [self.frames.get(step.index, step) for step in self.steps[: last + 1]]
 
-    def set_flat(self, arpu: float) -> None:
-        self.flat_arpu = arpu
+    def set_flat(self, score: float) -> None:
+        self.flat_score = score
 
-    def set_frozen(self, arpu: float) -> None:
-        self.frozen_arpu = arpu
+    def set_frozen(self, score: float) -> None:
+        self.frozen_score = score
 
     def set_morphing(self, result: Result) -> None:
         self.morphing = result
@@ -100,7 +102,9 @@ class SolveJob:
 
     def _baseline(self, scheme: str) -> float:
         """NaN where there is none: for example, a user stands where the flat aperture would."""
-        return baseline(scheme, Bench(self._scenario, None, self._task.cancelled)).arpu
+        return goal_of(self._scenario).score(
+            baseline(scheme, Bench(self._scenario, None, self._task.cancelled))
+        )
 
     def _on_surface_of(self, other: Result) -> Result:
         return evaluate(self._scenario, other.surface.control_points_m, cancelled=self._task.cancelled)

@@ -22,6 +22,8 @@ class Choices:
     """What the user has chosen to look at. None of it changes a result."""
 
     selected: int = 0
+    scatterer: int | None = None
+    """The one that was picked after any user, and that Remove then acts on."""
     colouring: str = "height"
     overlays: frozenset[str] = frozenset({"contours", "band", "directions", "height_map"})
     """What is drawn on and around the surface."""
@@ -67,6 +69,11 @@ class Workspace(QObject):
         return min(self.choices.selected, len(self.document.scenario.users) - 1)
 
     @property
+    def selected_scatterer(self) -> int | None:
+        index = self.choices.scatterer
+        return index if index is not None and index < len(self.document.scenario.scatterers) else None
+
+    @property
     def users_result(self) -> Result | None:
         """The result whose rates may stand beside the document's users: current, or about to be replaced."""
         shown = self.playback.shown
@@ -84,6 +91,13 @@ class Workspace(QObject):
     def pin(self) -> None:
         if self.playback.is_current:
             self.choose(pinned=self.playback.shown)
+
+    def remove_scatterer(self) -> None:
+        """The next one is selected in its place, so that a second Del does not take a user by surprise."""
+        index = self.selected_scatterer
+        kept = [one for n, one in enumerate(self.document.scenario.scatterers) if n != index]
+        if index is not None and self.document.edit("Remove scatterer", scatterers=kept):
+            self.choose(scatterer=min(index, len(kept) - 1) if kept else None)
 
     def mark_dirty(self) -> None:
         if not self._timer.isActive():

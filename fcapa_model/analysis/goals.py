@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 
 from ..physics.watts import watts_of
 from ..scenario import Scenario
+from ..solvers.result import Result
 
 
 class Figures(Protocol):
@@ -53,3 +54,9 @@ GOALS = {
 
 def goal_of(scenario: Scenario) -> Goal:
     return GOALS[scenario.solver.objective]
+
+
+def nominal_power_a2(result: Result) -> float:
+    """The budget, or where the objective has none, the power in use."""
+    has_budget = result.scenario.solver.objective != "min_power"
+    return result.scenario.radio.power_a2 if has_budget else result.total_power_a2

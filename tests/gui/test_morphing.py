@@ -36,7 +36,7 @@ def test_the_gain_is_split_by_the_frozen_shape_also_during_a_drag(start):
         having, changing = rows["frozen"] - rows["capa"], rows["fcapa"] - rows["frozen"]
         return f"{having:+.2f} is from having a shape and {round(changing, 2) + 0:+.2f} from changing it"
 
-    start.until(lambda: start.playback.run.frozen_arpu)
+    start.until(lambda: start.playback.run.frozen_score)
     assert expected() in strip_of(start).line.text() and not strip_of(start).area.isVisible()
     start.drag_user(0, (40, 0), release=False)
     start.until(lambda: start.playback.shown.scenario == start.scenario)

@@ -249,7 +249,7 @@ def test_either_view_can_be_enlarged_alone_and_back(app):
         assert camera.metres_per_pixel() < scale / 1.5 and stage.panes[view].rect == QRectF(stage.rect())
         assert scene.frame.buttons[view].text() == "Show both" and not scene.frame.buttons[other].isVisible()
         if view == "surface":
-            assert stage.world.user_at(hidden_user) is None
+            assert stage.world.object_at(hidden_user) is None
         else:
             assert np.abs(app.colour_at(app.user_pixel(3)) - user_colour(3).getRgb()[:3]).max() < 40
         app.click(scene.frame.buttons[view])

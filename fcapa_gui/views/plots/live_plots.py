@@ -8,6 +8,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QHBoxLayout
 
 from fcapa_model import Result
+from fcapa_model.analysis.goals import goal_of
 
 from ...state.solver_run import Run
 from ...state.workspace import Workspace
@@ -48,22 +49,27 @@ class ArpuPlot(_ByIteration):
             line.hide()
 
     def show_run(self, run: Run, last: int, pinned: Result | None, colour: str, theme: Theme) -> None:
-        rates = [step.arpu for step in run.figures(last)]
+        goal = goal_of(run.scenario)
+        self.name = f"{goal.title} by iteration"
+        self.set_heading(self.name)
+        self.set_labels("Iteration", goal.unit)
+        rates = [goal.score(step) for step in run.figures(last)]
         self.table = (
-            ("iteration", "arpu", "flat_arpu"),
-            [(n, rate, run.flat_arpu) for n, rate in enumerate(rates)],
+            ("iteration", goal.column, f"flat_{goal.column}"),
+            [(n, rate, run.flat_score) for n, rate in enumerate(rates)],
         )
-        levels = [step.arpu for step in run.steps]
-        for line, level in ((self.flat, run.flat_arpu), (self.pinned, pinned.arpu if pinned else math.nan)):
+        levels = [goal.score(step) for step in run.steps]
+        final, kept = levels[-1], goal.score(pinned) if pinned else math.nan
+        for line, level in ((self.flat, run.flat_score), (self.pinned, kept)):
             line.setVisible(math.isfinite(level))
             if math.isfinite(level):
                 line.setValue(level)
                 # The label goes on the side that the curve does not end on.
-                line.label.anchors = [(1, 0.15 if run.steps[-1].arpu > level else 0.85)] * 2
+                line.label.anchors = [(1, 0.15 if final > level else 0.85)] * 2
                 line.label.updatePosition()
                 levels.append(level)
         low, high = min(levels), max(levels)
-        pad = 0.22 * (high - low) or 0.05 * high or 1
+        pad = 0.22 * (high - low) or 0.05 * abs(high) or 1
         self.set_ticks("left", [(n, tick_text(n)) for n in ticks(low - pad, high + pad, 5)])
         self._show(run, range(len(rates)), rates, (low - pad, high + pad), colour)
 
@@ -80,9 +86,14 @@ class ConvergencePlot(_ByIteration):
         super().__init__("Change per iteration", "bit/s/Hz")
 
     def show_run(self, run: Run, last: int, colour: str) -> None:
-        changes = np.abs(np.diff([step.weighted_rate for step in run.steps]))
-        self.table = ("iteration", "weighted_rate_change"), list(enumerate(changes[:last].tolist(), 1))
-        floor = _SMALLEST_CHANGE * min(1.0, run.steps[-1].weighted_rate or 1.0)
+        goal = goal_of(run.scenario)
+        climbed, values = goal.column, [goal.score(step) for step in run.steps]
+        if run.scenario.solver.objective == "sum_rate":
+            climbed, values = "weighted_rate", [step.weighted_rate for step in run.steps]
+        changes = np.abs(np.diff(values))
+        self.set_labels("Iteration", goal.difference_unit)
+        self.table = ("iteration", f"{climbed}_change"), list(enumerate(changes[:last].tolist(), 1))
+        floor = _SMALLEST_CHANGE * min(1.0, abs(values[-1]) or 1.0)
         powers = np.log10(np.maximum(changes, floor))
         low, high = (math.floor(powers.min()), math.ceil(powers.max())) if len(powers) else (-3, 0)
         decades = range(high, low - 1, -math.ceil((high - low + 1) / 5))

@@ -6,6 +6,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter, QPen, QRegion
 
+from fcapa_model import Scenario
 from fcapa_model.arrays import Mask, Real
 
 from ...state.workspace import Choices
@@ -18,6 +19,7 @@ from .colour_bar import paint_colour_bar
 from .height_map import paint_height_map
 from .lettering import RIGHTWARD, UPWARD, Lettering
 from .panes import Pane
+from .path_lines import mark_scatterers, paint_paths
 from .world import CROWD, World, user_radius_px
 
 _LABELLED_USERS = 60
@@ -78,18 +80,22 @@ def annotate_users(
     pane: Pane,
     world: World,
     choices: Choices,
-    names: Sequence[str],
+    scenario: Scenario,
     served: Mask,
     selected: int,
 ) -> None:
-    theme, project = choices.theme, world.camera.project
+    theme, project, names = choices.theme, world.camera.project, scenario.user_names
     if choices.field_map and pane.bars:
         paint_colour_bar(Lettering(painter, pane.bars[0], theme), choices.field_map.legend)
     lettering = Lettering(painter, pane.scene, theme)
     paint_axes(lettering, world.camera)
+    strengths = paint_paths(lettering, world, scenario, selected)
     if len(names) == len(world.positions):
         _mark_users(lettering, names, project(world.positions), served, selected)
+    mark_scatterers(lettering, world, choices.scatterer)
     lettering.label("Aperture", project(np.zeros(3)), theme.text)
+    for text, pixel in strengths:
+        lettering.label(text, pixel, user_colour(selected), always=False)
     if world.region is not None:
         corner = np.array([world.region[0, 0], *world.region[1, 1:]])
         lettering.label("User region", project(corner), theme.accent, always=False)

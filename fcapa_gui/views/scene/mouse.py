@@ -1,7 +1,8 @@
-"""The mouse in the 3D view: it drags a user where there is one, and moves the camera elsewhere."""
+"""The mouse in the 3D view: it drags a user or a scatterer where there is one, and moves the camera elsewhere."""
 
 from dataclasses import dataclass
 
+import numpy as np
 from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
@@ -18,7 +19,8 @@ _VERTICAL = Qt.KeyboardModifier.ShiftModifier | Qt.KeyboardModifier.ControlModif
 
 @dataclass
 class _Drag:
-    user: int
+    kind: str
+    index: int
     pixel: QPointF
     start: Real
     vertical: bool
@@ -46,36 +48,40 @@ class MouseLayer(QWidget):
         if self._drag:
             return
         self._previous = pixel = event.position()
-        user = self._world.user_at(pixel) if event.button() == Qt.MouseButton.LeftButton else None
-        if user is None:
+        found = self._world.object_at(pixel) if event.button() == Qt.MouseButton.LeftButton else None
+        if found is None:
             self._camera = self._camera_at(pixel)
             return
-        self._drag = _Drag(user, pixel, self._world.positions[user], bool(event.modifiers() & _VERTICAL))
+        self._drag = _Drag(*found, pixel, self._position(*found), bool(event.modifiers() & _VERTICAL))
         self.setCursor(Qt.CursorShape.ClosedHandCursor)
-        self._workspace.choose(selected=user)
+        if self._drag.kind == "user":
+            self._workspace.choose(selected=self._drag.index, scatterer=None)
+        else:
+            self._workspace.choose(scatterer=self._drag.index)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         pixel, vertical = event.position(), bool(event.modifiers() & _VERTICAL)
         if self._drag:
-            self._move_user(self._drag, pixel, vertical)
+            self._move(self._drag, pixel, vertical)
         elif self._camera:
             turning = event.buttons() == Qt.MouseButton.LeftButton and not vertical
             (self._camera.turn if turning else self._camera.pan)(pixel - self._previous)
             self.view_changed.emit()
         else:
-            over_user = self._world.user_at(pixel) is not None
-            self.setCursor(Qt.CursorShape.OpenHandCursor if over_user else Qt.CursorShape.ArrowCursor)
+            over_one = self._world.object_at(pixel) is not None
+            self.setCursor(Qt.CursorShape.OpenHandCursor if over_one else Qt.CursorShape.ArrowCursor)
         self._previous = pixel
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self._camera = None
         if self._drag and event.button() == Qt.MouseButton.LeftButton:
+            title = f"Move {self._drag.kind}"
             self._end_drag()
-            self._workspace.document.commit("Move user")
+            self._workspace.document.commit(title)
             self.view_changed.emit()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if self._world.user_at(event.position()) is not None:
+        if self._world.object_at(event.position()) is not None:
             self.mousePressEvent(event)
         elif camera := self._camera_at(event.position()):
             camera.reset()
@@ -94,16 +100,26 @@ class MouseLayer(QWidget):
         else:
             super().keyPressEvent(event)
 
-    def _move_user(self, drag: _Drag, pixel: QPointF, vertical: bool) -> None:
+    def _move(self, drag: _Drag, pixel: QPointF, vertical: bool) -> None:
         document = self._workspace.document
         if vertical != drag.vertical:
             drag.pixel = self._previous
-            drag.start = document.scenario.positions_m[drag.user]
+            drag.start = self._position(drag.kind, drag.index)
             drag.vertical = vertical
         drag.moved |= (pixel - drag.pixel).manhattanLength() > _CLICK_SLACK_PX
         if drag.moved:
             position = self._world.dragged(drag.start, pixel - drag.pixel, vertical)
-            document.preview(users=document.users_with(drag.user, position_m=position.tolist()))
+            if drag.kind == "user":
+                document.preview(users=document.users_with(drag.index, position_m=position.tolist()))
+            else:
+                document.preview(
+                    scatterers=document.scatterers_with(drag.index, position_m=position.tolist())
+                )
+
+    def _position(self, kind: str, index: int) -> Real:
+        scenario = self._workspace.document.scenario
+        objects = scenario.users if kind == "user" else scenario.scatterers
+        return np.array(objects[index].position_m)
 
     def _drop_if_overtaken(self) -> None:
         """A shortcut such as undo can change the users in mid-drag."""

@@ -99,11 +99,12 @@ class Lines(Shape):
 
 
 class Balls(Shape):
-    def __init__(self, renderer: Any) -> None:
+    def __init__(self, renderer: Any, rounded: bool = True) -> None:
         super().__init__(renderer, lit=True)
+        self._rounded = rounded
 
     def show(self, centres: Real, radius: float, colours: NDArray[np.uint8]) -> None:
-        points, faces = _ball(12 if len(centres) <= 300 else 4)
+        points, faces = _ball(12 if self._rounded and len(centres) <= 300 else 4)
         cells = (faces + len(points) * np.arange(len(centres))[:, None, None]).reshape(-1, 3)
         colours = np.broadcast_to(colours, (len(centres), 3)).repeat(len(points), axis=0)
         self._set(centres[:, None] + radius * points, cells, colours, np.tile(points, (len(centres), 1)))

@@ -15,7 +15,7 @@ from fcapa_model import Result
 from fcapa_model.analysis.schemes import SCHEMES
 from fcapa_model.arrays import Mask, Real
 
-from ...state.figure_texts import figure_text
+from ...state.figure_texts import score_text
 from ...state.playback import State
 from ...state.workspace import Workspace
 from ..panel import Panel
@@ -127,8 +127,8 @@ class Stage(Panel):
             annotate_surface(painter, pane, self.closeup, choices)
         if pane := self.panes.get("users"):
             paint_frame(painter, pane, theme, self._users_heading(), self.button_width)
-            names = workspace.document.scenario.user_names
-            annotate_users(painter, pane, self.world, choices, names, self.served(), workspace.selected)
+            scenario = workspace.document.scenario
+            annotate_users(painter, pane, self.world, choices, scenario, self.served(), workspace.selected)
         painter.setClipping(False)
         # At a fractional display scale OpenGL's picture can be a pixel short of the widget.
         painter.setPen(QPen(QColor(theme.base), 3))
@@ -180,10 +180,12 @@ class Stage(Panel):
         if self._recorded or playback.state is not State.SOLVED:
             parts.append(f"iteration {result.iterations}")
         xi = result.scenario.aperture.morph_range_wavelengths
-        return [*parts, f"ξ = {xi:g}λ", f"ARPU {figure_text(result.arpu)}"]
+        return [*parts, f"ξ = {xi:g}λ", score_text(result)]
 
     def _users_heading(self) -> list[str]:
         camera = self.world.camera
+        if self.workspace.document.scenario.users[self.workspace.selected].paths:
+            return ["Users", "dashed paths stay put when their user moves"]
         if camera.is_square_on and camera.elevation == 0:
             return ["Users", "drag to move"]
         return ["Users", "drag to move", "Shift+drag for height"]

@@ -1,12 +1,13 @@
-"""The right viewport: the aperture and its users over a ground grid."""
+"""The right viewport: the aperture, its users and the scatterers over a ground grid."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from PySide6.QtCore import QPointF
 
 from fcapa_model import Scenario
 from fcapa_model.arrays import Mask, Real
+from fcapa_model.physics.multipath import scatterer_positions
 
 from ...state.field_map import FieldMap
 from ...theme import Theme, user_colour
@@ -17,6 +18,7 @@ from .shapes import Balls, Lines, Sheet, blend, polylines, rgb
 
 CROWD = 16
 """More users than this are drawn smaller, and go by number."""
+SCATTERER_PX = 7.0
 _REACH_PX = 13.0
 _LEAST_TILT = 0.12
 
@@ -31,7 +33,9 @@ class World:
         self.camera = Camera(122, 27)
         self.lines, self.users, self.plane = Lines(renderer), Balls(renderer), Sheet(renderer, lit=False)
         self.plane.actor.GetProperty().SetOpacity(0.85)
+        self.scatterers = Balls(renderer, rounded=False)
         self.positions: Real = np.zeros((0, 3))
+        self.scatterer_positions: Real = np.zeros((0, 3))
         self.region: Real | None = None
 
     def fit(self, scenario: Scenario) -> None:
@@ -40,6 +44,8 @@ class World:
 
     def show(self, scenario: Scenario, served: Mask, theme: Theme, scale: float) -> None:
         self.positions = positions = scenario.positions_m
+        self.scatterer_positions = places = scatterer_positions(scenario.scatterers)
+        direct = served & [user.line_of_sight for user in scenario.users]
         colours = np.array([rgb(user_colour(k)) for k in range(len(positions))])
         (left, near, ground), (right, far, _) = self.camera.box
         step = tick_step(float(np.ptp(self.camera.box, axis=0).max()), 7)
@@ -52,7 +58,8 @@ class World:
             (np.array(grid), blend(rgb(theme.line), theme.base, 0.55)),
             (np.concatenate([outline, [[(0, 0, -z), (0, 0, ground)]]]), rgb(theme.text)),
             (np.stack([positions, feet], axis=1), blend(colours, theme.base, 0.8)),
-            (np.stack([0 * positions, positions], axis=1)[served], blend(colours[served], theme.base, 0.3)),
+            (np.stack([0 * positions, positions], axis=1)[direct], blend(colours[direct], theme.base, 0.3)),
+            (np.stack([places, places * (1, 1, 0) + (0, 0, ground)], axis=1), rgb(theme.muted)),
         ]
         if self.region is not None:
             ends = corners(self.region)
@@ -61,6 +68,10 @@ class World:
         self.lines.show(groups, scale)
         colours[~served] = blend(colours[~served], theme.base, 0.45)
         self.users.show(positions, user_radius_px(len(positions)) * self.camera.metres_per_pixel(), colours)
+        if len(places):
+            self.scatterers.show(places, SCATTERER_PX * self.camera.metres_per_pixel(), rgb(theme.muted))
+        else:
+            self.scatterers.hide()
 
     def show_field(self, field: FieldMap | None) -> None:
         if field is None:
@@ -68,15 +79,20 @@ class World:
         else:
             self.plane.show(field.points, field.decibels, field.legend.colours, field.legend.limits)
 
-    def user_at(self, pixel: QPointF) -> int | None:
-        if not len(self.positions) or not self.camera.rect.contains(pixel):
+    def object_at(self, pixel: QPointF) -> tuple[Literal["user", "scatterer"], int] | None:
+        users, points = len(self.positions), np.vstack([self.positions, self.scatterer_positions])
+        if not users or not self.camera.rect.contains(pixel):
             return None
-        distances = np.linalg.norm(self.camera.project(self.positions) - (pixel.x(), pixel.y()), axis=1)
-        covering = np.flatnonzero(distances <= user_radius_px(len(self.positions)))
+        distances = np.linalg.norm(self.camera.project(points) - (pixel.x(), pixel.y()), axis=1)
+        covering = np.flatnonzero(distances <= user_radius_px(users))
         if len(covering):
             # Of the balls under the mouse, the one in front is the one that is seen.
-            return int(covering[(self.positions[covering] @ self.camera.axes[2]).argmax()])
-        return int(distances.argmin()) if distances.min() <= _REACH_PX else None
+            index = int(covering[(points[covering] @ self.camera.axes[2]).argmax()])
+        elif distances.min() <= _REACH_PX:
+            index = int(distances.argmin())
+        else:
+            return None
+        return ("user", index) if index < users else ("scatterer", index - users)
 
     def dragged(self, start: Real, by: QPointF, vertical: bool) -> Real:
         """Where a user at `start` goes when its image moves by some pixels: level, or straight up.

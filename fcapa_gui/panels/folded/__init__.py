@@ -1,0 +1,1 @@
+"""The controls that stay folded away under the users until they are wanted."""

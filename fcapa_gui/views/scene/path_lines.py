@@ -1,0 +1,68 @@
+"""The selected user's paths and the scatterers' names, painted over the view of the users."""
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, Qt
+from PySide6.QtGui import QColor, QPen
+
+from fcapa_model import Scenario
+from fcapa_model.analysis.paths import path_strengths
+from fcapa_model.arrays import Real
+
+from ...state.figure_texts import decibel_text
+from ...theme import user_colour
+from .lettering import Lettering
+from .world import SCATTERER_PX, World
+
+_RANGE_DB = 30.0
+_THINNEST_PX, _THICKEST_PX = 0.6, 3.6
+_LABELLED = 6
+"""Of the strongest paths."""
+
+
+def paint_paths(lettering: Lettering, world: World, scenario: Scenario, user: int) -> list[tuple[str, Real]]:
+    """A line is as thick as its path is strong. Returns the strengths to write, with their pixels.
+
+    A user's own path is known only by where it leaves for, so it is a dashed ray that ends in a ring.
+    """
+    paths, painter = path_strengths(scenario, user), lettering.painter
+    centre, end = world.camera.project(np.array([(0, 0, 0), scenario.users[user].position_m]))
+    if not scenario.users[user].line_of_sight:
+        painter.setPen(QPen(QColor(lettering.theme.muted), 1, Qt.PenStyle.DotLine))
+        painter.drawLine(QLineF(*centre, *end))
+    elif len(paths) == 1:
+        return []
+    labels = []
+    for path in sorted(paths, key=lambda path: -path.decibels):
+        strength = max(0.0, 1 + path.decibels / _RANGE_DB)
+        colour, corner = user_colour(user), world.camera.project(_inside(path.point_m, world.camera.box))
+        colour.setAlphaF(0.35 + 0.45 * strength)
+        style = Qt.PenStyle.DashLine if path.kind == "own" else Qt.PenStyle.SolidLine
+        painter.setPen(QPen(colour, _THINNEST_PX + strength * (_THICKEST_PX - _THINNEST_PX), style))
+        stops = (centre, corner, end) if path.kind == "scatterer" else (centre, corner)
+        painter.drawPolyline([QPointF(*pixel) for pixel in stops])
+        if path.kind == "own":
+            painter.setPen(QPen(colour, 1.2))
+            painter.drawEllipse(QPointF(*corner), 3, 3)
+        labels.append(
+            (decibel_text(path.decibels), corner if path.kind == "own" else (centre + 2 * corner) / 3)
+        )
+    if not scenario.users[user].line_of_sight:
+        labels.insert(0, ("blocked", (centre + 2 * end) / 3))
+    return labels[:_LABELLED]
+
+
+def mark_scatterers(lettering: Lettering, world: World, selected: int | None) -> None:
+    pixels = world.camera.project(world.scatterer_positions)
+    if selected is not None and selected < len(pixels):
+        lettering.painter.setPen(QPen(QColor(lettering.theme.text), 1.2, Qt.PenStyle.DotLine))
+        lettering.painter.drawEllipse(QPointF(*pixels[selected]), SCATTERER_PX + 4, SCATTERER_PX + 4)
+    for n, pixel in enumerate(pixels):
+        lettering.label(
+            f"Scatterer {n + 1}", pixel, lettering.theme.muted, always=n == selected or len(pixels) < 5
+        )
+
+
+def _inside(point: Real, box: Real) -> Real:
+    """The point, or where the ray to it from the aperture leaves the box."""
+    outside = point != point.clip(*box)
+    return point * (point.clip(*box)[outside] / point[outside]).min(initial=1.0)
