@@ -12,7 +12,7 @@ FIGURES = {
         "ARPU, bit/s/Hz",
         "The mean of the users' rates in bit/s/Hz, integrated over the surface shown.",
     ),
-    "min_rate": ("Smallest rate, bit/s/Hz", "The smallest rate among the users that have a weight."),
+    "min_rate": ("Smallest rate", "In bit/s/Hz, among the users that have a weight."),
     "power": (
         "Least power",
         "The power that meets every target: the input in the coupled model, and nominal in the paper's.",

@@ -31,7 +31,6 @@ class Fold(QWidget):
         self.switch.setCheckable(True)
         self.switch.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.switch.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.switch.setStyleSheet("QToolButton { border: none; }")
         self.switch.toggled.connect(self._unfold)
         self.setLayout(column(self.switch, self.tabs))
         self._unfold(False)

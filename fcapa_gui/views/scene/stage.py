@@ -185,7 +185,7 @@ class Stage(Panel):
     def _users_heading(self) -> list[str]:
         camera = self.world.camera
         if self.workspace.document.scenario.users[self.workspace.selected].paths:
-            return ["Users", "dashed paths stay put when their user moves"]
+            return ["Users", "dashed paths stay put"]
         if camera.is_square_on and camera.elevation == 0:
             return ["Users", "drag to move"]
         return ["Users", "drag to move", "Shift+drag for height"]

@@ -1,0 +1,119 @@
+"""Scatterers, paths, drops and objectives in the real window."""
+
+import numpy as np
+import pytest
+from oracle import at, scene
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtTest import QTest
+
+from fcapa_gui.panels.user_model import TARGET
+from fcapa_gui.state.playback import State
+from fcapa_model import solve
+
+
+@pytest.fixture
+def pair(open_window):
+    app = open_window(scene(2, control_points=4))
+    app.playback.solve()
+    app.solved()
+    return app
+
+
+def test_a_scatterer_is_added_dragged_edited_removed_and_brought_back(pair):
+    app, fold = pair, pair.window.users.fold
+    assert not fold.tabs.isVisible()
+    app.command("Add scatterer")
+    first = app.solved()
+    assert fold.scatterers.isVisible() and fold.scatterers.table.rowCount() == 1
+
+    (added,), users = app.scenario.scatterers, app.scenario.users
+    start = QPointF(QPointF(*app.stage.world.camera.project(np.array(added.position_m))).toPoint())
+    app.drag(app.stage, start, (20, -8), release=False)
+    app.until(lambda: app.playback.state is State.PREVIEW and app.playback.shown.scenario == app.scenario)
+    app.mouse("release", app.stage, start + QPointF(20, -8))
+    (moved,) = app.scenario.scatterers
+    assert moved.position_m[:2] != added.position_m[:2] and app.scenario.users == users
+    assert first.arpu != app.solved().arpu == solve(app.scenario).arpu
+
+    table = fold.scatterers.table
+    table.item(0, 3).setText("2,5")
+    assert app.scenario.scatterers == (moved.replace(cross_section_m2=2.5),)
+    table.item(0, 0).setText("far")
+    assert "not a number" in app.banner and float(table.item(0, 0).text()) == moved.position_m[0]
+    app.until(app.window.isActiveWindow)
+    QTest.keyClick(app.stage.layer, Qt.Key.Key_Delete)
+    assert not app.scenario.scatterers and app.scenario.users == users
+    for _ in range(3):
+        app.command("Undo")
+    assert app.scenario.scatterers == (added,)
+
+
+def test_blocking_and_importing_paths(pair, answers, tmp_path):
+    app, tab = pair, pair.window.users.fold.paths
+    app.click(app.window.users.fold.switch)
+    app.window.users.fold.tabs.setCurrentWidget(tab)
+    app.until(tab.isVisible)
+    app.mouse("click", tab.blocked, QPointF(8, tab.blocked.height() / 2))
+    assert not app.solved().served[0] and "No path" in tab.footnote.text()
+    assert not app.window.scene.headline.morphing.serve.isVisible()
+
+    (tmp_path / "p.csv").write_text("user,x,y,z,gain_db,phase_deg\n1,-9,15,0,0,0\n1,9,15,0,-12,0\n")
+    answers.append(tmp_path / "p.csv")
+    app.command("Import paths")
+    assert app.solved().served[0] and "stay put" in tab.footnote.text()
+    assert [tab.table.item(line, 1).text() for line in range(2)] == ["0 dB", "−12 dB"]
+    paths = app.scenario.users[0].paths
+    app.drag_user(0, (15, 5))
+    assert app.scenario.users[0].paths == paths
+    app.click(tab.clear)
+    assert not app.scenario.users[0].paths
+
+
+def test_the_drops_make_and_reshuffle_users(pair):
+    app, fold = pair, pair.window.users.fold
+    fold.open_at(fold.drops)
+    app.until(fold.drops.isVisible)
+    app.type_into(fold.drops.region[0][0], "8")
+    app.type_into(fold.drops.region[0][1], "9")
+    app.type_into(fold.drops.paths, "2")
+    app.type_into(fold.drops.count, "3")
+    app.click(fold.drops.make)
+    made = app.scenario.users
+    app.command("Reshuffle")
+    for users in (made, app.scenario.users):
+        assert [(8 <= user.position_m[0] <= 9, len(user.paths)) for user in users] == [(True, 2)] * 3
+    assert app.scenario.users != made and fold.drops.isVisible()
+
+
+def test_serve_everyone_and_the_least_power(app):
+    headline, plots, tab = app.window.scene.headline, app.window.scene.plots, app.window.users.fold.objective
+    app.click(headline.morphing.serve)
+    result = app.solved()
+    assert result.served.all() and not headline.morphing.serve.isVisible() and tab.isVisible()
+    assert (
+        headline.values["min_rate"].text() == f"{result.min_rate:.2f}"
+        and not headline.values["arpu"].isVisible()
+    )
+
+    app.choose(tab.choice, "min_power")
+    app.type_into(tab.target, "6")
+    model = app.window.users.model
+    model.setData(model.index(2, TARGET), "1,5")
+    result = app.solved()
+    flat = solve(app.scenario.replace(aperture={"shape": "flat", "morph_range_wavelengths": 0}))
+    watts = 30 * np.pi * result.total_power_a2
+    assert result.rates[:3] == pytest.approx([6, 6, 1.5]) and not app.window.controls.power.box.isEnabled()
+    assert headline.values["power"].text() == f"{1000 * watts:.3g} mW"
+    assert (
+        headline.values["saved"].text()
+        == f"{10 * np.log10(flat.total_power_a2 / result.total_power_a2):+.2f} dB"
+    )
+    header, rows = plots.arpu.table
+    assert header[1] == "power_dbm" and rows[-1][1] == pytest.approx(10 * np.log10(1000 * watts))
+    panel = app.analysis("Compare")
+    app.until(lambda: app.workspace.costly.rows)
+    assert panel.table.item(0, 1).text() == f"{rows[-1][1]:.2f}"
+
+    app.document.edit("Stack the users", users=at((1, 20, 0), (1, 20, 0)))
+    app.until(lambda: app.playback.state is State.FAILED)
+    assert "User 1 and User 2" in app.banner
