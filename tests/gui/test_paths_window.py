@@ -96,6 +96,7 @@ def test_serve_everyone_and_the_least_power(app):
     )
 
     app.choose(tab.choice, "min_power")
+    app.until(tab.target.isEnabled)
     app.type_into(tab.target, "6")
     model = app.window.users.model
     model.setData(model.index(2, TARGET), "1,5")

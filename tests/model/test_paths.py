@@ -11,6 +11,8 @@ from oracle import ROOT, at, scene
 from fcapa_model import (
     Drops,
     InputError,
+    PropagationPath,
+    Scatterer,
     Scenario,
     compare,
     evaluate,
@@ -274,3 +276,14 @@ class TestSionna:
             self.users(a, np.array(tau) / 2, *angles)
         with pytest.raises(InputError, match="one antenna at each end"):
             self.users(a.repeat(2, axis=3), tau, *angles)
+
+
+def test_the_frozen_sample_of_format_2_opens_whole():
+    scenario = load_scenario(ROOT / "tests/data/format_2.toml")
+    assert (scenario.aperture.model, scenario.aperture.sheet_resistance_ohm) == ("coupled", 0.5)
+    assert (scenario.solver.objective, scenario.solver.target_rate) == ("min_power", 4)
+    assert scenario.drops == Drops(region_m=[[-8, 8], [10, 20], [-1, 2]], paths=3, scattered_db=-6)
+    assert scenario.scatterers == (Scatterer(position_m=(7, 9, 1), cross_section_m2=50, phase_deg=30),)
+    gate, other = scenario.users
+    assert (gate.line_of_sight, gate.target_rate, other.line_of_sight, other.paths) == (False, 2, True, ())
+    assert gate.paths == (PropagationPath(source_m=(-9, 15, 4), gain=0.3 - 0.4j),)
