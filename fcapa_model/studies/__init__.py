@@ -6,6 +6,16 @@ from .outputs import save_study
 from .runner import run_study
 from .settings import Study
 from .store import load_study
-from .summary import summarize
+from .summary import paired_differences, summarize
 
-__all__ = ["STUDIES", "Outcome", "Point", "Study", "load_study", "run_study", "save_study", "summarize"]
+__all__ = [
+    "STUDIES",
+    "Outcome",
+    "Point",
+    "Study",
+    "load_study",
+    "paired_differences",
+    "run_study",
+    "save_study",
+    "summarize",
+]

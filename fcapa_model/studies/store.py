@@ -22,8 +22,12 @@ RECORD_FORMAT = 1
 OWN_SCHEMES_FORMAT = 2
 """Adds `own_schemes`: each one's name and fingerprint, and never its code."""
 FIGURE_SUFFIXES = (".pdf", ".svg", ".png")
-_SUFFIXES = (".csv", "_drops.csv", *FIGURE_SUFFIXES, ".json", ".journal")
+_SUFFIXES: tuple[str, ...] = (".csv", "_drops.csv", *FIGURE_SUFFIXES, ".json", ".journal")
+_SUFFIXES += tuple(f"_differences{suffix}" for suffix in (".csv", *FIGURE_SUFFIXES))
 _SYNC_SECONDS = 5.0
+
+Origin = dict[str, Any]
+"""The "version" and the "libraries" of a run that is written out again."""
 
 _log = logging.getLogger(__name__)
 
@@ -36,7 +40,7 @@ def _identity(study: Study) -> dict[str, Any]:
     return identity
 
 
-def save_record(study: Study, folder: Path, finished: int, failed: int) -> None:
+def save_record(study: Study, folder: Path, finished: int, failed: int, origin: Origin | None = None) -> None:
     record = _identity(study) | {
         "libraries": {
             "python": platform.python_version(),
@@ -47,6 +51,7 @@ def save_record(study: Study, folder: Path, finished: int, failed: int) -> None:
         "outcomes": finished,
         "failed": failed,
     }
+    record |= origin or {}
     write_bytes(folder / f"{study.name}.json", json.dumps(record, indent=1).encode() + b"\n")
 
 
@@ -60,7 +65,7 @@ def load_study(path: PathLike, *, own_schemes: Iterable[SchemeFunction | OwnSche
         raise InputError("own_schemes: must be a list of functions")
     text = read_text(path)
     with naming(path):
-        record = _parse_record(text)
+        record = parse_record(text)
         if record is None:
             raise InputError("is not a study's record; give the NAME.json that a sweep wrote")
         if record.get("format") not in (RECORD_FORMAT, OWN_SCHEMES_FORMAT):
@@ -98,7 +103,7 @@ def _changed_schemes(study: Study, record: dict[str, Any]) -> list[str]:
     ]
 
 
-def _parse_record(text: str | bytes) -> dict[str, Any] | None:
+def parse_record(text: str | bytes) -> dict[str, Any] | None:
     with contextlib.suppress(ValueError, RecursionError):
         record = json.loads(text)
         if isinstance(record, dict) and isinstance(record.get("study"), dict):
@@ -116,7 +121,7 @@ def would_replace(study: Study, folder: PathLike, outcomes: int | None = None) -
     mine = _identity(study)
     for path in records:
         with writing(path), open(path, "rb") as file:
-            theirs = _parse_record(file.readline() if path.suffix == ".journal" else file.read())
+            theirs = parse_record(file.readline() if path.suffix == ".journal" else file.read())
         if theirs is None:
             return f"{path} is not a record that this program wrote"
         different = [key for key in mine["study"] if theirs["study"].get(key) != mine["study"][key]]
@@ -169,13 +174,10 @@ class Journal:
         self.finished: dict[tuple[float, int], list[Outcome]] = {}
         with writing(self._path):
             lines = self._path.read_bytes().split(b"\n")[1:] if self._path.exists() else []
-        for line in lines:
-            with contextlib.suppress(ValueError, TypeError, LookupError):
-                outcomes = [_outcome(*row) for row in json.loads(line)]
-                whole = tuple(outcome.scheme for outcome in outcomes) == study.schemes
-                # A failure may have been the machine's, so a resumed run tries it again.
-                if whole and not any(outcome.error for outcome in outcomes):
-                    self.finished[outcomes[0].value, outcomes[0].drop] = outcomes
+        for task, outcomes in journal_tasks(study, lines).items():
+            # A failure may have been the machine's, so a resumed run tries it again.
+            if not any(outcome.error for outcome in outcomes):
+                self.finished[task] = outcomes
         write_bytes(self._path, _line(_identity(study)) + b"".join(map(_task_line, self.finished.values())))
         with writing(self._path):
             self._file: BinaryIO = open(self._path, "ab")  # noqa: SIM115
@@ -191,6 +193,17 @@ class Journal:
     def close(self) -> None:
         with writing(self._path):
             self._file.close()
+
+
+def journal_tasks(study: Study, lines: Iterable[bytes]) -> dict[tuple[float, int], list[Outcome]]:
+    """The outcomes on each whole line, by value and drop."""
+    tasks = {}
+    for line in lines:
+        with contextlib.suppress(ValueError, TypeError, LookupError):
+            outcomes = [_outcome(*row) for row in json.loads(line)]
+            if tuple(outcome.scheme for outcome in outcomes) == study.schemes:
+                tasks[outcomes[0].value, outcomes[0].drop] = outcomes
+    return tasks
 
 
 def _outcome(*row: Any) -> Outcome:

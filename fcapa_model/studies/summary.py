@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from ..errors import InputError
 from .kind import Table, plain
 from .outcomes import Outcome, Point
 from .settings import Study
@@ -33,6 +34,35 @@ def summarize(study: Study, outcomes: Iterable[Outcome]) -> list[Point]:
     return points
 
 
+def paired_differences(study: Study, outcomes: Iterable[Outcome], reference: str) -> list[Point]:
+    """Each other scheme's figures minus the reference's, over the drops in which neither failed.
+
+    All schemes see the same drops, so most of the spread between drops cancels.
+    """
+    if reference not in study.schemes:
+        raise InputError(f"{reference!r:.60} is not among the study's schemes, {', '.join(study.schemes)}")
+    outcomes = list(outcomes)
+    references = {(one.value, one.drop): one for one in outcomes if one.scheme == reference}
+    pairs = [(one, references.get((one.value, one.drop))) for one in outcomes if one.scheme != reference]
+    return summarize(study, [_difference(one, other) for one, other in pairs if other is not None])
+
+
+def _difference(one: Outcome, other: Outcome) -> Outcome:
+    history = _minus(one.history, other.history) if one.history and other.history else ()
+    return one._replace(
+        arpu=one.arpu - other.arpu,
+        stretch=one.stretch - other.stretch,
+        error=one.error or other.error,
+        history=history,
+    ).with_scores(_minus(one.scores, other.scores))
+
+
+def _minus(first: Sequence[float], second: Sequence[float]) -> tuple[float, ...]:
+    """By iteration. A solver that has stopped keeps its last figure."""
+    steps = range(max(len(first), len(second)))
+    return tuple(first[min(n, len(first) - 1)] - second[min(n, len(second) - 1)] for n in steps)
+
+
 def _mean_and_interval(samples: Sequence[float]) -> tuple[float, float]:
     from scipy.special import stdtrit  # slow to import: the window opens without it
 
@@ -54,6 +84,13 @@ def summary_table(study: Study, points: Sequence[Point]) -> Table:
         [plain(point.value) if field == "value" else getattr(point, field) for field in columns.values()]
         for point in points
     ]
+
+
+def difference_table(study: Study, points: Sequence[Point], reference: str) -> Table:
+    """Like the summary, with a name for each figure that cannot pass for a mean's."""
+    header, rows = summary_table(study, points)
+    header = [name.replace("_mean", "_difference").replace("_ci95", "_difference_ci95") for name in header]
+    return [*header[:2], "reference", *header[2:]], [[*row[:2], reference, *row[2:]] for row in rows]
 
 
 def drop_table(study: Study, outcomes: Iterable[Outcome]) -> Table:
