@@ -4,7 +4,9 @@ The names in `__all__`, here, in `fcapa_model.studies` and in `fcapa_model.drawi
 """
 
 from .analysis.baselines import Baseline, compare
+from .analysis.cuts import Cut
 from .analysis.field import far_field_gain, received_power
+from .analysis.pattern import Pattern, radiation_pattern
 from .analysis.power import PowerBudget, power_budget
 from .analysis.radiation import RadiatedPower, radiated_power
 from .analysis.tolerance import arpu_with_shape_error
@@ -29,10 +31,12 @@ __all__ = [
     "Aperture",
     "Baseline",
     "Cancelled",
+    "Cut",
     "FileError",
     "InputError",
     "Iteration",
     "MeshInfo",
+    "Pattern",
     "PowerBudget",
     "RadiatedPower",
     "Radio",
@@ -53,6 +57,7 @@ __all__ = [
     "load_users",
     "power_budget",
     "radiated_power",
+    "radiation_pattern",
     "random_users",
     "received_power",
     "result_at",

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ..arrays import Real
+from ..arrays import Complex, Real
 from ..errors import CancelCheck
 from ..geometry.base_shape import grid_axes
-from ..geometry.quadrature import Order, order_for_phase
+from ..geometry.quadrature import Order, node_count, order_for_phase
 from ..geometry.surface import span_count
 from ..physics.line_of_sight import IMPEDANCE, LineOfSight
 from ..physics.watts import watts_of
@@ -15,8 +15,13 @@ from ..scenario import channel_of
 from ..solvers.parts import model_of
 from ..solvers.result import Result
 from ..validation import real_array, whole_number
+from .near_field import field_at_many
 
-_POINTS_AT_ONCE = 16
+_FEW_POINTS = 64
+"""Up to this many are summed directly, in double precision."""
+_POINTS_AT_ONCE = 32_768
+_SAMPLES_AT_ONCE = 3_000_000
+_CLOSE_WAVELENGTHS = 4
 
 
 def order_toward(result: Result, spread: Real, nearest_m: float = math.inf) -> Order:
@@ -53,6 +58,48 @@ def user_directions(result: Result) -> Real:
     return _directions_to(result, channel_of(result.scenario).targets_m).reshape(-1, 3)
 
 
+def sheet_field(
+    result: Result, points_m: Real, polarizations: Real, streams: list[int], cancelled: CancelCheck = None
+) -> Complex:
+    """The sheet's own field in V/m at (N, 3) points along (N, 3) unit vectors: (N, len(streams)).
+
+    Within a wavelength of the surface the model does not hold: NaN.
+    """
+    wavelength = result.scenario.radio.wavelength_m
+    distances = result.surface.distances(points_m, wavelength)
+    field = np.full((len(points_m), len(streams)), np.nan, complex)
+    # Close points need a finer rule than the rest.
+    close = distances < _CLOSE_WAVELENGTHS * wavelength
+    for group in (close & (distances >= wavelength), ~close & np.isfinite(distances)):
+        if group.any() and streams:
+            receivers = LineOfSight(points_m[group], polarizations[group], wavelength)
+            field[group] = _field_at(result, receivers, distances[group], streams, cancelled)
+    return field
+
+
+def _field_at(
+    result: Result, receivers: LineOfSight, distances: Real, streams: list[int], cancelled: CancelCheck
+) -> Complex:
+    rays, toward_users = _directions_to(result, receivers.positions_m).reshape(-1, 3), user_directions(result)
+    spread = np.maximum(
+        rays.max(axis=0) - toward_users.min(axis=0), toward_users.max(axis=0) - rays.min(axis=0)
+    )
+    order, fields = order_toward(result, spread, distances.min()), []
+    for batch in stream_batches(result, order, streams):
+        nodes, moments = result.sheet_currents.dipoles(order, batch, cancelled)
+        if len(receivers) <= _FEW_POINTS:
+            fields.append(nodes.field(receivers, moments, cancelled))
+        else:
+            fields.append(field_at_many(result.surface, nodes, moments, receivers, distances, cancelled))
+    return np.hstack(fields)
+
+
+def stream_batches(result: Result, order: Order, streams: list[int]) -> list[list[int]]:
+    """The streams in groups whose dipoles on a rule of this order take bounded memory."""
+    step = max(1, _SAMPLES_AT_ONCE // node_count(result.scenario.aperture, order))
+    return [streams[first : first + step] for first in range(0, len(streams), step)]
+
+
 def received_power(
     result: Result,
     points_m: Real,
@@ -66,33 +113,22 @@ def received_power(
     Noise is not included. Within a wavelength of the surface the model does not hold: NaN.
     """
     points, polarization = real_array("points_m", points_m), real_array("polarization", polarization)
-    if stream is not None:
-        stream = whole_number("stream", stream)
+    if stream is None:
+        streams = np.flatnonzero(result.powers_a2).tolist() or [0]
+    else:
+        streams = [whole_number("stream", stream)]
     flat = points.reshape(-1, 3)
     directions = np.broadcast_to(polarization, points.shape).reshape(-1, 3)
     directions = directions / np.linalg.norm(directions, axis=1, keepdims=True)
-    wavelength = result.scenario.radio.wavelength_m
-    distances = result.surface.distances(flat, wavelength)
-    valid = np.flatnonzero(distances >= wavelength)
-    power = np.full(len(flat), np.nan)
-    if not valid.size:
-        return power.reshape(points.shape[:-1])
-
-    rays = _directions_to(result, flat[valid])
-    toward_users = user_directions(result)
-    spreads = np.maximum(
-        rays.max(axis=1) - toward_users.min(axis=0), toward_users.max(axis=0) - rays.min(axis=1)
-    )
-    streams = np.flatnonzero(result.powers_a2).tolist() if stream is None else [stream]
-    # Points that lie off to the side, or close, need a finer rule than the rest.
-    for group in np.array_split(np.argsort(spreads.sum(axis=1)), 4 if len(valid) > 256 else 1):
-        chosen = valid[group]
-        order = order_toward(result, spreads[group].max(axis=0), max(distances[chosen].min(), wavelength))
-        nodes, moments = result.sheet_currents.dipoles(order, streams, cancelled)
-        for part in np.array_split(chosen, math.ceil(len(chosen) / _POINTS_AT_ONCE)):
-            receivers = LineOfSight(flat[part], directions[part], wavelength)
-            power[part] = (np.abs(nodes.field(receivers, moments, cancelled)) ** 2).sum(axis=1)
+    power = np.empty(len(flat))
+    for part in _parts(len(flat)):
+        field = sheet_field(result, flat[part], directions[part], streams, cancelled)
+        power[part] = (np.abs(field) ** 2).sum(axis=1)
     return power.reshape(points.shape[:-1])
+
+
+def _parts(count: int) -> list[slice]:
+    return [slice(first, first + _POINTS_AT_ONCE) for first in range(0, count, _POINTS_AT_ONCE)]
 
 
 def far_field_gain(
@@ -102,7 +138,7 @@ def far_field_gain(
 
     Azimuth turns from +y toward +x and elevation rises toward +z. In the coupled model the gain is
     over the watts that go in. In the paper's it is over the nominal power, taken as if it all went forward,
-    so that a flat, uniform sheet has 4πA/λ² at boresight.
+    so that a flat, uniform sheet has 4πA/λ² at boresight. That is not dBi: see `radiation_pattern`.
     """
     azimuth, elevation = np.broadcast_arrays(
         real_array("azimuth", azimuth), real_array("elevation", elevation)
@@ -115,11 +151,16 @@ def far_field_gain(
     wavelength = result.scenario.radio.wavelength_m
     extent = np.abs(result.surface.points(*grid_axes(result.scenario.aperture, 9))).max()
     distance = 1e5 * max(extent, extent**2 / wavelength, wavelength)
-    points = distance * (cosine * level + sine * up)
-    upward, sideways = cosine * up - sine * level, np.cross(level, up)
-    power = received_power(result, points, stream=stream, polarization=upward, cancelled=cancelled)
-    if not model_of(result.scenario).in_watts:
-        return 16 * np.pi * (distance / IMPEDANCE) ** 2 * power / result.powers_a2[stream]
+    points = distance * (cosine * level + sine * up).reshape(-1, 3)
+    upward, sideways = (cosine * up - sine * level).reshape(-1, 3), np.cross(level, up).reshape(-1, 3)
+    in_watts, power = model_of(result.scenario).in_watts, np.zeros(len(points))
     # A current that leans toward y radiates the other polarization too.
-    power += received_power(result, points, stream=stream, polarization=sideways, cancelled=cancelled)
-    return 4 * np.pi * distance**2 * power / (2 * IMPEDANCE) / watts_of(result.powers_a2[stream])
+    for along in (upward, sideways) if in_watts else (upward,):
+        for part in _parts(len(points)):
+            power[part] += (
+                np.abs(sheet_field(result, points[part], along[part], [stream], cancelled)[:, 0]) ** 2
+            )
+    squares = power.reshape(azimuth.shape)
+    if not in_watts:
+        return 16 * np.pi * (distance / IMPEDANCE) ** 2 * squares / result.powers_a2[stream]
+    return 4 * np.pi * distance**2 * squares / (2 * IMPEDANCE) / watts_of(result.powers_a2[stream])

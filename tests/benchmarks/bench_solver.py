@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from report import finish, report
 
-from fcapa_model import Scenario, evaluate, radiated_power, random_users, solve
+from fcapa_model import Scenario, evaluate, random_users, solve
 
 DATA = Path(__file__).parent.parent / "data"
 LARGE = {
@@ -164,8 +164,5 @@ if __name__ == "__main__":
         report(f"{name}: time", duration, "s", at_most=most_seconds)
         report(f"{name}: peak memory", megabytes, "MB", at_most=most_megabytes)
         report(f"{name}: longest wait for a cancel", 1000 * gap, "ms", at_most=most_wait)
-    for gigahertz in (2.4, 30):
-        result = solve(Scenario(users=random_users(), radio={"frequency_hz": gigahertz * 1e9}))
-        report(f"radiated power at {gigahertz} GHz", seconds(radiated_power, result), "s")
     rates()
     finish()
