@@ -1,7 +1,11 @@
 """The field map's panel."""
 
+from dataclasses import replace
+
 import numpy as np
 from PySide6.QtGui import QHideEvent
+
+from fcapa_model.arrays import Real
 
 from ..state.field_map import FieldMap
 from ..state.worker import Task
@@ -14,6 +18,7 @@ from ..widgets.numbers import Slider
 from .maps import FOLLOW_GRACE_S, MapPanel
 
 _STREAMS = {"own": "Its stream", "all": "All streams"}
+_PLANE_TIP = "The plane through the selected user. Scroll to zoom, drag to pan, double-click to reset."
 _ON_THE_PLANE_M = 1e-3
 _OFFSET_STEPS = 100
 
@@ -23,8 +28,8 @@ class Field(MapPanel):
         super().__init__(
             workspace, HeatMap("Field map", "x (m)", "y (m)"), "{:.2f}, {:.2f} m: {:.1f} dB V²/m²"
         )
-        self.plane = Choice(PLANES, "The plane through the selected user.", self._changed)
-        self.other = Choice({}, "The second user on the plane, which also holds the aperture.", self._changed)
+        self.plane = Choice(PLANES, _PLANE_TIP, self._turned)
+        self.other = Choice({}, "The second user on the plane, which also holds the aperture.", self._turned)
         self.other.setMaximumWidth(110)
         self.streams = Choice(_STREAMS, "The selected user's own stream, or the sum of all.", self._changed)
         self.offset = Slider("Move the plane away from the selected user.", _OFFSET_STEPS)
@@ -44,6 +49,7 @@ class Field(MapPanel):
             self.other.currentData(),
             self.streams.currentData(),
             self.offset.value(),
+            self.zoom_key(),
         )
         return playback.shown, playback.is_current, self.is_moving(), self.workspace.selected, chosen
 
@@ -62,13 +68,15 @@ class Field(MapPanel):
         offset = position / _OFFSET_STEPS * float(np.ptp(extent(result.scenario)[:, 1])) / 3
         self.offset_text.setText(f"{offset:+.2f} m")
         plane = plane_through(result.scenario, kind, user, self.other.currentData(), offset)
-        moving = self.is_moving()
+        whole, moving = plane.limits, self.is_moving()
+        if self.plot.zoom is not None:
+            plane = replace(plane, limits=_within(self.plot.zoom, whole))
 
         def job(task: Task) -> None:
             for field in field_maps(
                 result, plane, user, alone, (COARSE,) if moving else (COARSE, FINE), task.cancelled
             ):
-                task.post(self._show, field, user)
+                task.post(self._show, field, user, whole)
 
         self.worker.submit(job, self.fail, FOLLOW_GRACE_S if moving else 0.0)
 
@@ -86,19 +94,34 @@ class Field(MapPanel):
     def _changed(self, *_: object) -> None:
         self.workspace.mark_dirty()
 
-    def _show(self, field: FieldMap, user: int) -> None:
+    def _turned(self, _: object) -> None:
+        self.plot.zoom = None
+        self.workspace.mark_dirty()
+
+    def _show(self, field: FieldMap, user: int, whole: Real) -> None:
         scenario = field.result.scenario
         self.plot.set_labels(*field.plane.labels)
         self.plot.show_values(
             *field.axes, field.decibels, field.legend, (*field.plane.labels, "power_db_v2_m2")
         )
+        self.plot.frame(whole)
         places, distances = field.plane.coordinates(scenario.positions_m)
-        self.plot.show_users(places, distances < _ON_THE_PLANE_M)
+        self.plot.users.show(places, distances < _ON_THE_PLANE_M, user)
         self.workspace.choose(field_map=field)
         text = "Rings are users off the plane."
-        if distances[user] < _ON_THE_PLANE_M:
+        low, high = field.plane.limits.T
+        if len(field.decibels) < FINE:
+            text = "Coarse while it moves" if self.is_moving() else "Refining…"
+        elif distances[user] < _ON_THE_PLANE_M and ((low <= places[user]) & (places[user] <= high)).all():
             at = tuple(
                 np.abs(axis - place).argmin() for axis, place in zip(field.axes, places[user], strict=True)
             )
             text = f"{field.decibels[at]:.1f} dB at user {user + 1}. Rings are off the plane."
         self.describe(field.result, user if self.streams.currentData() == "own" else None, text)
+
+
+def _within(zoom: Real, whole: Real) -> Real:
+    """The zoomed range, moved back into a plane that has shrunk. The plot does the same."""
+    sizes = np.minimum(np.ptp(zoom, axis=1), np.ptp(whole, axis=1))
+    low = np.clip(zoom[:, 0], whole[:, 0], whole[:, 1] - sizes)
+    return np.column_stack([low, low + sizes])

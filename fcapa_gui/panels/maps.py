@@ -1,4 +1,4 @@
-"""What the panels with a heat map share: a worker, and a readout that says when the map is stale."""
+"""What the panels with a heat map share: a worker, its zoom, and a readout that says when it is stale."""
 
 import math
 
@@ -21,13 +21,24 @@ class MapPanel(Panel):
         super().__init__(workspace)
         self.plot, self.readout, self.worker = plot, note(wrap=False), workspace.new_worker()
         self.readout.setMinimumWidth(1)
-        self._format = readout
+        self._format, self._caption = readout, ""
         plot.hovered.connect(self._read_out)
+        plot.left.connect(lambda: self.readout.setText(self._caption))
+        plot.zoomed.connect(workspace.mark_dirty)
+
+    def zoom_key(self) -> object:
+        """For `inputs`: a zoomed map is computed again, for just what is in view."""
+        return None if self.plot.zoom is None else self.plot.zoom.tolist()
+
+    def caption(self, text: str) -> None:
+        """What the readout says while the mouse is off the map."""
+        self._caption = text
+        self.readout.setText(text)
 
     def begin(self) -> None:
         """Before a new map is asked for."""
         self.plot.restyle(self.workspace.choices.theme)
-        self.readout.setText("Updating…")
+        self.caption("Updating…")
 
     def is_moving(self) -> bool:
         """Whether another map will be wanted at once, so that a coarse one must do."""
@@ -40,11 +51,11 @@ class MapPanel(Panel):
             text = "Preview" if playback.state is State.PREVIEW else "Out of date"
         elif stream is not None and not result.powers_a2[stream]:
             text = f"User {stream + 1} is not served and has no stream"
-        self.readout.setText(text)
+        self.caption(text)
 
     def fail(self, message: str) -> None:
-        self.plot.image.clear()
-        self.readout.setText("Not available")
+        self.plot.show_nothing()
+        self.caption("Not available")
         self.workspace.problem.emit(f"{self.plot.name}: {message}")
 
     def hideEvent(self, event: QHideEvent) -> None:
@@ -56,5 +67,5 @@ class MapPanel(Panel):
             self.readout.setText(
                 "Within a wavelength of the surface"
                 if math.isnan(value)
-                else self._format.format(x, y, value)
+                else self._format.format(x, y, value).replace("-", "−")
             )

@@ -14,10 +14,11 @@ from ..views.scene.stage import PRESETS, Stage
 from ..views.scene.stage_frame import StageFrame
 from ..widgets.basics import Choice, action_button, column, holder, label, note, row, splitter, tooltip
 from ..widgets.lazy import Lazy
-from .beams import Interference, Pattern
 from .compare import Compare
 from .field import Field
 from .headline import Headline
+from .matrix import Interference
+from .pattern import PatternPanel
 from .pinned import Pinned
 from .power import Power
 from .section import Section
@@ -25,7 +26,7 @@ from .section import Section
 ANALYSES = {
     "Compare": (Compare, "Rigid, Fourier and discrete baselines."),
     "Field": (Field, "The received power on a plane through the users."),
-    "Pattern": (Pattern, "The far-field pattern of the selected user's stream."),
+    "Pattern": (PatternPanel, "The selected user's stream in dBi: sphere, cuts and lobes."),
     "Matrix": (Interference, "The user-to-user interference matrix."),
     "Power": (Power, "Watts, gains, and what an error of the shape costs."),
     "Section": (Section, "A cross-section of the surface."),

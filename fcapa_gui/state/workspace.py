@@ -12,6 +12,8 @@ from ..theme import THEMES, Theme
 from .costly_figures import CostlyFigures
 from .document import Document
 from .field_map import FieldMap
+from .legend import Legend
+from .lobes import Lobes
 from .messages import in_window_terms
 from .playback import Playback, State
 from .worker import Worker
@@ -31,7 +33,14 @@ class Choices:
     """The scheme whose discrete elements the close-up shows."""
     pinned: Result | None = None
     field_map: FieldMap | None = None
+    lobes: Lobes | None = None
     theme: Theme = THEMES["light"]
+
+    @property
+    def scene_legend(self) -> Legend | None:
+        """Of what an analysis panel shows among the users."""
+        shown = self.field_map or self.lobes
+        return shown.legend if shown else None
 
 
 class Workspace(QObject):

@@ -84,13 +84,14 @@ def annotate_users(
     selected: int,
 ) -> None:
     theme, project = choices.theme, world.camera.project
-    if choices.field_map and pane.bars:
-        paint_colour_bar(Lettering(painter, pane.bars[0], theme), choices.field_map.legend)
+    if choices.scene_legend and pane.bars:
+        paint_colour_bar(Lettering(painter, pane.bars[0], theme), choices.scene_legend)
     lettering = Lettering(painter, pane.scene, theme)
     paint_axes(lettering, world.camera)
     if len(names) == len(world.positions):
         _mark_users(lettering, names, project(world.positions), served, selected)
-    lettering.label("Aperture", project(np.zeros(3)), theme.text)
+    if not choices.lobes:  # it would cover them
+        lettering.label("Aperture", project(np.zeros(3)), theme.text)
     if world.has_region:
         lettering.label("User region", project(REGION[1] * (-1, 1, 1)), theme.accent, always=False)
 

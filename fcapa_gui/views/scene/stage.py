@@ -114,6 +114,7 @@ class Stage(Panel):
         self.closeup.show_elements(self._elements(), banded.radio.wavelength_m, theme)
         if not self.layer.is_dragging_user:
             self._when_changed("extent", self.world.fit, scenario)
+        self.world.lobes.follow(choices.lobes, refit=not self.layer.is_dragging_user)
         self._lay_out()
         self.closeup.show_overlays(choices.overlays, scenario.positions_m, scale)
         self.world.show(scenario, self.served(), theme, scale)
@@ -163,7 +164,7 @@ class Stage(Panel):
     def _pane(self, view: str, rect: QRectF) -> Pane:
         choices, line = self.workspace.choices, self.fontMetrics().height()
         if view == "users":
-            return plain_pane(rect, choices.field_map is not None, line)
+            return plain_pane(rect, choices.scene_legend is not None, line)
         bar_count = 1 if choices.colouring == "height" else 2
         pane = pane_with_map(rect, bar_count, line) if "height_map" in choices.overlays else None
         return with_footer(pane or plain_pane(rect, True, line), line)

@@ -13,6 +13,7 @@ from ...theme import Theme, user_colour
 from ...widgets.ticks import tick_step
 from ..extent import REGION, extent, shows_region
 from .camera import Camera, corners
+from .lobes import LobeShape
 from .shapes import Balls, Lines, Sheet, blend, polylines, rgb
 
 CROWD = 16
@@ -31,6 +32,7 @@ class World:
         self.camera = Camera(122, 27)
         self.lines, self.users, self.plane = Lines(renderer), Balls(renderer), Sheet(renderer, lit=False)
         self.plane.actor.GetProperty().SetOpacity(0.85)
+        self.lobes = LobeShape(renderer, self.camera)
         self.positions: Real = np.zeros((0, 3))
         self.has_region = True
 

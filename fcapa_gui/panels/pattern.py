@@ -1,0 +1,183 @@
+"""The selected stream's pattern in dBi: a map of the sphere, two cuts, and the lobes in the scene."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtGui import QHideEvent
+from PySide6.QtWidgets import QCheckBox
+
+from fcapa_model import Cut, Pattern, Result, radiation_pattern
+from fcapa_model.analysis.cuts import FLOOR_DBI
+from fcapa_model.arrays import Real
+from fcapa_model.kept import Kept
+
+from ..state.legend import Legend
+from ..state.lobes import Lobes
+from ..state.worker import Task
+from ..state.workspace import Workspace
+from ..views.plots.cut_plot import CutPlot, signed
+from ..views.plots.heat_map import HeatMap
+from ..widgets.basics import Choice, column, row, tooltip
+from .maps import FOLLOW_GRACE_S, MapPanel
+
+_VIEWS = {
+    "sphere": "Whole sphere",
+    "users": "Around the users",
+    "cuts": "Cuts",
+    "circles": "Cuts, full circle",
+}
+_VIEW_TIP = (
+    "The cuts go through the main lobe. Scroll to zoom, drag to pan, double-click to reset. "
+    "Rings are users who are not served."
+)
+_FIGURES_TIP = (
+    "The main lobe's gain, azimuth and elevation, and the highest lobe on the other side of the sheet. "
+    "The gain is over the stream's input watts; the paper's sheet has no loss, so it is the directivity."
+)
+_LOBES_TIP = "Show the pattern around the aperture. Its radius follows the colour bar."
+_SPHERE = np.array([[-180.0, 180.0], [-90.0, 90.0]])
+_RANGE_DB = 45
+_LEAST_SAMPLES, _MOST_SAMPLES, _SAMPLES_PER_LOBE = 181, 721, 4
+
+
+class _Drawing(NamedTuple):
+    """What the worker hands over. A stream without power has no pattern, cuts or lobes."""
+
+    result: Result
+    user: int
+    view: str
+    pattern: Pattern | None
+    legend: Legend
+    samples: tuple[Real, Real, Real] | None
+    """Of a map: azimuths, elevations and gains."""
+    cuts: tuple[Cut, Cut] | None
+
+
+class PatternPanel(MapPanel):
+    def __init__(self, workspace: Workspace) -> None:
+        plot = HeatMap("Far-field pattern", "Azimuth (°)", "Elevation (°)", angles=("bottom", "left"))
+        super().__init__(workspace, plot, "azimuth {:.1f}°, elevation {:.1f}°: {:.1f} dBi")
+        self.cuts = CutPlot("Azimuth", "elevation"), CutPlot("Elevation", "azimuth")
+        self.view = Choice(_VIEWS, _VIEW_TIP, self._change_view)
+        self.lobes = QCheckBox("3D lobes")
+        self.lobes.setChecked(True)
+        self.lobes.setToolTip(tooltip(_LOBES_TIP))
+        self.lobes.toggled.connect(lambda: workspace.mark_dirty())
+        self.readout.setToolTip(tooltip(_FIGURES_TIP))
+        self._patterns: Kept[tuple[Result, int], Pattern] = Kept(1)
+        self._lobes: Kept[tuple[Result, int], Lobes] = Kept(1)
+        layout = column(row(self.view, None, self.lobes), self.plot, *self.cuts, self.readout, margin=4)
+        for one in (self.plot, *self.cuts):
+            layout.setStretchFactor(one, 1)
+        self.setLayout(layout)
+        self._change_view("sphere")
+
+    def inputs(self) -> object:
+        playback = self.workspace.playback
+        chosen = self.view.currentData(), self.lobes.isChecked(), self.zoom_key()
+        return playback.shown, playback.state, playback.is_current, self.workspace.selected, chosen
+
+    def draw(self) -> None:
+        result = self.workspace.playback.shown
+        if result is None:
+            return
+        self.begin()
+        for cut in self.cuts:
+            cut.restyle(self.workspace.choices.theme)
+        user, view, with_lobes = (
+            self.workspace.selected_in(result),
+            self.view.currentData(),
+            self.lobes.isChecked(),
+        )
+        window = _home(result, view) if self.plot.zoom is None else self.plot.zoom
+        title = f"Gain (dBi), {result.scenario.user_names[user]}"
+
+        def job(task: Task) -> None:
+            pattern, lobes, top = None, None, 0.0
+            if result.powers_a2[user]:
+                pattern = self._patterns.get(
+                    (result, user), lambda: radiation_pattern(result, user, cancelled=task.cancelled)
+                )
+                top = 5 * math.ceil((pattern.peak_dbi + max(pattern.back_lobe_db, 0)) / 5)
+                if with_lobes:
+                    lobes = self._lobes.get((result, user), lambda: Lobes.of(pattern, title, top))
+            legend = Legend(title, "inferno", (top - _RANGE_DB, top))
+            samples = _sampled(pattern, window) if _is_map(view) else None
+            cuts = (pattern.azimuth_cut, pattern.elevation_cut) if pattern and not _is_map(view) else None
+            task.post(self._show, _Drawing(result, user, view, pattern, legend, samples, cuts), lobes)
+
+        self.worker.submit(job, self.fail, FOLLOW_GRACE_S if self.is_moving() else 0.0)
+
+    def fail(self, message: str) -> None:
+        super().fail(message)
+        for cut in self.cuts:
+            cut.show_nothing()
+        self.workspace.choose(lobes=None)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        super().hideEvent(event)
+        self.workspace.choose(lobes=None)
+
+    def _change_view(self, view: str) -> None:
+        for plot in (self.plot, *self.cuts):
+            plot.zoom = None
+            plot.hide()
+        for plot in (self.plot,) if _is_map(view) else self.cuts:
+            plot.show()
+        self.workspace.mark_dirty()
+
+    def _show(self, drawing: _Drawing, lobes: Lobes | None) -> None:
+        result, user, view, pattern, legend, samples, cuts = drawing
+        if samples:
+            self.plot.show_values(*samples, legend, ("azimuth_deg", "elevation_deg", "gain_dbi"))
+            self.plot.frame(_home(result, view), _SPHERE)
+            self.plot.users.show(_places(result), result.served, user)
+        elif pattern and cuts:
+            angles = pattern.peak_azimuth_deg, pattern.peak_elevation_deg
+            levels, theme = (legend.limits[0], legend.limits[1] + 2), self.workspace.choices.theme
+            for plot, cut, (along, held) in zip(self.cuts, cuts, (angles, angles[::-1]), strict=True):
+                plot.show_cut(cut, (along, held, pattern.peak_dbi), levels, view == "circles", theme)
+        else:
+            for plot in self.cuts:
+                plot.show_nothing()
+        if lobes is not self.workspace.choices.lobes:
+            self.workspace.choose(lobes=lobes)
+        self.describe(result, user, _figures(pattern) if pattern else "")
+
+
+def _is_map(view: str) -> bool:
+    return view in ("sphere", "users")
+
+
+def _places(result: Result) -> Real:
+    """(K, 2): each user's azimuth and elevation in degrees."""
+    x, y, z = result.scenario.positions_m.T
+    return np.degrees([np.arctan2(x, y), np.arctan2(z, np.hypot(x, y))]).T
+
+
+def _home(result: Result, view: str) -> Real:
+    if view != "users":
+        return _SPHERE
+    aperture, places = result.scenario.aperture, _places(result)
+    beam = np.degrees(result.scenario.radio.wavelength_m / np.array([aperture.size_x_m, aperture.size_z_m]))
+    room = np.maximum(2 * beam, 0.15 * np.ptp(places, axis=0))
+    window = np.column_stack([places.min(axis=0) - room, places.max(axis=0) + room])
+    return np.clip(window, _SPHERE[:, :1], _SPHERE[:, 1:])
+
+
+def _sampled(pattern: Pattern | None, window: Real) -> tuple[Real, Real, Real]:
+    if pattern is None:
+        return window[0], window[1], np.full((2, 2), FLOOR_DBI)
+    # Whole multiples of 180 steps, so that the sphere is sampled at round angles.
+    wanted = 180 * np.ceil(np.ptp(window, axis=1) * _SAMPLES_PER_LOBE / pattern.finest_lobe_deg / 180) + 1
+    counts = np.clip(wanted, _LEAST_SAMPLES, (_MOST_SAMPLES, _MOST_SAMPLES // 2 + 1)).astype(int)
+    azimuths, elevations = (np.linspace(window[n, 0], window[n, 1], counts[n]) for n in (0, 1))
+    return azimuths, elevations, pattern.gain_dbi(azimuths, elevations)
+
+
+def _figures(pattern: Pattern) -> str:
+    return (
+        f"Peak {signed(pattern.peak_dbi)} dBi at {signed(pattern.peak_azimuth_deg)}°, "
+        f"{signed(pattern.peak_elevation_deg)}°. Back lobe {signed(pattern.back_lobe_db)} dB."
+    )

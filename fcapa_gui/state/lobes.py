@@ -1,0 +1,45 @@
+"""A stream's gain over the sphere, which the Pattern panel samples and the 3D view shows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fcapa_model import Pattern
+from fcapa_model.analysis.sphere import directions_of
+from fcapa_model.arrays import Real
+
+from .legend import Legend
+
+_RANGE_DB = 30
+_LEAST_SAMPLES, _MOST_SAMPLES = 97, 161
+_SAMPLES_PER_LOBE = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Lobes:
+    directions: Real
+    """(n, n, 3) unit vectors, closed around the sphere."""
+    gain_dbi: Real
+    legend: Legend
+
+    @classmethod
+    def of(cls, pattern: Pattern, title: str, top_dbi: float) -> "Lobes":
+        step = pattern.finest_lobe_deg / _SAMPLES_PER_LOBE
+        count = int(np.clip(180 / step, _LEAST_SAMPLES // 2, _MOST_SAMPLES // 2))
+        azimuth, elevation = pattern.peak_azimuth_deg, pattern.peak_elevation_deg
+        azimuths = _outward(azimuth, 180, 180, step, count)
+        elevations = _outward(elevation, 90 + elevation, 90 - elevation, step, count)
+        directions = directions_of(np.radians(elevations), np.radians(azimuths)).swapaxes(0, 1)
+        legend = Legend(title, "plasma", (top_dbi - _RANGE_DB, top_dbi))
+        return cls(directions, pattern.gain_dbi(azimuths, elevations), legend)
+
+
+def _outward(peak: float, below: float, above: float, step: float, count: int) -> Real:
+    """`count` angles to each side of the peak. Their steps grow from `step`, to keep a narrow beam."""
+    share = np.arange(1, count + 1) / count
+
+    def side(reach: float) -> Real:
+        even = min(step * count, reach)
+        return even * share + (reach - even) * share**4
+
+    return peak + np.concatenate([-side(below)[::-1], [0], side(above)])

@@ -1,0 +1,85 @@
+"""The users on a map: a mark for each, and a number beside it wherever that covers no mark or number."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor
+
+from fcapa_model.arrays import Mask, Real
+
+from ...theme import user_colour
+from .plot import Plot
+
+_CROWD, _MOST_TAGS = 16, 60
+_SIDES = np.array([(1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1)])
+
+
+def _pale(user: int) -> QColor:
+    colour = user_colour(user)
+    return QColor.fromHsvF(colour.hueF(), 0.6 * colour.saturationF(), 1.0)
+
+
+class UserMarks:
+    def __init__(self, plot: Plot) -> None:
+        self._plot, self._box = plot, plot.plotItem.vb
+        # A dark edge shows on a beam's bright colours, and the mark itself on the dark ones.
+        self._edges, self.marks = pg.ScatterPlotItem(brush=None), pg.ScatterPlotItem()
+        for depth, item in enumerate((self._edges, self.marks), 2):
+            item.setZValue(depth)
+            plot.addItem(item)
+        self.tags: list[pg.TextItem] = []
+        self._places: Real = np.zeros((0, 2))
+        self._sizes: Real = np.zeros(0)
+        self._ranking: list[int] = []
+        self._box.sigRangeChanged.connect(self._place_tags)
+        self._box.sigResized.connect(self._place_tags)
+
+    def show(self, places: Real, solid: Mask, selected: int) -> None:
+        """Discs where `solid`, and rings elsewhere. The selected user's is larger, and on top."""
+        self._places, self._sizes = places, np.full(len(places), 8.0 if len(places) <= _CROWD else 5.0)
+        self._sizes[selected] += 2
+        self._ranking = sorted(range(len(places)), key=lambda k: (k != selected, not solid[k]))
+        order = self._ranking[::-1]
+        self._edges.setData(
+            *places[order].T, size=self._sizes[order], pen=pg.mkPen((0, 0, 0, 200), width=3.2)
+        )
+        self.marks.setData(
+            *places[order].T,
+            size=self._sizes[order],
+            brush=[pg.mkBrush(user_colour(k) if solid[k] else None) for k in order],
+            pen=[pg.mkPen("w" if solid[k] else _pale(k), width=1.4) for k in order],
+        )
+        while len(self.tags) < min(len(places), _MOST_TAGS):
+            self.tags.append(tag := pg.TextItem("", "w", fill=(0, 0, 0, 170)))
+            font = self._plot.font()
+            font.setPointSizeF(0.85 * font.pointSizeF())
+            tag.setFont(font)
+            tag.textItem.document().setDocumentMargin(1)
+            tag.setZValue(1)
+            self._plot.addItem(tag)
+        self._place_tags()
+
+    def _place_tags(self) -> None:
+        (left, right), (low, high) = self._box.viewRange()
+        room = QRectF(0, 0, self._box.width(), self._box.height())
+        pixels = (self._places - (left, high)) / (right - left, low - high) * (room.width(), room.height())
+        reaches = self._sizes / 2 + 2
+        taken = [QRectF(x - r, y - r, 2 * r, 2 * r) for (x, y), r in zip(pixels, reaches, strict=True)]
+        for tag in self.tags[len(self._ranking) :]:
+            tag.hide()
+        for tag, k in zip(self.tags, self._ranking, strict=False):
+            tag.setText(str(k + 1), _pale(k))
+            size, (x, y) = tag.textItem.boundingRect().size(), pixels[k]
+            half, gap = np.array([size.width(), size.height()]) / 2, reaches[k] + 0.1
+            # Away from the other users, so that it is plain whose number it is.
+            away = pixels[k] - pixels
+            away = (away / ((away**2).sum(axis=1, keepdims=True) + 1) ** 1.5).sum(axis=0)
+            sides = _SIDES[np.argsort(-(_SIDES @ away) / np.linalg.norm(_SIDES, axis=1), kind="stable")]
+            places = (QRectF(*((x, y) + (half + gap) * side - half), *(2 * half)) for side in sides)
+            free = (one for one in places if room.contains(one) and not any(map(one.intersects, taken)))
+            place = next(free, None) if room.contains(x, y) else None
+            tag.setVisible(place is not None)
+            if place is not None:
+                taken.append(place)
+                tag.setAnchor(((x - place.left()) / size.width(), (y - place.top()) / size.height()))
+                tag.setPos(*self._places[k])
