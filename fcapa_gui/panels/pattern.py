@@ -24,8 +24,8 @@ from .maps import FOLLOW_GRACE_S, MapPanel
 _VIEWS = {
     "sphere": "Whole sphere",
     "users": "Around the users",
-    "cuts": "Cuts",
-    "circles": "Cuts, full circle",
+    "azimuth": "Azimuth cut",
+    "elevation": "Elevation cut",
 }
 _VIEW_TIP = (
     "The cuts go through the main lobe. Scroll to zoom, drag to pan, double-click to reset. "
@@ -37,12 +37,13 @@ _FIGURES_TIP = (
 )
 _LOBES_TIP = "Show the pattern around the aperture. Its radius follows the colour bar."
 _SPHERE = np.array([[-180.0, 180.0], [-90.0, 90.0]])
-_RANGE_DB = 45
+_RANGE_DB, _HIGHEST_FLOOR_DBI = 45, -20
+"""A narrow beam needs a longer scale, or the rest of the sphere would be black."""
 _LEAST_SAMPLES, _MOST_SAMPLES, _SAMPLES_PER_LOBE = 181, 721, 4
 
 
 class _Drawing(NamedTuple):
-    """What the worker hands over. A stream without power has no pattern, cuts or lobes."""
+    """What the worker hands over. A stream without power has no pattern and no cut."""
 
     result: Result
     user: int
@@ -51,14 +52,15 @@ class _Drawing(NamedTuple):
     legend: Legend
     samples: tuple[Real, Real, Real] | None
     """Of a map: azimuths, elevations and gains."""
-    cuts: tuple[Cut, Cut] | None
+    cut: Cut | None
 
 
 class PatternPanel(MapPanel):
     def __init__(self, workspace: Workspace) -> None:
         plot = HeatMap("Far-field pattern", "Azimuth (°)", "Elevation (°)", angles=("bottom", "left"))
         super().__init__(workspace, plot, "azimuth {:.1f}°, elevation {:.1f}°: {:.1f} dBi")
-        self.cuts = CutPlot("Azimuth", "elevation"), CutPlot("Elevation", "azimuth")
+        self.cuts = {"azimuth": CutPlot("Azimuth", "elevation"), "elevation": CutPlot("Elevation", "azimuth")}
+        self._plots = self.plot, *self.cuts.values()
         self.view = Choice(_VIEWS, _VIEW_TIP, self._change_view)
         self.lobes = QCheckBox("3D lobes")
         self.lobes.setChecked(True)
@@ -67,8 +69,8 @@ class PatternPanel(MapPanel):
         self.readout.setToolTip(tooltip(_FIGURES_TIP))
         self._patterns: Kept[tuple[Result, int], Pattern] = Kept(1)
         self._lobes: Kept[tuple[Result, int], Lobes] = Kept(1)
-        layout = column(row(self.view, None, self.lobes), self.plot, *self.cuts, self.readout, margin=4)
-        for one in (self.plot, *self.cuts):
+        layout = column(row(self.view, None, self.lobes), *self._plots, self.readout, margin=4)
+        for one in self._plots:
             layout.setStretchFactor(one, 1)
         self.setLayout(layout)
         self._change_view("sphere")
@@ -83,7 +85,7 @@ class PatternPanel(MapPanel):
         if result is None:
             return
         self.begin()
-        for cut in self.cuts:
+        for cut in self.cuts.values():
             cut.restyle(self.workspace.choices.theme)
         user, view, with_lobes = (
             self.workspace.selected_in(result),
@@ -102,16 +104,16 @@ class PatternPanel(MapPanel):
                 top = 5 * math.ceil((pattern.peak_dbi + max(pattern.back_lobe_db, 0)) / 5)
                 if with_lobes:
                     lobes = self._lobes.get((result, user), lambda: Lobes.of(pattern, title, top))
-            legend = Legend(title, "inferno", (top - _RANGE_DB, top))
-            samples = _sampled(pattern, window) if _is_map(view) else None
-            cuts = (pattern.azimuth_cut, pattern.elevation_cut) if pattern and not _is_map(view) else None
-            task.post(self._show, _Drawing(result, user, view, pattern, legend, samples, cuts), lobes)
+            legend = Legend(title, "inferno", (min(top - _RANGE_DB, _HIGHEST_FLOOR_DBI), top))
+            samples = None if view in self.cuts else _sampled(pattern, window)
+            cut = _cut(pattern, view) if pattern and view in self.cuts else None
+            task.post(self._show, _Drawing(result, user, view, pattern, legend, samples, cut), lobes)
 
         self.worker.submit(job, self.fail, FOLLOW_GRACE_S if self.is_moving() else 0.0)
 
     def fail(self, message: str) -> None:
         super().fail(message)
-        for cut in self.cuts:
+        for cut in self.cuts.values():
             cut.show_nothing()
         self.workspace.choose(lobes=None)
 
@@ -120,34 +122,32 @@ class PatternPanel(MapPanel):
         self.workspace.choose(lobes=None)
 
     def _change_view(self, view: str) -> None:
-        for plot in (self.plot, *self.cuts):
+        for plot in self._plots:
             plot.zoom = None
             plot.hide()
-        for plot in (self.plot,) if _is_map(view) else self.cuts:
-            plot.show()
+        self.cuts.get(view, self.plot).show()
         self.workspace.mark_dirty()
 
     def _show(self, drawing: _Drawing, lobes: Lobes | None) -> None:
-        result, user, view, pattern, legend, samples, cuts = drawing
+        result, user, view, pattern, legend, samples, cut = drawing
         if samples:
             self.plot.show_values(*samples, legend, ("azimuth_deg", "elevation_deg", "gain_dbi"))
             self.plot.frame(_home(result, view), _SPHERE)
             self.plot.users.show(_places(result), result.served, user)
-        elif pattern and cuts:
-            angles = pattern.peak_azimuth_deg, pattern.peak_elevation_deg
-            levels, theme = (legend.limits[0], legend.limits[1] + 2), self.workspace.choices.theme
-            for plot, cut, (along, held) in zip(self.cuts, cuts, (angles, angles[::-1]), strict=True):
-                plot.show_cut(cut, (along, held, pattern.peak_dbi), levels, view == "circles", theme)
+        elif pattern and cut:
+            along, held = pattern.peak_azimuth_deg, pattern.peak_elevation_deg
+            peak = (along, held, pattern.peak_dbi) if view == "azimuth" else (held, along, pattern.peak_dbi)
+            levels, name = (legend.limits[0], legend.limits[1] + 2), result.scenario.user_names[user]
+            self.cuts[view].show_cut(cut, name, peak, levels, self.workspace.choices.theme)
         else:
-            for plot in self.cuts:
-                plot.show_nothing()
+            self.cuts[view].show_nothing()
         if lobes is not self.workspace.choices.lobes:
             self.workspace.choose(lobes=lobes)
         self.describe(result, user, _figures(pattern) if pattern else "")
 
 
-def _is_map(view: str) -> bool:
-    return view in ("sphere", "users")
+def _cut(pattern: Pattern, view: str) -> Cut:
+    return pattern.azimuth_cut if view == "azimuth" else pattern.elevation_cut
 
 
 def _places(result: Result) -> Real:

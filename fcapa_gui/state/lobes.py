@@ -30,7 +30,7 @@ class Lobes:
         azimuths = _outward(azimuth, 180, 180, step, count)
         elevations = _outward(elevation, 90 + elevation, 90 - elevation, step, count)
         directions = directions_of(np.radians(elevations), np.radians(azimuths)).swapaxes(0, 1)
-        legend = Legend(title, "plasma", (top_dbi - _RANGE_DB, top_dbi))
+        legend = Legend(title, "plasma", (min(top_dbi - _RANGE_DB, 0), top_dbi))
         return cls(directions, pattern.gain_dbi(azimuths, elevations), legend)
 
 

@@ -7,13 +7,16 @@ summed directly, and joined four at a time by interpolating them to a finer grid
 centres, as in the upward pass of the multilevel fast multipole method.
 """
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from ..arrays import Complex, Real
-from ..errors import CancelCheck, stop_if
+from ..errors import CancelCheck, InputError, stop_if
+from ..geometry.base_shape import grid_axes
+from ..geometry.surface import Surface
 from ..physics.nodes import Nodes
 from .sphere import SphereGrid, SphereSamples, directions_of
 
@@ -64,6 +67,18 @@ class FarField:
         along_z, along_y = np.split(values, 2, axis=-1)
         upward = along_z * cosine[..., None] - along_y * (sine * np.cos(azimuths))[..., None]
         return self.scale**2 * (_squares(upward) + np.sin(azimuths) ** 2 * _squares(along_y))
+
+
+def require_room(surface: Surface, wavelength_m: float, most_wavelengths: float) -> float:
+    """Refuse a sheet that is further across. Returns about how many directions hold one stream's field."""
+    x, y, z = np.ptp(surface.points(*grid_axes(surface.aperture, 33)), axis=(0, 1)) / wavelength_m
+    across = math.hypot(x, y, z)
+    if across > most_wavelengths:
+        raise InputError(
+            f"this sheet is {across:,.0f} wavelengths across, and the far field of more than "
+            f"{most_wavelengths:,.0f} does not fit in memory; lower the frequency or the aperture's size"
+        )
+    return 2 * (np.pi * across + 4) * (np.pi * math.hypot(x, y) + 4)
 
 
 def _squares(values: Complex) -> Real:

@@ -20,7 +20,7 @@ from .near_field import field_at_many
 _FEW_POINTS = 64
 """Up to this many are summed directly, in double precision."""
 _POINTS_AT_ONCE = 32_768
-_SAMPLES_AT_ONCE = 3_000_000
+_SAMPLES_AT_ONCE = 7_000_000
 _CLOSE_WAVELENGTHS = 4
 
 
@@ -94,9 +94,10 @@ def _field_at(
     return np.hstack(fields)
 
 
-def stream_batches(result: Result, order: Order, streams: list[int]) -> list[list[int]]:
-    """The streams in groups whose dipoles on a rule of this order take bounded memory."""
-    step = max(1, _SAMPLES_AT_ONCE // node_count(result.scenario.aperture, order))
+def stream_batches(result: Result, order: Order, streams: list[int], samples: float = 0) -> list[list[int]]:
+    """The streams in groups of bounded memory, with dipoles of this order and other `samples` for each."""
+    nodes = node_count(result.scenario.aperture, order)
+    step = max(1, int(_SAMPLES_AT_ONCE // (nodes + max(nodes, samples))))
     return [streams[first : first + step] for first in range(0, len(streams), step)]
 
 

@@ -136,7 +136,7 @@ class _Clusters:
             cosines, sines = _cosines_and_sines(distances / wavelength)
             return (cosines - 1j * sines)[:, :, None, None]
 
-        moments = dipoles.moments * waves(dipoles.u, dipoles.v, dipoles.heights)
+        moments = np.multiply(dipoles.moments, waves(dipoles.u, dipoles.v, dipoles.heights), order="C")
         rows = by_u.astype(np.float32) @ moments.reshape(len(dipoles.u), -1).view(np.float32)
         coarse = (by_v.astype(np.float32) @ rows.reshape(len(u), len(dipoles.v), -1)).view(np.complex64)
         coarse = coarse.reshape(*heights.shape, *moments.shape[2:])

@@ -17,9 +17,10 @@ from ..solvers.parts import model_of
 from ..solvers.result import Result
 from ..validation import real_array, whole_number
 from .cuts import Cut, cut_of, in_dbi
-from .far_field import FOR_NULLS, FarField
+from .far_field import FOR_NULLS, FarField, require_room
 from .field import order_for_any_direction
 
+_MOST_WAVELENGTHS = 600
 _CANDIDATES = 6
 _ANGLES_AT_ONCE = 1024
 _LEAST_CUT_STEPS = 1440
@@ -74,7 +75,7 @@ class Pattern:
         )
 
     def _turn(self) -> Real:
-        return np.linspace(-180, 180, max(_LEAST_CUT_STEPS, 360 * math.ceil(8 / self.finest_lobe_deg)) + 1)
+        return np.linspace(-180, 180, max(_LEAST_CUT_STEPS, 360 * math.ceil(16 / self.finest_lobe_deg)) + 1)
 
     def _gain(self, azimuths_deg: Real, elevations_deg: Real) -> Real:
         """Linear, (len(azimuths_deg), len(elevations_deg))."""
@@ -121,6 +122,7 @@ def radiation_pattern(result: Result, stream: int, *, cancelled: CancelCheck = N
         raise InputError(f"stream: must be from 0 to {len(scenario.users) - 1} (got {stream})")
     if result.powers_a2[stream] == 0:
         raise InputError(f"stream: {stream} has no power, and so no pattern; choose a user who is served")
+    require_room(result.surface, scenario.radio.wavelength_m, _MOST_WAVELENGTHS)
     nodes, moments = result.sheet_currents.dipoles(order_for_any_direction(result), [stream], cancelled)
     far_field = FarField.of(nodes, moments, scenario.radio.wavelength_m, FOR_NULLS, cancelled)
     input_a2 = float(result.powers_a2[stream]) if model_of(scenario).in_watts else far_field.radiated()

@@ -16,8 +16,10 @@ from ..physics.watts import watts_of
 from ..solvers.parts import model_of
 from ..solvers.result import Result
 from .dipoles import stream_dipoles
-from .far_field import FOR_POWER, FarField
+from .far_field import FOR_POWER, FarField, require_room
 from .field import order_for_any_direction, stream_batches
+
+_MOST_WAVELENGTHS = 1300
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,8 @@ def squared_current(result: Result) -> float:
 
 def _radiated_over_nominal(result: Result, cancelled: CancelCheck) -> float:
     radio, order, radiated = result.scenario.radio, order_for_any_direction(result), 0.0
-    for streams in stream_batches(result, order, np.flatnonzero(result.powers_a2).tolist()):
+    directions = require_room(result.surface, radio.wavelength_m, _MOST_WAVELENGTHS)
+    for streams in stream_batches(result, order, np.flatnonzero(result.powers_a2).tolist(), directions):
         nodes, moments = result.sheet_currents.dipoles(order, streams, cancelled)
         radiated += FarField.of(nodes, moments, radio.wavelength_m, FOR_POWER, cancelled).radiated()
     return radiated / radio.power_a2

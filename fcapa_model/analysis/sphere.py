@@ -9,16 +9,19 @@ samples. Values are in single precision, and the last axis holds any number of s
 """
 
 import math
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Complex, Real
 from ..geometry.quadrature import gauss_legendre
+from ..kept import Kept
 
 _EVEN, _ODD = 0, 1
+_MATRICES: Kept[Hashable, Real] = Kept(64e6, lambda matrix: matrix.nbytes)
 
 
 class SphereGrid(NamedTuple):
@@ -132,26 +135,36 @@ def _turn_basis(half: int, azimuths: Real, parity: int) -> Real:
     return np.hstack([np.cos(phases), np.sin(phases[:, 1 - parity :])])
 
 
-@lru_cache(maxsize=128)
+def _kept(make: Callable[..., Real]) -> Callable[..., Real]:
+    """A cache that is bounded in bytes: most of these matrices are tiny, and a few take megabytes."""
+
+    def cached(*sizes: int) -> Real:
+        matrix = _MATRICES.peek((make, sizes))
+        return _MATRICES.get((make, sizes), partial(make, *sizes)) if matrix is None else matrix
+
+    return cached
+
+
+@_kept
 def _ring_fit(rings: int, parity: int) -> Real:
     """From the samples on the rings to the coefficients of `_ring_basis`."""
     return np.linalg.inv(_ring_basis(rings, SphereGrid(rings, 1).elevations, parity)).astype(np.float32)
 
 
-@lru_cache(maxsize=128)
+@_kept
 def _turn_fit(half: int, parity: int) -> Real:
     """From twice the samples of a half turn to the coefficients of `_turn_basis`, which is orthogonal."""
     basis = _turn_basis(half, SphereGrid(1, half).azimuths[:half], parity)
     return (basis / (2 * (basis * basis).sum(axis=0))).T.astype(np.float32)
 
 
-@lru_cache(maxsize=512)
+@_kept
 def _ring_weights(rings: int, new_rings: int, parity: int) -> Real:
     basis = _ring_basis(rings, SphereGrid(new_rings, 1).elevations, parity)
     return basis.astype(np.float32) @ _ring_fit(rings, parity)
 
 
-@lru_cache(maxsize=512)
+@_kept
 def _turn_weights(half: int, new_half: int, parity: int) -> Real:
     basis = _turn_basis(half, SphereGrid(1, new_half).azimuths[:new_half], parity)
     return basis.astype(np.float32) @ _turn_fit(half, parity)

@@ -4,7 +4,7 @@ import pytest
 from driver import point_on
 
 from fcapa_gui.views.field_plane import COARSE, FINE
-from fcapa_model import far_field_gain
+from fcapa_model import radiation_pattern
 
 
 def fine_map(app, panel):
@@ -57,9 +57,7 @@ def test_pattern_matrix_and_section_show_the_result(app, result):
     pattern = app.analysis("Pattern")
     app.until(lambda: not pattern.worker.busy)
     azimuth, elevation, gain = pattern.plot.table[1][1234]
-    assert gain == pytest.approx(
-        10 * np.log10(far_field_gain(result, 0, *np.radians([azimuth, elevation]))), abs=0.01
-    )
+    assert gain == pytest.approx(radiation_pattern(result, 0).gain_dbi(azimuth, elevation), abs=0.01)
 
     powers = 10 ** (app.analysis("Matrix").plot.image.image / 10)
     np.testing.assert_allclose(

@@ -214,3 +214,15 @@ def test_a_pattern_is_refused_with_its_cause_and_can_be_cancelled(result):
         radiation_pattern(result, 0, cancelled=lambda: True)
     with pytest.raises(Cancelled):
         received_power(result, np.full((200, 3), 9.0), cancelled=lambda: True)
+
+
+def test_a_sheet_whose_far_field_would_not_fit_in_memory_is_refused():
+    users = [{"position_m": [0, 1e7, 0]}]
+    strip = solve(
+        Scenario(
+            users=users, radio={"frequency_hz": 100e9}, aperture=FLAT | {"size_x_m": 5, "size_z_m": 0.01}
+        )
+    )
+    for work in (radiated_power, lambda result: radiation_pattern(result, 0)):
+        with pytest.raises(InputError, match="1,668 wavelengths across"):
+            work(strip)

@@ -11,6 +11,8 @@ from ...theme import user_colour
 from .plot import Plot
 
 _CROWD, _MOST_TAGS = 16, 60
+_ELBOW_ROOM_PX = 20
+"""In a crowd, only a user with this much room has a number. Zooming makes room."""
 _SIDES = np.array([(1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1)])
 
 
@@ -73,7 +75,11 @@ class UserMarks:
             half, gap = np.array([size.width(), size.height()]) / 2, reaches[k] + 0.1
             # Away from the other users, so that it is plain whose number it is.
             away = pixels[k] - pixels
-            away = (away / ((away**2).sum(axis=1, keepdims=True) + 1) ** 1.5).sum(axis=0)
+            gaps = np.linalg.norm(away, axis=1, keepdims=True)
+            if len(pixels) > _CROWD and k != self._ranking[0] and (gaps < _ELBOW_ROOM_PX).sum() > 1:
+                tag.hide()
+                continue
+            away = (away / (gaps + 1) ** 3).sum(axis=0)
             sides = _SIDES[np.argsort(-(_SIDES @ away) / np.linalg.norm(_SIDES, axis=1), kind="stable")]
             places = (QRectF(*((x, y) + (half + gap) * side - half), *(2 * half)) for side in sides)
             free = (one for one in places if room.contains(one) and not any(map(one.intersects, taken)))

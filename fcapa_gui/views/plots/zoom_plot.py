@@ -26,6 +26,7 @@ class ZoomPlot(Plot):
         """The range that the user chose, which new data leaves alone."""
         self._home: Real | None = None
         self._angles = angles
+        self.getAxis("bottom").setStyle(hideOverlappingLabels=25)  # pixels that “−180” may stand out
         self.plotItem.vb.sigRangeChangedManually.connect(self._keep_zoom)
         self.plotItem.vb.sigRangeChanged.connect(self._write_angles)
         self.plotItem.vb.sigResized.connect(self._write_angles)

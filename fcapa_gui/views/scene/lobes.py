@@ -10,7 +10,7 @@ from ...state.lobes import Lobes
 from .camera import Camera
 from .shapes import Sheet
 
-_SHARE_OF_SCENE = 0.42
+_SHARE_OF_SCENE = 0.5
 
 
 class LobeShape(Sheet):
@@ -22,7 +22,7 @@ class LobeShape(Sheet):
 
     def follow(self, lobes: Lobes | None, refit: bool) -> None:
         """Sized by the camera's box. With `refit`, the camera takes in the lobes that leave that box."""
-        reach = _SHARE_OF_SCENE * float(np.ptp(self._camera.box, axis=0).max())
+        reach = _SHARE_OF_SCENE * float(np.abs(self._camera.box).max())
         if (lobes, reach) != self._drawn:
             self._drawn, self._tips = (lobes, reach), np.zeros((0, 3))
             if lobes is None:
