@@ -22,7 +22,7 @@ from .sphere import SphereGrid, SphereSamples, directions_of
 
 FOR_POWER, FOR_NULLS = 2.0, 4.0
 """Margins of harmonics. They leave errors of about 10⁻⁴ and 10⁻⁶ of the strongest field."""
-_PATCH_NODES = 400
+_PATCH_NODES = 300
 
 
 @dataclass(frozen=True, eq=False)

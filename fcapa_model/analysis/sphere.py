@@ -11,7 +11,7 @@ samples. Values are in single precision, and the last axis holds any number of s
 import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -136,11 +136,11 @@ def _turn_basis(half: int, azimuths: Real, parity: int) -> Real:
 
 
 def _kept(make: Callable[..., Real]) -> Callable[..., Real]:
-    """A cache that is bounded in bytes: most of these matrices are tiny, and a few take megabytes."""
+    """Most of these matrices are tiny and many. The few that take megabytes are bounded in bytes."""
+    small = lru_cache(maxsize=512)(make)
 
     def cached(*sizes: int) -> Real:
-        matrix = _MATRICES.peek((make, sizes))
-        return _MATRICES.get((make, sizes), partial(make, *sizes)) if matrix is None else matrix
+        return small(*sizes) if max(sizes) <= 128 else _MATRICES.get((make, sizes), partial(make, *sizes))
 
     return cached
 

@@ -217,7 +217,7 @@ def test_a_pattern_is_refused_with_its_cause_and_can_be_cancelled(result):
 
 
 def test_a_sheet_whose_far_field_would_not_fit_in_memory_is_refused():
-    users = [{"position_m": [0, 1e7, 0]}]
+    users = [{"position_m": [0, 1e5, 0]}]
     strip = solve(
         Scenario(
             users=users, radio={"frequency_hz": 100e9}, aperture=FLAT | {"size_x_m": 5, "size_z_m": 0.01}
