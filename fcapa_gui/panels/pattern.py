@@ -93,6 +93,7 @@ class PatternPanel(MapPanel):
             self.lobes.isChecked(),
         )
         window = _home(result, view) if self.plot.zoom is None else self.plot.zoom
+        positions = result.scenario.positions_m
         title = f"Gain (dBi), {result.scenario.user_names[user]}"
 
         def job(task: Task) -> None:
@@ -103,7 +104,7 @@ class PatternPanel(MapPanel):
                 )
                 top = 5 * math.ceil((pattern.peak_dbi + max(pattern.back_lobe_db, 0)) / 5)
                 if with_lobes:
-                    lobes = self._lobes.get((result, user), lambda: Lobes.of(pattern, title, top))
+                    lobes = self._lobes.get((result, user), lambda: Lobes.of(pattern, title, top, positions))
             legend = Legend(title, "inferno", (min(top - _RANGE_DB, _HIGHEST_FLOOR_DBI), top))
             samples = None if view in self.cuts else _sampled(pattern, window)
             cut = _cut(pattern, view) if pattern and view in self.cuts else None

@@ -21,9 +21,10 @@ class Lobes:
     """(n, n, 3) unit vectors, closed around the sphere."""
     gain_dbi: Real
     legend: Legend
+    nearest_user_m: float
 
     @classmethod
-    def of(cls, pattern: Pattern, title: str, top_dbi: float) -> "Lobes":
+    def of(cls, pattern: Pattern, title: str, top_dbi: float, positions_m: Real) -> "Lobes":
         step = pattern.finest_lobe_deg / _SAMPLES_PER_LOBE
         count = int(np.clip(180 / step, _LEAST_SAMPLES // 2, _MOST_SAMPLES // 2))
         azimuth, elevation = pattern.peak_azimuth_deg, pattern.peak_elevation_deg
@@ -31,7 +32,8 @@ class Lobes:
         elevations = _outward(elevation, 90 + elevation, 90 - elevation, step, count)
         directions = directions_of(np.radians(elevations), np.radians(azimuths)).swapaxes(0, 1)
         legend = Legend(title, "plasma", (min(top_dbi - _RANGE_DB, 0), top_dbi))
-        return cls(directions, pattern.gain_dbi(azimuths, elevations), legend)
+        nearest = float(np.linalg.norm(positions_m, axis=1).min())
+        return cls(directions, pattern.gain_dbi(azimuths, elevations), legend, nearest)
 
 
 def _outward(peak: float, below: float, above: float, step: float, count: int) -> Real:

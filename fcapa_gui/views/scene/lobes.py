@@ -10,7 +10,8 @@ from ...state.lobes import Lobes
 from .camera import Camera
 from .shapes import Sheet
 
-_SHARE_OF_SCENE = 0.5
+_SHARES_OF_SCENE = np.array([0.25, 0.5])
+"""Within these, the lobes stop short of the nearest user."""
 
 
 class LobeShape(Sheet):
@@ -22,7 +23,8 @@ class LobeShape(Sheet):
 
     def follow(self, lobes: Lobes | None, refit: bool) -> None:
         """Sized by the camera's box. With `refit`, the camera takes in the lobes that leave that box."""
-        reach = _SHARE_OF_SCENE * float(np.abs(self._camera.box).max())
+        least, most = _SHARES_OF_SCENE * np.abs(self._camera.box).max()
+        reach = float(np.clip(0.9 * lobes.nearest_user_m, least, most)) if lobes else 0.0
         if (lobes, reach) != self._drawn:
             self._drawn, self._tips = (lobes, reach), np.zeros((0, 3))
             if lobes is None:
