@@ -85,15 +85,16 @@ def annotate_users(
     selected: int,
 ) -> None:
     theme, project, names = choices.theme, world.camera.project, scenario.user_names
-    if choices.field_map and pane.bars:
-        paint_colour_bar(Lettering(painter, pane.bars[0], theme), choices.field_map.legend)
+    if choices.scene_legend and pane.bars:
+        paint_colour_bar(Lettering(painter, pane.bars[0], theme), choices.scene_legend)
     lettering = Lettering(painter, pane.scene, theme)
     paint_axes(lettering, world.camera)
     strengths = paint_paths(lettering, world, scenario, selected)
     if len(names) == len(world.positions):
         _mark_users(lettering, names, project(world.positions), served, selected)
     mark_scatterers(lettering, world, choices.scatterer)
-    lettering.label("Aperture", project(np.zeros(3)), theme.text)
+    if not choices.lobes:  # it would cover them
+        lettering.label("Aperture", project(np.zeros(3)), theme.text)
     for text, pixel in strengths:
         lettering.label(text, pixel, user_colour(selected), always=False)
     if world.region is not None:

@@ -14,6 +14,7 @@ from ...theme import Theme, user_colour
 from ...widgets.ticks import tick_step
 from ..extent import extent, shown_region
 from .camera import Camera, corners
+from .lobes import LobeShape
 from .shapes import Balls, Lines, Sheet, blend, polylines, rgb
 
 CROWD = 16
@@ -34,6 +35,7 @@ class World:
         self.lines, self.users, self.plane = Lines(renderer), Balls(renderer), Sheet(renderer, lit=False)
         self.plane.actor.GetProperty().SetOpacity(0.85)
         self.scatterers = Balls(renderer, rounded=False)
+        self.lobes = LobeShape(renderer, self.camera)
         self.positions: Real = np.zeros((0, 3))
         self.scatterer_positions: Real = np.zeros((0, 3))
         self.region: Real | None = None
