@@ -1,22 +1,59 @@
-"""The icon and the example scenarios."""
+"""The icon, the manual and the example scenarios."""
 
 from pathlib import Path
 
 _ROOT = Path(__file__).resolve().parent.parent
-# The wheel ships the checkout's `assets` under a name that cannot clash with another project's.
-ASSETS = _ROOT / "fcapa_assets" if (_ROOT / "fcapa_assets").is_dir() else _ROOT / "assets"
+# The wheel ships the checkout's `assets` and `docs` under names that cannot clash with another project's.
+_PREFIX = "fcapa_" if (_ROOT / "fcapa_assets").is_dir() else ""
+ASSETS, DOCS = _ROOT / f"{_PREFIX}assets", _ROOT / f"{_PREFIX}docs"
 ICON = ASSETS / "icon.svg"
 START = ASSETS / "examples" / "start.toml"
 """The window's opening scene."""
-EXAMPLES = {
-    title: ASSETS / "examples" / f"{name}.toml"
-    for name, title in (
-        ("start", "A surface that follows"),
-        ("paper_default", "The paper's default"),
-        ("two_users_in_line", "Two users in line"),
-        ("near_field", "Near field"),
-        ("millimetre_wave", "Millimetre wave"),
-        ("stiff_sheet", "A stiff sheet"),
-        ("coupled", "A sheet in watts"),
-    )
-}
+
+# Each example's file, its title, and two sentences: what it is, and what to look at.
+_EXAMPLES = (
+    (
+        "start",
+        "A surface that follows",
+        "Two users share a sheet with material limits. "
+        "Drag one sideways, and the sheet's valley turns to stay across the line between them.",
+    ),
+    (
+        "paper_default",
+        "The paper's default",
+        "Eight users, and a sheet without material limits. "
+        "Reshuffle them: the sheet still folds as far as the band allows, to gain area.",
+    ),
+    (
+        "two_users_in_line",
+        "Two users in line",
+        "The aperture can barely tell these two users apart. Drag one sideways, and watch both rates rise.",
+    ),
+    (
+        "near_field",
+        "Near field",
+        "Users 1 and 2 share a direction, and only focusing separates them. "
+        "Open Analysis ▸ Field and select each in turn.",
+    ),
+    (
+        "millimetre_wave",
+        "Millimetre wave",
+        "At 28 GHz a 15 cm sheet has narrow beams and a band of only 21 mm. "
+        "See them in Analysis ▸ Pattern, and note the small gain over flat.",
+    ),
+    (
+        "stiff_sheet",
+        "A stiff sheet",
+        "This sheet stretches by a fifth and tilts by 45° at most. "
+        "Pin the result and untick both limits to see what they cost.",
+    ),
+    (
+        "coupled",
+        "A sheet in watts",
+        "The current follows the sheet, and the budget is the 9.42 W that go in. "
+        "Open Analysis ▸ Power for the efficiency and the gains.",
+    ),
+)
+EXAMPLES = {title: ASSETS / "examples" / f"{name}.toml" for name, title, _ in _EXAMPLES}
+EXAMPLE_NOTES = {title: sentences for _, title, sentences in _EXAMPLES}
+OPENING_EXAMPLE = next(title for title, path in EXAMPLES.items() if path == START)

@@ -13,6 +13,8 @@ from .assets import START
 from .shell.preflight import display_problem, missing_packages
 from .shell.signals import Signals
 
+_SIZE = "3000x2400"
+
 
 @contextlib.contextmanager
 def fast_imports() -> Iterator[None]:
@@ -31,7 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if problem := missing_packages():
             print(problem, file=sys.stderr)
             return 1
-        return _start(arguments.file, arguments.screenshot, signals)
+        return _start(arguments, signals)
 
 
 def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
@@ -40,8 +42,17 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser.add_argument(
         "--screenshot", metavar="OUT.png", help="solve, save a picture of the window and exit"
     )
+    parser.add_argument(
+        "--picture",
+        metavar="OUT.png",
+        help="solve, save the surface's view alone (or .pdf, .svg) and exit",
+    )
+    parser.add_argument("--size", metavar="WxH", help=f"the picture's size in pixels (default: {_SIZE})")
     try:
-        return parser.parse_args(argv)
+        arguments = parser.parse_args(argv)
+        if arguments.size is not None and arguments.picture is None:
+            parser.error("--size is the size of --picture; add --picture OUT.png")
+        return arguments
     except SystemExit:
         _flush_help(parser)
         raise
@@ -58,16 +69,17 @@ def _flush_help(parser: argparse.ArgumentParser) -> None:
         parser.exit(2, f"fcapa-gui: standard output cannot be written ({error.strerror})\n")
 
 
-def _start(path: str | None, screenshot: str | None, signals: Signals) -> int:
+def _start(arguments: argparse.Namespace, signals: Signals) -> int:
     with signals.nothing_to_lose(), fast_imports():
         from fcapa_model import InputError, load_scenario
-        from fcapa_model.files.disk import suffix_of
 
+        from .shell.orders import Orders
+
+    path, size = arguments.file, _SIZE if arguments.size is None else arguments.size
     try:
         with signals.nothing_to_lose():
             scenario = load_scenario(START if path is None else path)
-            if screenshot is not None:
-                suffix_of(screenshot, (".png", ".jpg", ".jpeg"))
+            orders = Orders(arguments.screenshot, arguments.picture, size)
             if problem := display_problem():
                 print(problem, file=sys.stderr)
                 return 1
@@ -75,7 +87,7 @@ def _start(path: str | None, screenshot: str | None, signals: Signals) -> int:
             with fast_imports():
                 from .shell.application import run
 
-        return run(scenario, path, screenshot, signals)
+        return run(scenario, path, orders, signals)
     except InputError as error:
         print(f"fcapa-gui: {error}", file=sys.stderr)
         return 2

@@ -1,6 +1,6 @@
 """Colours: the two themes, each user's colour, and the colour maps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -9,10 +9,8 @@ from numpy.typing import NDArray
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
-_USER_COLOURS = (
-    "#2f7ed8", "#f28e2b", "#2ca05a", "#e0484f", "#9467d6", "#17b3c1",
-    "#e062b0", "#b5a400", "#a0704f", "#5f6fe8", "#7cb342", "#c2185b",
-)  # fmt: skip
+from fcapa_model.drawing.colours import colour_of_user
+
 # From hollow to crest. It is light throughout, so that dark contours and soft shadows show on all of it.
 _RELIEF = ("#3d56b2", "#3f8fd2", "#6cc6dc", "#c4ead9", "#fdf0c2", "#fbbf77", "#f08050", "#cc4140")
 
@@ -69,10 +67,23 @@ THEMES = {
 }
 
 
+PAPER = replace(THEMES["light"], text="#000000", muted="#303030")
+"""For exported pictures, whichever theme the window has."""
+_DARKEST_ON_DARK = 0.32
+
+
 def user_colour(index: int) -> QColor:
-    if index < len(_USER_COLOURS):
-        return QColor(_USER_COLOURS[index])
-    return QColor.fromHsvF(index * 0.381966 % 1, 0.55 + 0.1 * (index % 3), 0.85 - 0.1 * (index % 2))
+    return QColor(colour_of_user(index))
+
+
+def legible(colour: str, theme: Theme) -> str:
+    """A colour that was chosen for paper. One that a dark ground would swallow is lightened, in its hue."""
+    paper = QColor(colour)
+    brightness = 0.30 * paper.redF() + 0.59 * paper.greenF() + 0.11 * paper.blueF()
+    if theme.name != "dark" or brightness >= _DARKEST_ON_DARK:
+        return paper.name()
+    # The darker it was the lighter it becomes, so that navy stays apart from blue, and black from grey.
+    return QColor.fromHslF(paper.hslHueF(), paper.hslSaturationF(), 0.92 - brightness).name()
 
 
 @cache

@@ -28,7 +28,7 @@ _HEADERS = {
 class Compare(Panel):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self.table, self.footnote = TextTable(_HEADERS), note()
+        self.table, self.footnote = TextTable(_HEADERS, "Baselines"), note()
         self.elements = Choice(
             _ELEMENTS,
             "Show a discrete array's elements in the 3D view.",

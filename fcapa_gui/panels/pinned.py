@@ -2,8 +2,7 @@
 
 import math
 
-from fcapa_model import Scenario
-
+from ..state.differences import differences
 from ..state.figure_texts import FIGURES, difference_text, figure_text, figure_texts
 from ..state.workspace import Workspace
 from ..views.panel import Panel
@@ -17,7 +16,7 @@ _NUMBERS = {"arpu": "arpu", "stretch": "stretch", "slope": "max_slope", "served"
 class Pinned(Panel):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self.table, self.differences = TextTable(_HEADERS), note()
+        self.table, self.differences = TextTable(_HEADERS, "Pinned"), note()
         self.pin = button("Pin current", "Keep the result on screen to compare with.", workspace.pin)
         self.back = button("Go back to it", "Edit the scenario back to the pinned one.", self._restore)
         self.unpin = button("Unpin", "", lambda: workspace.choose(pinned=None))
@@ -53,33 +52,19 @@ class Pinned(Panel):
             )
             rows.append((FIGURES[key][0], before[key], now.get(key, "…"), change))
             tips.append(FIGURES[key][1])
-        if new and new.scenario.user_names == old.scenario.user_names:
-            for name, first, second in zip(old.scenario.user_names, old.rates, new.rates, strict=True):
-                rows.append(
-                    (name, figure_text(first), figure_text(second), difference_text(second - first, old.arpu))
-                )
-                tips.append("This user's rate in bit/s/Hz.")
+        if new:
+            earlier = self.workspace.pinned_rates(new)
+            for name, first, second in zip(new.scenario.user_names, earlier, new.rates, strict=True):
+                if not math.isnan(first):
+                    change = difference_text(second - first, old.arpu)
+                    rows.append((name, figure_text(first), figure_text(second), change))
+                    tips.append("This user's rate in bit/s/Hz. Only users of both results have a row.")
         self.table.show_rows(rows, tips)
-        self.differences.setText(_differences(old.scenario, self.workspace.document.scenario))
+        changed = differences(old.scenario, self.workspace.document.scenario)
+        self.differences.setText(
+            "Changed: " + "; ".join(changed) if changed else "The scenario is the pinned one."
+        )
 
     def _restore(self) -> None:
         if pinned := self.workspace.choices.pinned:
             self.workspace.document.edit("Go back to the pinned scenario", **dict(pinned.scenario))
-
-
-def _differences(old: Scenario, new: Scenario) -> str:
-    changed = [
-        key
-        if key == "height_map_m"
-        else f"{key} {_plain(value)} → {_plain(getattr(getattr(new, section), key))}"
-        for section in ("radio", "aperture", "solver")
-        for key, value in getattr(old, section)
-        if value != getattr(getattr(new, section), key)
-    ]
-    if old.users != new.users:
-        changed.append("the users")
-    return "Changed: " + "; ".join(changed) if changed else "The scenario is the pinned one."
-
-
-def _plain(value: object) -> str:
-    return f"{value:g}" if isinstance(value, float) else str(value).lower()

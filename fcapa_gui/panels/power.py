@@ -22,7 +22,7 @@ class Power(Panel):
         super().__init__(workspace)
         self._worker = workspace.new_worker()
         self._asked: tuple[Result, float] | None = None
-        self.table, self.footnote = TextTable({"Figure": "", "Value": ""}), note()
+        self.table, self.footnote = TextTable({"Figure": "", "Value": ""}, "Power"), note()
         self.error, self.with_error = NumberBox("mm", _ERROR_TIP, 0.5), label(bold=True)
         self.error.show_value(1.0)
         self.error.valueChanged.connect(workspace.mark_dirty)

@@ -22,7 +22,7 @@ class Section(Panel):
         super().__init__(workspace)
         self.plot, self.key = Plot("Cross-section", "x (mm)", "y (mm)"), note()
         self.low, self.high, self.base, self.pinned, self.surface = curves = [
-            pg.PlotCurveItem() for _ in range(5)
+            pg.PlotCurveItem(name=name) for name in (None, "Limits ±ξ/2", "Base shape", "Pinned", "Surface")
         ]
         for curve in curves:
             self.plot.addItem(curve)

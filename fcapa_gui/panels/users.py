@@ -2,7 +2,7 @@
 
 import secrets
 
-from PySide6.QtCore import QItemSelectionModel, QModelIndex, QSize, Qt
+from PySide6.QtCore import QEvent, QItemSelectionModel, QModelIndex, QObject, QSize, Qt
 from PySide6.QtGui import QAction, QColor, QKeySequence, QPalette
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
@@ -12,6 +12,7 @@ from fcapa_model.scenario import reshuffled
 from ..state.workspace import Workspace
 from ..views.panel import Panel
 from ..widgets.basics import action_button, column, label, row, tooltip
+from ..widgets.table_exports import TableExports
 from .user_model import NAME, WEIGHT, UserModel
 
 _WIDEST = (
@@ -37,6 +38,9 @@ class Users(Panel):
         for place, text in enumerate(_WIDEST):
             table.setColumnWidth(place, metrics.horizontalAdvance(text) + 9)
         table.selectionModel().currentRowChanged.connect(self._select)
+        table.viewport().installEventFilter(self)
+        self.exports = TableExports(table, "Users")
+        self._narrowest_name = table.columnWidth(NAME)
 
         self.add = self._action("Add", "Add a user at a random place in the region.", "Ctrl+U")
         self.remove = self._action("Remove", "Remove the selected users.", "Del")
@@ -51,7 +55,12 @@ class Users(Panel):
 
     def preferred_width(self) -> int:
         """Enough for the columns up to the weight; the rarer ones scroll into view."""
-        return sum(map(self.table.columnWidth, range(WEIGHT + 1))) + 14
+        return self._narrowest_name + self._figures_width() + 14
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            self._fit_columns()
+        return False
 
     def inputs(self) -> object:
         workspace = self.workspace
@@ -78,6 +87,17 @@ class Users(Panel):
         if self.table.currentIndex().row() != selected:
             flags = QItemSelectionModel.SelectionFlag.ClearAndSelect | QItemSelectionModel.SelectionFlag.Rows
             self.table.selectionModel().setCurrentIndex(self.model.index(selected, NAME), flags)
+
+    def _figures_width(self) -> int:
+        return sum(map(self.table.columnWidth, range(NAME + 1, WEIGHT + 1)))
+
+    def _fit_columns(self) -> None:
+        """The names get the spare width. The rows' numbers and a scroll bar widen the panel if they must."""
+        table, figures = self.table, self._figures_width()
+        numbers, scroller = table.verticalHeader(), table.verticalScrollBar()
+        around = sum(part.sizeHint().width() for part in (numbers, scroller) if part.isVisibleTo(table))
+        table.setMinimumWidth(self._narrowest_name + figures + around + 2 * table.frameWidth())
+        table.setColumnWidth(NAME, max(table.viewport().width() - figures, self._narrowest_name))
 
     def _action(self, text: str, tip: str, keys: str) -> QAction:
         action = QAction("Add user" if text == "Add" else f"{text} users", self)

@@ -1,4 +1,4 @@
-"""The application's life: its start, its end on a signal, and the screenshot mode."""
+"""The application's life: its start, its end on a signal, and the runs that only save pictures."""
 
 import sys
 import time
@@ -9,9 +9,13 @@ from PySide6.QtGui import QSurfaceFormat
 from PySide6.QtWidgets import QApplication
 
 from fcapa_model import InputError, Scenario
+from fcapa_model.files.disk import write_bytes
 
+from ..assets import OPENING_EXAMPLE
+from ..pictures.view_picture import view_file
 from ..state.playback import State
 from .graphics import explaining_aborts, opengl_problem, surface_format
+from .orders import Orders
 from .pictures import save_picture
 from .signals import Signals
 from .window import MainWindow
@@ -32,7 +36,7 @@ def make_application() -> QApplication:
     return application
 
 
-def run(scenario: Scenario, path: str | None, screenshot: str | None, signals: Signals) -> int:
+def run(scenario: Scenario, path: str | None, orders: Orders, signals: Signals) -> int:
     application = make_application()
     if problem := opengl_problem():
         print(problem, file=sys.stderr)
@@ -40,9 +44,11 @@ def run(scenario: Scenario, path: str | None, screenshot: str | None, signals: S
     if signals.exit_status:
         return signals.exit_status
     home = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppConfigLocation))
-    window = MainWindow(scenario, Path(path) if path else None, None if screenshot else home)
+    window = MainWindow(
+        scenario, Path(path) if path else None, None if orders else home, None if path else OPENING_EXAMPLE
+    )
     window.show()
-    deadline = time.monotonic() + _COSTLY_FIGURES_S
+    deadline = time.monotonic() + (_COSTLY_FIGURES_S if orders.screenshot else 0)
 
     def end_if_due() -> None:
         """This can run under a dialog. It only ends the event loops; the window closes once all have."""
@@ -50,25 +56,34 @@ def run(scenario: Scenario, path: str | None, screenshot: str | None, signals: S
             if dialog := application.activeModalWidget():
                 dialog.close()  # the system's own dialogs have loops that Qt cannot end
             application.exit(signals.exit_status)
-        elif screenshot and _is_settled(window, deadline):
+        elif orders and _is_settled(window, deadline):
             application.exit(0)
 
     pulse = QTimer(interval=_PULSE_MS)
     pulse.timeout.connect(end_if_due)
     pulse.start()
     try:
-        if screenshot:
+        if orders:
             window.workspace.playback.solve()
         else:
             window.begin()
         status = application.exec()
-        if screenshot and status == 0:
+        if orders and status == 0:
             if window.workspace.playback.state is State.FAILED:
                 raise InputError(f"{path}: {window.workspace.playback.error}")
-            save_picture(window, screenshot)
+            _deliver(window, orders)
         return status
     finally:
         window.close_unasked()
+
+
+def _deliver(window: MainWindow, orders: Orders) -> None:
+    if orders.screenshot:
+        save_picture(window, orders.screenshot)
+    if orders.picture:
+        write_bytes(
+            orders.picture, view_file(window.scene.stage, "surface", orders.page, orders.picture_suffix)
+        )
 
 
 def _is_settled(window: MainWindow, deadline: float) -> bool:

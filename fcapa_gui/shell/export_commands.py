@@ -1,18 +1,25 @@
 """Everything that leaves the window. Each export is of the iteration on screen, and never of a stale one."""
 
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
+from typing import cast
 
 import numpy as np
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QWidget
 
 from fcapa_model import Result, result_at, save_mesh, save_result
 from fcapa_model.files.dipoles import save_dipoles
-from fcapa_model.files.disk import write_csv
+from fcapa_model.files.disk import write_bytes, write_csv
 from fcapa_model.files.results import python_script
 
 from ..panels.mesh_dialog import MeshDialog
+from ..panels.picture_dialog import PictureDialog
+from ..pictures.animation import gif_of, meaningful_colours
+from ..pictures.subjects import PlotSubject, Subject, ViewSubject
+from ..pictures.view_picture import view_image
 from ..state.playback import State
 from ..state.worker import Task
 from ..state.workspace import Workspace
@@ -20,11 +27,21 @@ from ..views.plots.plot import Plot
 from ..views.scene.stage import Stage
 from ..widgets import prompts
 from .file_commands import announce, finish_typing, reporting
-from .pictures import picture_of, save_animation, save_picture
+from .pictures import save_picture
 
 _MOST_FRAMES = 40
 _FRAME_MS = 250
 _BUSY = "An export is still being written; try again when it has finished."
+
+
+@contextlib.contextmanager
+def _waiting() -> Iterator[None]:
+    """A large picture takes seconds, and only the window's own thread can draw it."""
+    QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
+    try:
+        yield
+    finally:
+        QApplication.restoreOverrideCursor()
 
 
 class ExportCommands:
@@ -39,6 +56,14 @@ class ExportCommands:
     @cached_property
     def mesh_dialog(self) -> MeshDialog:
         return MeshDialog(self._window)
+
+    @cached_property
+    def picture_dialog(self) -> PictureDialog:
+        return PictureDialog(self._window)
+
+    @cached_property
+    def animation_dialog(self) -> PictureDialog:
+        return PictureDialog(self._window, animated=True)
 
     def mesh(self) -> None:
         result = self._result()
@@ -70,39 +95,65 @@ class ExportCommands:
 
     def view_picture(self) -> None:
         self._show_scene()
-        self._picture(self._stage, "view")
+        if self._result():
+            self._picture(*self._views())
 
     def window_picture(self) -> None:
-        self._picture(self._window, "window")
+        if path := self._ask("window", ".png", "Pictures"):
+            with reporting(self._workspace):
+                save_picture(self._window, path)
+                announce(self._workspace, f"Exported {path}")
 
     def plot_picture(self, plot: Plot) -> None:
-        self._picture(plot, plot.name)
+        if self._is_ready(plot):
+            self._picture([PlotSubject(plot)])
 
     def plot_data(self, plot: Plot) -> None:
-        header, rows = plot.table
-        if not header:
-            self._workspace.problem.emit(f"{plot.name}: there is nothing to export yet")
-        elif (not plot.follows_scene or self._result()) and (path := self._ask(plot.name, ".csv", "Tables")):
+        if self._is_ready(plot) and (path := self._ask(plot.name, ".csv", "Tables")):
             with reporting(self._workspace):
                 header, rows = plot.table  # a finer map may have arrived meanwhile
                 write_csv(path, header, rows.tolist() if isinstance(rows, np.ndarray) else rows)
                 announce(self._workspace, f"Exported {path}")
 
+    def table(self, name: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+        if not rows:
+            self._workspace.problem.emit(f"{name}: there is nothing to export yet")
+        elif path := self._ask(name, ".csv", "Tables"):
+            with reporting(self._workspace):
+                write_csv(path, header, rows)
+                announce(self._workspace, f"Exported {path}")
+
     def animation(self) -> None:
         self._show_scene()
-        if not self._result() or not (path := self._ask("morph", ".gif", "Animations")):
+        choice = self._result() and self.animation_dialog.ask(*self._views())
+        if not choice or not (path := self._ask("morph", ".gif", "Animations")):
             return
+        subject, page = cast(ViewSubject, choice[0]), choice[1]
         run, pictures = self._workspace.playback.run, []
-        for index in np.unique(np.linspace(0, len(run.steps) - 1, _MOST_FRAMES).round().astype(int)):
-            frame = run.frames.get(index) or result_at(run.scenario, run.steps[: index + 1])
-            with self._stage.showing(frame):
-                pictures.append(picture_of(self._stage))
+        with reporting(self._workspace), _waiting():
+            for index in np.unique(np.linspace(0, len(run.steps) - 1, _MOST_FRAMES).round().astype(int)):
+                frame = run.frames.get(index) or result_at(run.scenario, run.steps[: index + 1])
+                with self._stage.showing(frame):
+                    pictures.append(view_image(self._stage, subject.view, page))
+            kept = meaningful_colours(len(run.scenario.users), subject.legends)
 
-        def write() -> str:
-            save_animation(pictures, _FRAME_MS, path)
-            return f"Exported {path}: {len(pictures)} frames"
+            def write() -> str:
+                write_bytes(path, gif_of(pictures, _FRAME_MS, kept))
+                return f"Exported {path}: {len(pictures)} frames"
 
-        self._in_background(write)
+            self._in_background(write)
+
+    def _views(self) -> tuple[list[ViewSubject], int]:
+        """With the one to offer first."""
+        views = list(ViewSubject.NAMES)
+        first = views.index(self._workspace.choices.enlarged or "surface")
+        return [ViewSubject(self._stage, view) for view in views], first
+
+    def _is_ready(self, plot: Plot) -> bool:
+        if not plot.table[0]:
+            self._workspace.problem.emit(f"{plot.name}: there is nothing to export yet")
+            return False
+        return not plot.follows_scene or self._result() is not None
 
     def _result(self) -> Result | None:
         finish_typing()
@@ -120,15 +171,17 @@ class ExportCommands:
         return None
 
     def _ask(self, what: str, suffix: str, kind: str) -> Path | None:
-        document, name = self._workspace.document.path, what.lower().replace(" ", "_") + suffix
-        suggestion = document.with_name(f"{document.stem}_{name}") if document else Path(name)
+        document, name = self._workspace.document, what.lower().replace(" ", "_") + suffix
+        suggestion = Path(f"{document.stem}_{name}" if document.stem else name)
         return prompts.ask_to_save(self._window, "Export", suggestion, kind)
 
-    def _picture(self, widget: QWidget, what: str) -> None:
-        if path := self._ask(what, ".png", "Pictures"):
-            with reporting(self._workspace):
-                save_picture(widget, path)
-                announce(self._workspace, f"Exported {path}")
+    def _picture(self, subjects: Sequence[Subject], first: int = 0) -> None:
+        if choice := self.picture_dialog.ask(subjects, first):
+            subject, page, suffix = choice
+            if path := self._ask(subject.name, suffix, "Pictures"):
+                with reporting(self._workspace), _waiting():
+                    write_bytes(path, subject.file(page, suffix))
+                    announce(self._workspace, f"Exported {path}")
 
     def _in_background(self, write: Callable[[], str]) -> None:
         def job(task: Task) -> None:

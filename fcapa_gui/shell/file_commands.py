@@ -52,8 +52,8 @@ class FileCommands:
         if self.may_discard():
             self._document.reset(load_scenario(START), None)
 
-    def open(self, path: Path | None = None, *, as_example: bool = False) -> None:
-        """An example opens without its path, so that Save never overwrites it."""
+    def open(self, path: Path | None = None, *, example: str | None = None) -> None:
+        """An example opens under its title and without its path, so that Save never overwrites it."""
         path = path or prompts.ask_to_open(
             self._window, "Open a scenario", "Scenarios (*.toml);;All files (*)"
         )
@@ -63,9 +63,12 @@ class FileCommands:
             load_scenario(path)  # a bad file is refused before any question
             if self.may_discard():
                 # Read again: the answer may have saved over this very file.
-                self._document.reset(load_scenario(path), None if as_example else path)
-                if not as_example:
+                self._document.reset(load_scenario(path), None if example else path, example=example)
+                if example:
+                    announce(self._workspace, "")  # an earlier notice would cover its note
+                else:
                     self._preferences.add_recent(path)
+                    prompts.last_folder.note_file(path)
 
     def open_dropped(self, path: Path) -> None:
         (self.import_users if path.suffix.lower() in TABLE_SUFFIXES else self.open)(path)
@@ -76,7 +79,8 @@ class FileCommands:
 
     def save_as(self) -> bool:
         finish_typing()
-        suggestion = (self._document.path or Path("scenario")).with_suffix(".toml")
+        known = self._document.path and self._document.path.absolute()
+        suggestion = (known or Path(self._document.stem or "scenario")).with_suffix(".toml")
         path = prompts.ask_to_save(self._window, "Save the scenario", suggestion, "Scenarios")
         return path is not None and self._save_to(path)
 

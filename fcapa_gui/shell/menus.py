@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox
 
 from fcapa_model import __version__
 
-from ..assets import EXAMPLES
+from ..assets import EXAMPLE_NOTES, EXAMPLES
 from ..panels.scene_page import ANALYSES, ScenePage
 from ..panels.transport import Transport
 from ..panels.users import Users
@@ -18,6 +18,8 @@ from ..state.workspace import Workspace
 from ..theme import THEMES
 from ..views.plots.plot import Plot
 from ..views.scene.stage import PRESETS
+from ..widgets.basics import tooltip
+from ..widgets.table_exports import TableExports
 from .export_commands import ExportCommands
 from .file_commands import FileCommands
 from .preferences import Preferences
@@ -55,7 +57,7 @@ def add(menu: QMenu, text: str, command: Callable[[], Any], keys: str = "") -> Q
 
 
 def add_plot_exports(menu: QMenu, exports: ExportCommands, plot: Plot) -> None:
-    add(menu, "Picture (PNG)…", partial(exports.plot_picture, plot))
+    add(menu, "Picture (PNG, PDF, SVG)…", partial(exports.plot_picture, plot))
     add(menu, "Data (CSV)…", partial(exports.plot_data, plot))
 
 
@@ -85,10 +87,11 @@ def _file(menu: QMenu, parts: WindowParts) -> None:
     add(more, "Users and rates (CSV)…", partial(exports.result, ".csv"))
     add(more, "Short dipoles (CSV)…", exports.dipoles)
     more.addSeparator()
-    add(more, "Picture of the 3D view…", exports.view_picture)
+    add(more, "Picture of the 3D view…", exports.view_picture, "Ctrl+Shift+E")
     add(more, "Picture of the window…", exports.window_picture)
     add(more, "Animation of the morph (GIF)…", exports.animation)
     _refilled(more.addMenu("Plots on screen"), partial(_plots, parts=parts))
+    _refilled(more.addMenu("Tables on screen"), partial(_tables, parts=parts))
     menu.addSeparator()
     add(menu, "&Quit", parts.window.close, "Ctrl+Q")
 
@@ -114,6 +117,12 @@ def _plots(menu: QMenu, parts: WindowParts) -> None:
     for plot in parts.window.findChildren(Plot):
         if plot.isVisible():
             add_plot_exports(menu.addMenu(plot.name), parts.exports, plot)
+
+
+def _tables(menu: QMenu, parts: WindowParts) -> None:
+    for exports in parts.window.findChildren(TableExports):
+        if exports.table.isVisible():
+            menu.addMenu(exports.name).addActions(exports.commands)
 
 
 def _edit(menu: QMenu, parts: WindowParts) -> None:
@@ -165,10 +174,23 @@ def _solver(menu: QMenu, parts: WindowParts) -> None:
 
 
 def _examples(menu: QMenu, parts: WindowParts) -> None:
+    menu.setToolTipsVisible(True)
     for title, path in EXAMPLES.items():
-        add(menu, title, partial(parts.files.open, path, as_example=True))
+        add(menu, title, partial(parts.files.open, path, example=title)).setToolTip(
+            tooltip(EXAMPLE_NOTES[title])
+        )
+
+
+def _show_manual(window: QMainWindow) -> None:
+    from .manual import Manual
+
+    manual = window.findChild(Manual) or Manual(window)
+    manual.show()
+    manual.raise_()
+    manual.activateWindow()
 
 
 def _help(menu: QMenu, parts: WindowParts) -> None:
+    add(menu, "&Manual", partial(_show_manual, parts.window), "Shift+F1")
     add(menu, "&Shortcuts", partial(show_shortcuts, parts.window), "F1")
     add(menu, "&About", lambda: QMessageBox.about(parts.window, "About", _ABOUT))

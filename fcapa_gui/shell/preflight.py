@@ -13,6 +13,7 @@ from pathlib import Path
 _PACKAGES = (
     "numpy", "scipy", "pydantic", "PySide6", "pyvista", "pyvistaqt", "pyqtgraph",
     "matplotlib", "PIL", "threadpoolctl", "tomli_w", "filelock", "loky", "openpyxl", "contourpy",
+    "markdown_it",
 )  # fmt: skip
 _OLDEST_PYTHON = (3, 11)
 WITHOUT_A_WINDOW = (

@@ -12,7 +12,8 @@ _MOUSE = (
     ("Abandon a drag", "Esc"),
     ("Turn, pan, zoom the view", "Drag, right-drag, scroll"),
     ("Reset a view", "Double-click"),
-    ("Export a plot", "Right-click it"),
+    ("Export a plot or a table", "Right-click it"),
+    ("Copy a whole table", "Ctrl+A, Ctrl+C"),
 )
 
 
@@ -31,7 +32,7 @@ def show_shortcuts(window: QMainWindow) -> None:
         *_MOUSE,
         *((text.split()[0] if text.startswith(("Undo", "Redo")) else text, keys) for text, keys in keyed),
     ]
-    dialog, table = QDialog(window), TextTable({"Command": "", "Mouse or keys": ""})
+    dialog, table = QDialog(window), TextTable({"Command": "", "Mouse or keys": ""}, "Shortcuts")
     table.show_rows(rows, [""] * len(rows))
     buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
     buttons.rejected.connect(dialog.reject)

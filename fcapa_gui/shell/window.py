@@ -18,12 +18,14 @@ from fcapa_model import Scenario
 
 from ..assets import ICON
 from ..panels.controls import Controls
+from ..panels.example_note import ExampleNote
 from ..panels.scene_page import ScenePage
 from ..panels.transport import Transport
 from ..panels.users import Users
 from ..state.workspace import Workspace
 from ..theme import THEMES, apply_theme
 from ..views.plots.plot import Plot
+from ..widgets import prompts
 from ..widgets.banner import Banner
 from ..widgets.basics import column, holder, row, splitter
 from ..widgets.lazy import Lazy
@@ -41,7 +43,13 @@ _NOTICE_MS = 15_000
 
 
 class MainWindow(QMainWindow):
-    def __init__(self, scenario: Scenario, path: Path | None = None, home: Path | None = None) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        path: Path | None = None,
+        home: Path | None = None,
+        example: str | None = None,
+    ) -> None:
         """`home` holds the preferences, the recovery copies and the studies. Without it nothing is kept."""
         super().__init__()
         self.setWindowIcon(QIcon(str(ICON)))
@@ -49,6 +57,7 @@ class MainWindow(QMainWindow):
         self._home, self._closed = home, False
         self.preferences = Preferences(home)
         self.workspace = workspace = Workspace(self, scenario, path)
+        workspace.document.example = example
         self.recovery = home and Recovery(workspace, home / "recovery")
         self.set_theme(self.preferences.get("theme", "light"))
 
@@ -67,6 +76,8 @@ class MainWindow(QMainWindow):
                 self.transport, self.show_scene, self.show_studies, self.set_theme, self.reset_layout,
             )
         )  # fmt: skip
+        self.example_note = ExampleNote(workspace)
+        self.statusBar().addWidget(self.example_note, 1)
         self.banner = Banner(self)
         workspace.problem.connect(self.banner.show_message)
         workspace.problem.connect(self.statusBar().clearMessage)
@@ -76,8 +87,10 @@ class MainWindow(QMainWindow):
         self._show_title()
         self.reset_layout()
         self._restore_layout()
+        prompts.last_folder.name = self.preferences.get("folder", "")
         if path:
             self.preferences.add_recent(path)
+            prompts.last_folder.note_file(path)
 
     def begin(self) -> None:
         """Play the first solve, and offer whatever a crash left behind."""
@@ -187,7 +200,7 @@ class MainWindow(QMainWindow):
 
     def _show_title(self) -> None:
         document = self.workspace.document
-        name = document.path.name if document.path else "Untitled"
+        name = document.path.name if document.path else document.example or "Untitled"
         self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] — FCAPA Studio")
         self.setWindowModified(document.modified)
 
@@ -202,6 +215,7 @@ class MainWindow(QMainWindow):
         if self._closed:
             return
         self._closed = True
+        self.preferences.set("folder", prompts.last_folder.name)
         self.preferences.set("geometry", self.saveGeometry())
         for one in self._splitters:
             self.preferences.set(one.objectName(), one.saveState())

@@ -9,6 +9,9 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from fcapa_model import InputError, Scenario, User
 
+from ..assets import EXAMPLES
+from .kinship import Kinship
+
 _UNDO_LIMIT = 200
 
 
@@ -43,6 +46,9 @@ class Document(QObject):
         self.scenario = self._committed = scenario
         self._saved: Scenario | None = scenario
         self.path = path
+        self.example: str | None = None
+        """The title of the example that this is, until it is saved."""
+        self.kinship = Kinship()
         self.in_gesture = False
         self.undo_stack = QUndoStack(self)
         self.undo_stack.setUndoLimit(_UNDO_LIMIT)
@@ -50,6 +56,12 @@ class Document(QObject):
     @property
     def modified(self) -> bool:
         return self._committed != self._saved
+
+    @property
+    def stem(self) -> str:
+        """What the names of its exports start with, if anything."""
+        path = EXAMPLES[self.example] if self.example else self.path
+        return path.stem if path else ""
 
     def preview(self, **changes: Any) -> None:
         scenario = self._changed(changes)
@@ -71,17 +83,20 @@ class Document(QObject):
 
     def users_with(self, index: int, **changes: Any) -> Sequence[User | dict[str, Any]]:
         """The users with one changed, for `edit` or `preview` to validate."""
+        self.kinship.note_edit(self.scenario.users[index], changes)
         return [dict(user) | changes if k == index else user for k, user in enumerate(self.scenario.users)]
 
-    def reset(self, scenario: Scenario, path: Path | None, *, saved: bool = True) -> None:
+    def reset(
+        self, scenario: Scenario, path: Path | None, *, saved: bool = True, example: str | None = None
+    ) -> None:
         """Start on another document."""
         self.undo_stack.clear()
         self.replaced.emit()
-        self.path, self._saved = path, scenario if saved else None
+        self.path, self._saved, self.example = path, scenario if saved else None, example
         self._show(scenario)
 
     def mark_saved(self, path: Path) -> None:
-        self.path, self._saved = path, self.scenario
+        self.path, self._saved, self.example = path, self.scenario, None
         self.file_changed.emit()
 
     def _changed(self, changes: dict[str, Any]) -> Scenario | None:

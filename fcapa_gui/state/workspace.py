@@ -1,12 +1,16 @@
 """What the panels share. Any change marks it dirty, and one timer then lets every panel redraw once."""
 
+import contextlib
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from fcapa_model import Result, Scenario
+from fcapa_model.arrays import Real
 
 from ..theme import THEMES, Theme
 from .costly_figures import CostlyFigures
@@ -81,9 +85,26 @@ class Workspace(QObject):
         self.choices = replace(self.choices, **changes)
         self.mark_dirty()
 
+    @contextlib.contextmanager
+    def choosing(self, **changes: Any) -> Iterator[None]:
+        """Other choices for a moment, to draw a picture with. No panel hears of them."""
+        before, self.choices = self.choices, replace(self.choices, **changes)
+        try:
+            yield
+        finally:
+            self.choices = before
+
     def pin(self) -> None:
         if self.playback.is_current:
             self.choose(pinned=self.playback.shown)
+
+    def pinned_rates(self, result: Result) -> Real:
+        """The pinned rate of each user of `result`, and NaN for one who was not there."""
+        pinned = self.choices.pinned
+        if pinned is None:
+            return np.full(len(result.rates), np.nan)
+        rows = self.document.kinship.rows_in(pinned.scenario.users, result.scenario.users)
+        return np.array([np.nan if row is None else pinned.rates[row] for row in rows])
 
     def mark_dirty(self) -> None:
         if not self._timer.isActive():

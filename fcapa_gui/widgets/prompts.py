@@ -11,6 +11,21 @@ from fcapa_model.files.tables import TABLE_SUFFIXES
 TABLES = f"Tables (*{' *'.join(TABLE_SUFFIXES)});;All files (*)"
 
 
+class _LastFolder:
+    """Where the next file dialog starts."""
+
+    name = ""
+
+    def note_file(self, path: Path) -> None:
+        self.name = os.path.dirname(os.path.abspath(path))
+
+    def existing(self) -> str:
+        return self.name if os.path.isdir(self.name) else ""
+
+
+last_folder = _LastFolder()
+
+
 def ask(parent: QWidget, question: str, *answers: str, refusal: str = "Cancel") -> str | None:
     """One of the answers, the first being the default, or None for the refusal."""
     box = QMessageBox(QMessageBox.Icon.Question, "FCAPA Studio", question, parent=parent)
@@ -31,13 +46,20 @@ def ask_which(parent: QWidget, question: str, choices: list[str]) -> str | None:
 
 
 def ask_to_open(parent: QWidget, title: str, kinds: str) -> Path | None:
-    name, _ = QFileDialog.getOpenFileName(parent, title, "", kinds)
+    name, _ = QFileDialog.getOpenFileName(parent, title, last_folder.existing(), kinds)
+    if name:
+        last_folder.note_file(Path(name))
     return Path(name) if name else None
 
 
 def ask_to_save(parent: QWidget, title: str, suggestion: Path, kind: str) -> Path | None:
-    """The name ends with the suggestion's suffix, even if it was typed as "2.4GHz"."""
-    dialog = QFileDialog(parent, title, str(suggestion), f"{kind} (*{suggestion.suffix})")
+    """The name ends with the suggestion's suffix, even if it was typed as "2.4GHz".
+
+    A suggestion that is not an absolute path is made in the last folder.
+    """
+    dialog = QFileDialog(
+        parent, title, str(last_folder.existing() / suggestion), f"{kind} (*{suggestion.suffix})"
+    )
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(suggestion.suffix[1:])
     accepted = dialog.exec()
@@ -45,6 +67,7 @@ def ask_to_save(parent: QWidget, title: str, suggestion: Path, kind: str) -> Pat
     if not accepted:
         return None
     path = Path(dialog.selectedFiles()[0])
+    last_folder.note_file(path)
     if path.suffix.lower() == suggestion.suffix:
         return path
     path = path.with_name(path.name + suggestion.suffix)
@@ -55,5 +78,6 @@ def ask_to_save(parent: QWidget, title: str, suggestion: Path, kind: str) -> Pat
 
 
 def ask_folder(parent: QWidget, title: str) -> Path | None:
-    name = QFileDialog.getExistingDirectory(parent, title)
+    name = QFileDialog.getExistingDirectory(parent, title, last_folder.existing())
+    last_folder.name = name or last_folder.name
     return Path(name) if name else None

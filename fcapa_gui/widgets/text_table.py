@@ -6,19 +6,23 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
 
 from .basics import tooltip
+from .table_exports import TableExports
 
 
 class TextTable(QTableWidget):
     """The first column is a name and takes the spare width. The others are figures."""
 
-    def __init__(self, headers: dict[str, str]) -> None:
+    def __init__(self, headers: dict[str, str], name: str = "Table") -> None:
         super().__init__(0, len(headers))
         for place, (title, tip) in enumerate(headers.items()):
             item = QTableWidgetItem(title)
             item.setToolTip(tooltip(tip))
             self.setHorizontalHeaderItem(place, item)
         self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
-        self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setTabKeyNavigation(False)
+        self.horizontalHeader().setHighlightSections(False)
+        self.exports = TableExports(self, name)
         self.setShowGrid(False)
         self.setWordWrap(False)
         self.setAlternatingRowColors(True)

@@ -10,6 +10,7 @@ from ..geometry.base_shape import detail, grid_axes
 from ..geometry.surface import span_count
 from ..solvers.result import Result
 from ..validation import whole_number
+from .colours import colour_of_user
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -78,7 +79,7 @@ def plot_rates(result: Result, *, axes: "Axes | None" = None) -> "Figure":
     """Each user's rate, with their mean. A cross marks a user who is not served."""
     require_result(result)
     axes, numbers = _or_new(axes), np.arange(1, len(result.rates) + 1)
-    axes.bar(numbers, result.rates, color=_BLUE)
+    axes.bar(numbers, result.rates, color=[colour_of_user(k) for k in range(len(numbers))])
     axes.axhline(result.arpu, color="black", linestyle="--", linewidth=1, label=f"ARPU {result.arpu:.3g}")
     if not result.served.all():
         unserved = numbers[~result.served]

@@ -9,6 +9,7 @@ import secrets
 import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from ..errors import FileError, InputError
 from .decoding import decode
@@ -97,16 +98,20 @@ def write_bytes(path: PathLike, data: bytes) -> None:
                 temporary.unlink()
 
 
-def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]], **dialect: Any) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     buffer = io.StringIO()
-    writer = csv.writer(buffer)
+    writer = csv.writer(buffer, **dialect)
     for row in (header, *rows):
         writer.writerow(
             "'" + cell if isinstance(cell, str) and cell.lstrip("' ").startswith(FORMULA_STARTS) else cell
             for cell in row
         )
-    text = buffer.getvalue()
+    return buffer.getvalue()
+
+
+def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    text = csv_text(header, rows)
     # Excel needs the mark to read UTF-8, and plain ASCII is better off without it.
     write_bytes(path, text.encode("ascii" if text.isascii() else "utf-8-sig"))
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..analysis.schemes import Style
 from ..arrays import Real
 from .outcomes import Point
 from .settings import Study
@@ -38,6 +39,11 @@ def curves(study: Study, points: Sequence[Point], figure: str = "arpu") -> list[
     ]
     # The scenario's own ξ can be one of the fixed ones, which gives one curve twice.
     return list({curve.label: curve for curve in drawn}.values())
+
+
+def styles(study: Study, drawn: Sequence[Curve]) -> list[Style]:
+    firsts = [(study.scheme(curve.points[0].scheme), curve.points[0]) for curve in drawn]
+    return study.kind.styles(firsts, study.values)
 
 
 def caption(study: Study, points: Sequence[Point]) -> str:

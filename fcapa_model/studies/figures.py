@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..files.disk import write_bytes
-from .curves import Y_LABELS, caption, curves
+from .curves import Y_LABELS, caption, curves, styles
 from .outcomes import Point
 from .settings import Study
 from .store import FIGURE_SUFFIXES
@@ -18,11 +18,13 @@ from .store import FIGURE_SUFFIXES
 STYLE: Any = {
     "font.size": 9,
     "pdf.fonttype": 42,
+    "svg.fonttype": "none",
     "svg.hashsalt": "fcapa",
     "text.usetex": False,
     "text.parse_math": True,
 }
-_NO_DATE = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}, ".png": {}}
+GRID: Any = {"color": "0.88", "linewidth": 0.6}
+NO_DATE = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}, ".png": {}}
 
 
 def save_figures(study: Study, points: Sequence[Point], folder: Path) -> None:
@@ -31,7 +33,7 @@ def save_figures(study: Study, points: Sequence[Point], folder: Path) -> None:
         draw_study(figure, study, points)
         for suffix in FIGURE_SUFFIXES:
             buffer = io.BytesIO()
-            figure.savefig(buffer, format=suffix[1:], dpi=300, metadata=_NO_DATE[suffix])
+            figure.savefig(buffer, format=suffix[1:], dpi=300, metadata=NO_DATE[suffix])
             write_bytes(folder / f"{study.name}{suffix}", buffer.getvalue())
 
 
@@ -43,10 +45,7 @@ def draw_study(figure: Figure, study: Study, points: Sequence[Point]) -> None:
     for place, (quantity, label) in enumerate(panels.items(), 1):
         axes = figure.add_subplot(1, len(panels), place, xlabel=study.kind.x_label, ylabel=label)
         drawn = curves(study, points, quantity)
-        firsts = [(study.scheme(curve.points[0].scheme), curve.points[0]) for curve in drawn]
-        for curve, (colour, marker, dashes) in zip(
-            drawn, study.kind.styles(firsts, study.values), strict=True
-        ):
+        for curve, (colour, marker, dashes) in zip(drawn, styles(study, drawn), strict=True):
             axes.fill_between(
                 curve.x,
                 curve.mean - curve.interval,
@@ -71,7 +70,7 @@ def draw_study(figure: Figure, study: Study, points: Sequence[Point]) -> None:
             axes.set_xscale("log")
         elif study.kind.whole_numbers:
             axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 4, 5, 10]))
-        axes.grid(color="0.88", linewidth=0.6)
+        axes.grid(**GRID)
     figure.suptitle(caption(study, points), fontsize=8, color="0.3")
     if points:
         _add_legend(figure, labels)

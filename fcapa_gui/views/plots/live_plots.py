@@ -8,6 +8,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QHBoxLayout
 
 from fcapa_model import Result
+from fcapa_model.arrays import Real
 
 from ...state.solver_run import Run
 from ...state.workspace import Workspace
@@ -94,22 +95,24 @@ class RatesPlot(Plot):
     def __init__(self) -> None:
         super().__init__("Rate per user", "User", "bit/s/Hz")
         self.bars = pg.BarGraphItem(x=[0], height=[0], width=0.7, pen=pg.mkPen(None))
-        self.unserved = pg.ScatterPlotItem(symbol="x", size=11, pen=None)
-        self.pinned = pg.ScatterPlotItem(symbol="d", size=9)
+        self.unserved = pg.ScatterPlotItem(symbol="x", size=11, pen=None, name="Not served")
+        self.pinned = pg.ScatterPlotItem(symbol="d", size=11, name="Pinned")
         for item in (self.bars, self.unserved, self.pinned):
             self.addItem(item)
 
     def show_result(
-        self, result: Result, top: float, pinned: Result | None, current: bool, theme: Theme
+        self, result: Result, top: float, pinned_rates: Real, current: bool, theme: Theme
     ) -> None:
         numbers, served = np.arange(1, len(result.rates) + 1), result.served
         self.table = (
             ("user", "name", "rate"),
             list(zip(numbers.tolist(), result.scenario.user_names, result.rates.tolist(), strict=True)),
         )
-        self.set_heading("Rate per user" if served.all() else "Rate per user (× not served)")
+        was_pinned = np.isfinite(pinned_rates)
+        key = ["× not served"] * (not served.all()) + ["◆ pinned"] * bool(was_pinned.any())
+        self.set_heading(self.name, key=", ".join(key))
         colours = [_faded(user_colour(k), current) for k in range(len(numbers))]
-        earlier = pinned.rates[: len(numbers)] if pinned else np.zeros(0)
+        earlier = pinned_rates[was_pinned]
         top = 1.08 * max(top, *earlier, 1e-300)
         self.bars.setOpts(x=numbers, height=result.rates, brushes=colours)
         crosses = np.flatnonzero(~served)
@@ -117,7 +120,7 @@ class RatesPlot(Plot):
         self.unserved.setData(
             crosses + 1, np.full(len(crosses), 0.06 * top), brush=[pg.mkBrush(colours[k]) for k in crosses]
         )
-        self.pinned.setData(numbers[: len(earlier)], earlier, brush=theme.warning, pen=theme.base)
+        self.pinned.setData(numbers[was_pinned], earlier, brush=theme.warning, pen=theme.base)
         marks = numbers.tolist() if len(numbers) <= 10 else ticks(1, len(numbers), 6)
         self.set_ticks("bottom", [(n, tick_text(n)) for n in marks])
         self.set_ticks("left", [(n, tick_text(n)) for n in ticks(0, top, 4)])
@@ -157,7 +160,8 @@ class LivePlots(Panel):
         self.arpu.show_run(run, last, choices.pinned, colour, choices.theme)
         self.convergence.show_run(run, last, colour)
         top = max(step.rates.max() for step in run.steps)
-        self.rates.show_result(playback.shown, top, choices.pinned, playback.is_current, choices.theme)
+        earlier = self.workspace.pinned_rates(playback.shown)
+        self.rates.show_result(playback.shown, top, earlier, playback.is_current, choices.theme)
 
 
 def _faded(colour: QColor, current: bool) -> QColor:

@@ -2,26 +2,28 @@
 
 import html
 from collections.abc import Sequence
+from dataclasses import astuple
 from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QContextMenuEvent, QImage, QResizeEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QColor, QContextMenuEvent, QResizeEvent
 
 from fcapa_model.arrays import Real
 
-from ...theme import Theme
+from ...theme import PAPER, Theme, legible
 
 Table = tuple[Sequence[str], Sequence[Sequence[object]] | Real]
-_PICTURE_SCALE = 3
 DASHED = Qt.PenStyle.DashLine
 
 pg.setConfigOptions(antialias=True)
 
 
 class Plot(pg.PlotWidget):
-    """Items are made once and given new data, which is also kept in `table` for export."""
+    """Items are made once and given new data, which is also kept in `table` for export.
+
+    Its picture is made from its visible items. Those with a `name` get a legend there.
+    """
 
     theme: Theme | None = None
     follows_scene = True
@@ -34,7 +36,8 @@ class Plot(pg.PlotWidget):
         self.name = name
         self.table: Table = ((), ())
         self._labels = x_label, y_label
-        self._heading = ""
+        self._heading = self._key = ""
+        self._inks: dict[str, str] = {}
         self._marks: dict[str, Sequence[tuple[float, str]]] = {}
         self.setMinimumSize(170, 130)
         # Qt repaints the window at once for each scene, and composes it with OpenGL each time, unless
@@ -68,9 +71,10 @@ class Plot(pg.PlotWidget):
             self._labels = x_label, y_label
             self._write_labels()
 
-    def set_heading(self, text: str) -> None:
-        if text != self._heading:
-            self._heading = text
+    def set_heading(self, text: str, key: str = "") -> None:
+        """`key` explains the marks on screen. On paper, a legend of the named items does."""
+        if (text, key) != (self._heading, self._key):
+            self._heading, self._key = text, key
             self._write_heading()
 
     def set_limits(self, x: tuple[float, float], y: tuple[float, float]) -> None:
@@ -82,18 +86,25 @@ class Plot(pg.PlotWidget):
             self._marks[side] = marks
             self.getAxis(side).setTicks([marks])
 
-    def enlarged(self) -> QImage:
-        """The plot at three times its size on screen, for a page or a slide."""
-        image = QImage(self.size() * _PICTURE_SCALE, QImage.Format.Format_RGB32)
-        image.setDevicePixelRatio(_PICTURE_SCALE)
-        # Export mode draws symbols as shapes rather than from pictures made for the screen.
-        symbols = [item for item in self.scene().items() if isinstance(item, pg.ScatterPlotItem)]
-        for item in symbols:
-            item.setExportMode(True, {"antialias": True})
-        QWidget.render(self, image)
-        for item in symbols:
-            item.setExportMode(False)
-        return image
+    @property
+    def heading(self) -> str:
+        return self._heading
+
+    @property
+    def colour_bar(self) -> pg.ColorBarItem | None:
+        bars = (item for item in self.scene().items() if isinstance(item, pg.ColorBarItem))
+        return next((bar for bar in bars if bar.isVisible()), None)
+
+    def ink(self, colour: str) -> QColor:
+        """The screen's form of a colour that is fixed on paper, such as a scheme's."""
+        shown = legible(colour, self.theme or PAPER)
+        self._inks[shown] = colour
+        return QColor(shown)
+
+    def on_paper(self, shown: str) -> str:
+        """The paper's form of a colour on screen, both as #rrggbb."""
+        roles = dict(zip(astuple(self.theme or PAPER), astuple(PAPER), strict=True))
+        return (roles | self._inks).get(shown, shown)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -111,7 +122,10 @@ class Plot(pg.PlotWidget):
         if self.theme and self._heading:
             # A title that is too long would push the plot beyond its widget.
             room = self.width() - self._heading_margin
-            text = self.fontMetrics().elidedText(self._heading, Qt.TextElideMode.ElideMiddle, room)
+            text = f"{self._heading} ({self._key})" if self._key else self._heading
+            if self._key and self.fontMetrics().horizontalAdvance(text) > room:
+                text = f"{self._heading.split()[0]} ({self._key})"
+            text = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, room)
             self.plotItem.setTitle(
                 html.escape(text), color=self.theme.text, size=f"{self.font().pointSize()}pt"
             )

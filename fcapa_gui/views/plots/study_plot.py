@@ -9,30 +9,42 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor
 
+from fcapa_model.analysis.schemes import Style
 from fcapa_model.studies import Point, Study
-from fcapa_model.studies.curves import Y_LABELS, Curve, caption, curves
+from fcapa_model.studies.curves import Y_LABELS, Curve, caption, curves, styles
 from fcapa_model.studies.summary import summary_table
 
-from ...theme import Theme, user_colour
+from ...theme import Theme
 from ...widgets.ticks import tick_text, ticks
 from .plot import Plot
 
-_SYMBOLS = ("t1", "o", "t", "s", "d", "x", "+", "star", "t2", "t3", "h", "p")
+_SYMBOLS = {
+    "o": "o", "s": "s", "^": "t1", "v": "t", "<": "t3", ">": "t2", "d": "d", "D": "d",
+    "x": "x", "X": "x", "P": "+", "*": "star", "p": "p", "h": "h", "8": "o",
+}  # fmt: skip
+"""Matplotlib's markers in pyqtgraph."""
+_DASHES = {"-": (), "--": (3.7, 1.6), ":": (1, 1.65), "-.": (6.4, 1.6, 1, 1.6)}
 
 
 class _Series:
-    def __init__(self, plot: "StudyPlot", index: int) -> None:
-        colour, symbol = user_colour(index), _SYMBOLS[index % len(_SYMBOLS)]
-        self.line = pg.PlotDataItem(
-            pen=pg.mkPen(colour, width=1.6), symbol=symbol, symbolSize=9, symbolBrush=colour, symbolPen=None
-        )
+    def __init__(self, plot: "StudyPlot") -> None:
+        self.line = pg.PlotDataItem(symbolSize=9, symbolPen=None)
         self.low, self.high = pg.PlotCurveItem(), pg.PlotCurveItem()
-        self.band = pg.FillBetweenItem(
-            self.low, self.high, QColor(colour.red(), colour.green(), colour.blue(), 40)
-        )
+        self.band = pg.FillBetweenItem(self.low, self.high)
         self.points: list[Point] = []
         plot.addItem(self.band)
         plot.addItem(self.line)
+
+    def look_like(self, style: Style, colour: QColor) -> None:
+        """As in the publication figure."""
+        pen = pg.mkPen(colour, width=1.6)
+        pen.setCapStyle(Qt.PenCapStyle.FlatCap)
+        if dashes := _DASHES[style.dashes] if isinstance(style.dashes, str) else style.dashes[1]:
+            pen.setDashPattern(list(dashes))
+        self.line.setPen(pen)
+        self.line.setSymbol(_SYMBOLS.get(style.marker, "o"))
+        self.line.setSymbolBrush(colour)
+        self.band.setBrush(QColor(colour.red(), colour.green(), colour.blue(), 36))
 
 
 class StudyPlot(Plot):
@@ -60,12 +72,13 @@ class StudyPlot(Plot):
         self.table = summary_table(study, points)
         self.set_labels(study.kind.x_label, Y_LABELS[figure])
         self.set_heading(caption(study, points) if points else "Starting the workers…")
-        self._series += [_Series(self, index) for index in range(len(self._series), len(drawn))]
+        self._series += [_Series(self) for _ in range(len(self._series), len(drawn))]
         for index, series in enumerate(self._series):
             series.points = drawn[index].points if index < len(drawn) else []
             series.line.setVisible(index < len(drawn))
             series.band.setVisible(index < len(drawn))
-        for series, curve in zip(self._series, drawn, strict=False):
+        for series, curve, style in zip(self._series, drawn, styles(study, drawn), strict=False):
+            series.look_like(style, self.ink(style.colour))
             series.line.setData(place(curve.x), curve.mean)
             series.low.setData(place(curve.x), curve.mean - curve.interval)
             series.high.setData(place(curve.x), curve.mean + curve.interval)

@@ -81,7 +81,7 @@ def annotate_users(
     choices: Choices,
     names: Sequence[str],
     served: Mask,
-    selected: int,
+    selected: int | None,
 ) -> None:
     theme, project = choices.theme, world.camera.project
     if choices.field_map and pane.bars:
@@ -96,14 +96,15 @@ def annotate_users(
 
 
 def _mark_users(
-    lettering: Lettering, names: Sequence[str], pixels: Real, served: Mask, selected: int
+    lettering: Lettering, names: Sequence[str], pixels: Real, served: Mask, selected: int | None
 ) -> None:
     painter, ink = lettering.painter, QColor(lettering.theme.text)
     reach = user_radius_px(len(names)) + 3
     for x, y in pixels:
         lettering.keep_clear(QRectF(x - reach, y - reach, 2 * reach, 2 * reach).adjusted(2, 2, -2, -2))
-    painter.setPen(QPen(ink, 1.5))
-    painter.drawEllipse(QPointF(*pixels[selected]), reach + 0.5, reach + 0.5)
+    if selected is not None:
+        painter.setPen(QPen(ink, 1.5))
+        painter.drawEllipse(QPointF(*pixels[selected]), reach + 0.5, reach + 0.5)
     arm = 0.57 * user_radius_px(len(names))
     painter.setPen(QPen(ink, arm / 3))
     for x, y in pixels[~served]:

@@ -15,8 +15,8 @@ def paint_axes(lettering: Lettering, camera: Camera) -> None:
     box = box_in_view(camera)
     if box is None:
         return
-    if camera.is_square_on:
-        _clear_axis_room(lettering, camera)
+    for cover in axis_covers(camera):
+        lettering.painter.fillRect(cover, QColor(lettering.theme.base))
     middle = camera.project(box.mean(axis=0))
     for axis in range(3):
         first, second = (other for other in range(3) if other != axis)
@@ -47,14 +47,17 @@ def box_in_view(camera: Camera) -> Real | None:
     return box if (box[0] <= box[1]).all() else None
 
 
-def _clear_axis_room(lettering: Lettering, camera: Camera) -> None:
-    """Where the box runs past an axis, the picture must not show through that axis's numbers."""
+def axis_covers(camera: Camera) -> list[QRectF]:
+    """What to blank: where the box runs past an axis, the picture must not show through its numbers."""
+    if not camera.is_square_on or box_in_view(camera) is None:
+        return []
     rect, inner = camera.rect, camera.rect.marginsRemoved(AXIS_ROOM).adjusted(-1, -1, 1, 1)
-    ends, base = camera.project(camera.box), QColor(lettering.theme.base)
+    ends, covers = camera.project(camera.box), []
     if ends[:, 0].min() < inner.left():
-        lettering.painter.fillRect(QRectF(rect.topLeft(), QPointF(inner.left(), rect.bottom())), base)
+        covers.append(QRectF(rect.topLeft(), QPointF(inner.left(), rect.bottom())))
     if ends[:, 1].max() > inner.bottom():
-        lettering.painter.fillRect(QRectF(QPointF(rect.left(), inner.bottom()), rect.bottomRight()), base)
+        covers.append(QRectF(QPointF(rect.left(), inner.bottom()), rect.bottomRight()))
+    return covers
 
 
 def _paint_axis(

@@ -64,7 +64,7 @@ class Camera:
         self.update()
 
     def pan(self, by: QPointF) -> None:
-        self._pan = self._pan + np.array([by.x(), by.y()])
+        self._pan = self._pan + np.array([by.x(), by.y()]) / self._fitted
         self.update()
 
     def zoom(self, factor: float, about: QPointF) -> None:
@@ -88,8 +88,10 @@ class Camera:
         flat = local[:, :2] * focal / self._divisor(self._distance - local[:, 2:])
         fill = float((room / np.maximum(np.ptp(flat, axis=0), 1e-9)).min())
         middle = (flat.max(axis=0) + flat.min(axis=0)) / 2 * (1, -1) * fill * self._zoom
-        self._focal = focal * fill * self._zoom
-        self._centre = np.array([inner.center().x(), inner.center().y()]) - middle + self._pan
+        # The pan is kept in units of this, so that a view of another size shows the same part.
+        self._fitted = focal * fill
+        self._focal = self._fitted * self._zoom
+        self._centre = np.array([inner.center().x(), inner.center().y()]) - middle + self._pan * self._fitted
         self.axes = _axes(self.azimuth, self.elevation)
         self.eye = focus + self.axes[2] * self._distance
 

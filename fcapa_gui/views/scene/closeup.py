@@ -52,7 +52,9 @@ class CloseUp:
         self.directions.surround(self.band.box)
         self.camera.box, self.camera.landmarks = self.band.box, self.directions.landmarks
 
-    def show_surface(self, result: Result, colouring: str, user: int) -> None:
+    def show_surface(
+        self, result: Result, colouring: str, user: int, limits: tuple[float, float] | None = None
+    ) -> None:
         aperture = result.scenario.aperture
         cycles = max(aperture.size_x_m, aperture.size_z_m) / result.scenario.radio.wavelength_m
         count = max(
@@ -60,7 +62,10 @@ class CloseUp:
         )
         u, v = grid_axes(aperture, count)
         self._values, self.legend = colour(colouring, result, user, u, v)
-        self.relief = Relief(result.surface.points(u, v), height_legend(result.scenario))
+        if limits:
+            self.legend = self.legend._replace(limits=limits)
+        heights = self.legend if colouring == "height" else height_legend(result.scenario)
+        self.relief = Relief(result.surface.points(u, v), heights)
         normals = unit_normals(*result.surface.slopes(u, v))
         colours = self.legend.colours or "viridis"
         self.surface.show(self.relief.points, self._values, colours, self.legend.limits, normals)

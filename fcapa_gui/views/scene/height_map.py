@@ -35,7 +35,9 @@ def paint_height_map(lettering: Lettering, room: QRectF, relief: Relief) -> None
         x, y = _pixels(area, relief.contours.reshape(-1, 2) / (count - 1)).T
         # The smaller the map, the closer its contours, and the fainter they must be to leave its colours.
         ink = QColor(0, 0, 0, round(min(0.75 * max(area.width(), area.height()), 110)))
-        painter.strokePath(pg.arrayToQPath(x, y, connect="pairs"), QPen(ink, 0))
+        # A hairline is far quicker to draw, but would vanish in an enlarged picture.
+        width = 0.7 if painter.worldTransform().isScaling() else 0
+        painter.strokePath(pg.arrayToQPath(x, y, connect="pairs"), QPen(ink, width))
     painter.setPen(QColor(theme.muted))
     painter.drawRect(area)
     _paint_axes(lettering, area, relief)

@@ -74,7 +74,7 @@ class Lettering:
             self.painter.setPen(QColor(colour))
             self.painter.drawLine(QLineF(*nearest, *(pixel + (nearest - pixel) * _LEADER_GAP_PX / gap)))
         plate = QColor(self.theme.base)
-        plate.setAlphaF(0.78)
+        plate.setAlphaF(0.78 * plate.alphaF())
         self.painter.fillRect(place, plate)
         shade = QColor(colour).darker(120) if self.theme.name == "light" else QColor(colour).lighter(120)
         self.write(text, place.topLeft() + QPointF(2, 0), shade)

@@ -29,12 +29,23 @@ class Pane:
     footer: QRectF | None = None
 
 
-def share_out(width: int, height: int, enlarged: str | None) -> dict[str, QRectF]:
+@dataclass(frozen=True)
+class Pose:
+    """The stage as an exported picture wants it, in place of the widget's own size."""
+
+    rect: QRectF
+    scale: float
+    """The picture's pixels in one of the layout's."""
+    titled: bool
+    colour_range: tuple[float, float] | None
+
+
+def share_out(whole: QRectF, enlarged: str | None) -> dict[str, QRectF]:
     """The rectangle of each view that is shown."""
     if enlarged:
-        return {enlarged: QRectF(0, 0, width, height)}
-    split = round(width * _SURFACE_SHARE)
-    return {"surface": QRectF(0, 0, split, height), "users": QRectF(split, 0, width - split, height)}
+        return {enlarged: whole}
+    rest = whole.width() - round(whole.width() * _SURFACE_SHARE)
+    return {"surface": whole.adjusted(0, 0, -rest, 0), "users": whole.adjusted(whole.width() - rest, 0, 0, 0)}
 
 
 def plain_pane(rect: QRectF, with_bar: bool, line: float) -> Pane:

@@ -32,7 +32,8 @@ class Relief:
     def step_mm(self) -> float:
         """Between contours. It follows the legend and not the shape, so each contour keeps its level."""
         low, high = self.legend.limits
-        rough = (high - low) / _MOST_CONTOURS
+        # An exported picture's colour range can be far narrower than the shape.
+        rough = max(high - low, float(np.ptp(self.heights_mm)) / 2) / _MOST_CONTOURS
         power = 10.0 ** math.floor(math.log10(rough))
         return next(factor * power for factor in (1, 2, 2.5, 5, 10) if factor * power >= rough)
 

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ from .annotations import annotate_surface, annotate_users, paint_frame
 from .camera import Viewpoint
 from .closeup import CloseUp
 from .mouse import MouseLayer
-from .panes import Pane, pane_with_map, plain_pane, share_out, with_footer
+from .panes import Pane, Pose, pane_with_map, plain_pane, share_out, with_footer
 from .world import World
 
 PRESETS = {
@@ -54,8 +55,8 @@ class Stage(Panel):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.plotter)
         self.closeup, self.world = CloseUp(self.plotter.renderers[0]), World(self.plotter.renderers[1])
-        self._views: dict[str, CloseUp | World] = {"surface": self.closeup, "users": self.world}
-        for view in self._views.values():
+        self.views: dict[str, CloseUp | World] = {"surface": self.closeup, "users": self.world}
+        for view in self.views.values():
             light = vtkLight()
             light.SetLightTypeToCameraLight()
             light.SetPosition(*_LIGHT)
@@ -66,6 +67,7 @@ class Stage(Panel):
         """What the headings leave free at their right."""
         self.layer = _Layer(self)
         self._recorded: Result | None = None
+        self._pose: Pose | None = None
         self._last: dict[str, object] = {}
 
     def look_from(self, preset: str) -> None:
@@ -82,6 +84,21 @@ class Stage(Panel):
             yield
         finally:
             self._recorded = None
+            self.draw()
+
+    @contextlib.contextmanager
+    def posing(self, pose: Pose, **choices: Any) -> Iterator[None]:
+        """Draw for an exported picture for a moment: without the selection and the hints for the mouse."""
+        before, self._pose = self._pose, pose
+        field = self.workspace.choices.field_map
+        if field and pose.colour_range and choices.get("enlarged") == "users":
+            choices["field_map"] = replace(field, legend=field.legend._replace(limits=pose.colour_range))
+        try:
+            with self.workspace.choosing(**choices):
+                self.draw()
+                yield
+        finally:
+            self._pose = before
             self.draw()
 
     def served(self) -> Mask:
@@ -104,12 +121,13 @@ class Stage(Panel):
             self.workspace.document.scenario,
             self.workspace.choices.theme,
         )
-        result, scale = self._recorded or workspace.playback.shown, self.devicePixelRatioF()
+        result, pose = self._recorded or workspace.playback.shown, self._pose
+        scale = pose.scale if pose else self.devicePixelRatioF()
         banded, choices = result.scenario if result else scenario, workspace.choices
         self._when_changed("band", self.closeup.show_band, banded, theme, scale)
         if result:
-            user = workspace.selected_in(result)
-            self._when_changed("surface", self.closeup.show_surface, result, choices.colouring, user)
+            user, limits = workspace.selected_in(result), pose and pose.colour_range
+            self._when_changed("surface", self.closeup.show_surface, result, choices.colouring, user, limits)
         self._when_changed("field", self.world.show_field, choices.field_map)
         self.closeup.show_elements(self._elements(), banded.radio.wavelength_m, theme)
         if not self.layer.is_dragging_user:
@@ -122,14 +140,18 @@ class Stage(Panel):
 
     def annotate(self, painter: QPainter) -> None:
         workspace, choices, theme = self.workspace, self.workspace.choices, self.workspace.choices.theme
+        kept_free, selected = (0, None) if self._pose else (self.button_width, workspace.selected)
+        titled = self._is_titled
         if pane := self.panes.get("surface"):
-            paint_frame(painter, pane, theme, self._surface_heading(), self.button_width)
+            paint_frame(painter, pane, theme, self._surface_heading() if titled else [], kept_free)
             annotate_surface(painter, pane, self.closeup, choices)
         if pane := self.panes.get("users"):
-            paint_frame(painter, pane, theme, self._users_heading(), self.button_width)
+            paint_frame(painter, pane, theme, self._users_heading() if titled else [], kept_free)
             names = workspace.document.scenario.user_names
-            annotate_users(painter, pane, self.world, choices, names, self.served(), workspace.selected)
+            annotate_users(painter, pane, self.world, choices, names, self.served(), selected)
         painter.setClipping(False)
+        if self._pose:
+            return
         # At a fractional display scale OpenGL's picture can be a pixel short of the widget.
         painter.setPen(QPen(QColor(theme.base), 3))
         painter.drawRect(QRectF(self.rect()))
@@ -142,11 +164,15 @@ class Stage(Panel):
         self.layer.setGeometry(self.rect())
         self.draw()
 
+    @property
+    def _is_titled(self) -> bool:
+        return self._pose is None or self._pose.titled
+
     def _lay_out(self) -> None:
-        choices, width = self.workspace.choices, self.width()
-        rects = share_out(width, self.height(), choices.enlarged)
+        choices, whole = self.workspace.choices, self._pose.rect if self._pose else QRectF(self.rect())
+        rects, width = share_out(whole, choices.enlarged), whole.width()
         panes = {name: self._pane(name, rect) for name, rect in rects.items()}
-        for name, view in self._views.items():
+        for name, view in self.views.items():
             view.renderer.SetDraw(name in panes)
             if pane := panes.get(name):
                 view.renderer.SetViewport(pane.rect.left() / width, 0, pane.rect.right() / width, 1)
@@ -166,7 +192,8 @@ class Stage(Panel):
             return plain_pane(rect, choices.field_map is not None, line)
         bar_count = 1 if choices.colouring == "height" else 2
         pane = pane_with_map(rect, bar_count, line) if "height_map" in choices.overlays else None
-        return with_footer(pane or plain_pane(rect, True, line), line)
+        pane = pane or plain_pane(rect, True, line)
+        return with_footer(pane, line) if self._is_titled else pane
 
     def _surface_heading(self) -> list[str]:
         result, playback = self.closeup.result, self.workspace.playback
@@ -184,6 +211,8 @@ class Stage(Panel):
 
     def _users_heading(self) -> list[str]:
         camera = self.world.camera
+        if self._pose:
+            return ["Users"]
         if camera.is_square_on and camera.elevation == 0:
             return ["Users", "drag to move"]
         return ["Users", "drag to move", "Shift+drag for height"]

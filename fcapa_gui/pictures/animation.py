@@ -1,0 +1,74 @@
+"""Frames as a GIF. Its 256 colours are chosen once for all frames, so that nothing flickers."""
+
+import io
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+from PySide6.QtGui import QColor
+
+from ..state.legend import Legend
+from ..theme import PAPER, colour_table, user_colour
+
+_LAST_FRAME_MS = 1500
+_COLOURS, _BAR_COLOURS, _MOST_USERS = 256, 128, 24
+_ROUNDS = 8
+Colours = NDArray[np.uint8]
+
+
+def meaningful_colours(user_count: int, legends: Sequence[Legend]) -> Colours:
+    """(N, 3): those that a reader matches by eye, and that must not shift however few pixels have them."""
+    named = [QColor(PAPER.base), QColor(PAPER.text), *map(user_colour, range(min(user_count, _MOST_USERS)))]
+    bars = sorted({legend.colours for legend in legends if legend.colours})
+    steps = np.linspace(0, 255, _BAR_COLOURS // max(len(bars), 1)).round().astype(int)
+    exact = np.array([(colour.red(), colour.green(), colour.blue()) for colour in named], np.uint8)
+    return np.concatenate([exact, *(colour_table(bar)[steps, :3] for bar in bars)])
+
+
+def gif_of(frames: Sequence[Image.Image], frame_ms: int, kept: Colours) -> bytes:
+    """The palette holds the `kept` colours exactly."""
+    from scipy.spatial import KDTree
+
+    counts = np.zeros(1 << 24, np.uint32)
+    for frame in frames:
+        codes, times = np.unique(_codes(frame), return_counts=True)
+        counts[codes] += times.astype(np.uint32)
+    used = np.flatnonzero(counts)
+    colours = np.stack([used >> 16, used >> 8 & 255, used & 255], axis=1).astype(np.float32)
+    # The root keeps the large areas from taking all the colours from the small ones.
+    palette = _palette(colours, np.sqrt(counts[used]), kept)
+    # Pillow's own search for the nearest colour is coarse enough to turn white grey.
+    nearest = np.zeros(1 << 24, np.uint8)
+    nearest[used] = KDTree(palette).query(colours)[1]
+    first, *rest = indexed = [Image.fromarray(nearest[_codes(frame)]) for frame in frames]
+    for frame in indexed:
+        frame.putpalette(palette.tobytes())
+    buffer, durations = io.BytesIO(), [frame_ms] * len(rest) + [_LAST_FRAME_MS]
+    first.save(buffer, "GIF", save_all=True, append_images=rest, duration=durations, loop=0)
+    return buffer.getvalue()
+
+
+def _codes(frame: Image.Image) -> NDArray[np.int32]:
+    """(rows, columns) of 0xRRGGBB."""
+    pixels = np.asarray(frame, np.int32)
+    return pixels[..., 0] << 16 | pixels[..., 1] << 8 | pixels[..., 2]
+
+
+def _palette(colours: NDArray[np.float32], weights: NDArray[np.float64], kept: Colours) -> Colours:
+    """Weighted k-means around the kept colours, started from the colours that are served worst."""
+    from scipy.spatial import KDTree
+
+    centres = list(kept.astype(np.float32))
+    errors = KDTree(kept).query(colours)[0] ** 2
+    while len(centres) < _COLOURS and errors.any():
+        centres.append(colours[(errors * np.sqrt(weights)).argmax()])
+        errors = np.minimum(errors, ((colours - centres[-1]) ** 2).sum(axis=1))
+    palette = np.array(centres, float)
+    for _ in range(_ROUNDS):
+        owners = KDTree(palette).query(colours)[1]
+        mass = np.bincount(owners, weights, len(palette))
+        sums = np.stack([np.bincount(owners, weights * part, len(palette)) for part in colours.T], axis=1)
+        free = (np.arange(len(palette)) >= len(kept)) & (mass > 0)
+        palette[free] = sums[free] / mass[free, None]
+    return palette.round().astype(np.uint8)

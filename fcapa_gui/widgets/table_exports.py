@@ -1,0 +1,85 @@
+"""The commands that take a table out of the window: in its right-click menu, and on Ctrl+C."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QApplication, QTableView
+
+from fcapa_model.files.disk import csv_text
+
+from .table_text import Rows, latex_table, with_numbers
+
+
+class TableExports(QObject):
+    """It lives as long as its table. Cells and CSV get every digit that the table has; LaTeX those shown."""
+
+    def __init__(self, table: QTableView, name: str) -> None:
+        super().__init__(table)
+        self.table, self.name = table, name
+        copy = self._add("Copy selected rows", self._copy_selection)
+        copy.setShortcut(QKeySequence.StandardKey.Copy)
+        copy.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        self.commands = [
+            self._add("Copy table", lambda: self._copy_cells(self._all_rows)),
+            self._add("Copy as LaTeX", self._copy_latex),
+            self._add("Export as CSV…", self._export),
+        ]
+        """Those that act on the whole table."""
+        table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+
+    def _add(self, text: str, command: Callable[[], None]) -> QAction:
+        action = QAction(text, self)
+        action.triggered.connect(lambda: command())
+        self.table.addAction(action)
+        return action
+
+    def _copy_selection(self) -> None:
+        selected = sorted({index.row() for index in self.table.selectionModel().selectedIndexes()})
+        self._copy_cells(selected or self._all_rows)
+
+    def _copy_cells(self, lines: Sequence[int]) -> None:
+        rows = with_numbers(self._cells(lines, exact=True))
+        self._copy(csv_text(self._header, rows, delimiter="\t", lineterminator="\n"), len(rows), "as cells")
+
+    def _copy_latex(self) -> None:
+        rows = self._cells(self._all_rows, exact=False)
+        self._copy(latex_table(self._header, rows), len(rows), "as LaTeX")
+
+    def _copy(self, text: str, count: int, how: str) -> None:
+        if count:
+            QApplication.clipboard().setText(text)
+        rows = "1 row" if count == 1 else f"{count} rows"
+        self._main_window.statusBar().showMessage(
+            f"Copied {rows} {how}" if count else f"{self.name}: there is nothing to copy yet", 5000
+        )
+
+    def _export(self) -> None:
+        self._main_window.exports.table(
+            self.name, self._header, with_numbers(self._cells(self._all_rows, exact=True))
+        )
+
+    def _cells(self, lines: Sequence[int], exact: bool) -> Rows:
+        model, role = self.table.model(), Qt.ItemDataRole
+        indexes = [[model.index(line, place) for place in range(model.columnCount())] for line in lines]
+        return [
+            [(exact and index.data(role.EditRole)) or index.data(role.DisplayRole) or "" for index in row]
+            for row in indexes
+        ]
+
+    @property
+    def _all_rows(self) -> range:
+        return range(self.table.model().rowCount())
+
+    @property
+    def _header(self) -> list[str]:
+        model = self.table.model()
+        return [model.headerData(place, Qt.Orientation.Horizontal) for place in range(model.columnCount())]
+
+    @property
+    def _main_window(self) -> Any:
+        window = self.table.window()
+        while parent := window.parentWidget():
+            window = parent.window()
+        return window
