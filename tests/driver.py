@@ -1,7 +1,7 @@
 """Drives the real window. Mouse events enter at the native window, so Qt finds their widget."""
 
 import numpy as np
-from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMenu
 
@@ -72,10 +72,24 @@ class Driver:
     def command(self, text):
         """Trigger the menu entry that starts with this text."""
         for menu in self.window.menuBar().findChildren(QMenu):
-            if menu.title().startswith(("Open", "Plots")):
+            if menu.title().startswith(("Open", "Plots", "Tables")):
                 menu.aboutToShow.emit()
         actions = [action for menu in self.window.menuBar().findChildren(QMenu) for action in menu.actions()]
         next(one for one in actions if one.text().replace("&", "").strip().startswith(text)).trigger()
+
+    def when_asked(self, choose=lambda dialog: None):
+        """Make choices in the next dialog, and press its default button."""
+
+        def answer():
+            dialog = QApplication.activeModalWidget()
+            try:
+                choose(dialog)
+                QTest.keyClick(dialog, Qt.Key.Key_Return)
+            finally:
+                if dialog.isVisible():
+                    dialog.reject()
+
+        QTimer.singleShot(0, answer)
 
     def analysis(self, name):
         self.window.show_scene(name)

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+from pathlib import Path
 
 import pytest
 from oracle import ROOT
@@ -47,6 +48,10 @@ def test_installed_commands(tmp_path, result, route):
     code = "from fcapa_gui.assets import *; ICON.stat(); print(START.with_name('paper_default.toml'), end='')"
     example = subprocess.check_output([*python, "-c", code], text=True, **options)
     assert example.startswith(str(target))
+    code = "from fcapa_gui.assets import *; (ASSETS / 'screenshot.png').stat(); print(DOCS, end='')"
+    manual = Path(subprocess.check_output([*python, "-c", code], text=True, **options))
+    assert manual.is_relative_to(target)
+    assert {path.name for path in (ROOT / "docs").rglob("*")} <= {path.name for path in manual.rglob("*")}
     printed = subprocess.check_output([*python, target / "bin/fcapa", "solve", example, "--json"], **options)
     assert json.loads(printed)["arpu"] == result.arpu
     subprocess.run(

@@ -51,7 +51,7 @@ class PictureDialog(QDialog):
             for side in (_ANIMATION_PX if animated else _PICTURE_PX)
         )
         self.height_mm = self._whole(" mm", _HEIGHT_RANGE_MM, _COLUMNS_MM["column"][1])
-        self.font_size = self._whole(" pt", (5, 24), 10 if animated else 8)
+        self.font_size = self._whole(" pt", (5, 24), 8)
         self.background = Choice(_BACKGROUNDS, "Text and lines are dark, whatever the theme.", self._update)
         self.titled, self.as_on_screen = QCheckBox("Title"), QCheckBox("As on screen")
         self.titled.setChecked(True)
@@ -98,6 +98,8 @@ class PictureDialog(QDialog):
 
     def accept(self) -> None:
         """Not with options that the preview refuses, however quickly they were typed."""
+        if typing := self.focusWidget():
+            typing.clearFocus()
         if self._timer.isActive():
             self._timer.stop()
             self._show_preview()
@@ -114,10 +116,9 @@ class PictureDialog(QDialog):
     def _lay_out(self, animated: bool) -> None:
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.export = buttons.addButton("Export…", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.export.setDefault(True)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
-        self._range = row(self.low, label("to"), self.high)
+        self._range = row(self.low, None, label("to"), None, self.high)
         form = self._form = QFormLayout()
         for title, field in (
             ("View", self.view), ("Format", self.format), ("Size", self.sizing), ("Width", self.width_px),
@@ -133,6 +134,7 @@ class PictureDialog(QDialog):
         layout = row(self.preview, options, stretch=self.preview, margin=10)
         layout.setSpacing(12)
         self.setLayout(layout)
+        self.export.setDefault(True)
         self.preview.resized.connect(self._timer.start)
         self.resize(900, 500)
 
@@ -175,7 +177,7 @@ class PictureDialog(QDialog):
         suffix, (width, height) = self.format.currentData(), page.pixels
         printed = f"{page.width_in * MM_PER_INCH:.0f} × {page.height_in * MM_PER_INCH:.0f} mm"
         if suffix == ".gif":
-            return "Every iteration of the solve, from this camera. The preview shows one."
+            return "The solver's iterations, from this camera. The preview shows one."
         if suffix == ".png":
             return f"{width} × {height} pixels, which print as {printed} at {page.dpi:.0f} dpi."
         return f"{printed}, with text that can be searched and edited."

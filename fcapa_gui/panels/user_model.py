@@ -135,7 +135,13 @@ class UserModel(QAbstractTableModel):
             _Role.ToolTipRole: f"SINR {decibels} dB, power {result.powers_a2[k]:.3g} A²",
         }
         rate = figure_text(result.rates[k]) if served else "not served"
-        return look | {_Role.DisplayRole: rate}, look | {_Role.DisplayRole: decibels}
+        # For a copy of the table, which has every digit, and no grey figure.
+        exact_rate = repr(float(result.rates[k])) if current else ""
+        exact_sinr = repr(10 * math.log10(result.sinr[k])) if current and served else ""
+        return (
+            look | {_Role.DisplayRole: rate, _Role.EditRole: exact_rate},
+            look | {_Role.DisplayRole: decibels, _Role.EditRole: exact_sinr},
+        )
 
 
 def _number(value: float, shown: str) -> dict[int, Any]:

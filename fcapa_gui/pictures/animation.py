@@ -12,7 +12,7 @@ from ..state.legend import Legend
 from ..theme import PAPER, colour_table, user_colour
 
 _LAST_FRAME_MS = 1500
-_COLOURS, _BAR_COLOURS, _MOST_USERS = 256, 128, 24
+_COLOURS, _BAR_COLOURS, _MOST_USERS = 256, 112, 24
 _ROUNDS = 8
 Colours = NDArray[np.uint8]
 
@@ -37,7 +37,7 @@ def gif_of(frames: Sequence[Image.Image], frame_ms: int, kept: Colours) -> bytes
     used = np.flatnonzero(counts)
     colours = np.stack([used >> 16, used >> 8 & 255, used & 255], axis=1).astype(np.float32)
     # The root keeps the large areas from taking all the colours from the small ones.
-    palette = _palette(colours, np.sqrt(counts[used]), kept)
+    palette = _palette(colours, counts[used] ** 0.25, kept)
     # Pillow's own search for the nearest colour is coarse enough to turn white grey.
     nearest = np.zeros(1 << 24, np.uint8)
     nearest[used] = KDTree(palette).query(colours)[1]
@@ -56,19 +56,20 @@ def _codes(frame: Image.Image) -> NDArray[np.int32]:
 
 
 def _palette(colours: NDArray[np.float32], weights: NDArray[np.float64], kept: Colours) -> Colours:
-    """Weighted k-means around the kept colours, started from the colours that are served worst."""
+    """The kept colours, then those served worst; k-means on the errors' fourth power refines the latter."""
     from scipy.spatial import KDTree
 
     centres = list(kept.astype(np.float32))
     errors = KDTree(kept).query(colours)[0] ** 2
     while len(centres) < _COLOURS and errors.any():
-        centres.append(colours[(errors * np.sqrt(weights)).argmax()])
+        centres.append(colours[errors.argmax()])
         errors = np.minimum(errors, ((colours - centres[-1]) ** 2).sum(axis=1))
     palette = np.array(centres, float)
     for _ in range(_ROUNDS):
-        owners = KDTree(palette).query(colours)[1]
-        mass = np.bincount(owners, weights, len(palette))
-        sums = np.stack([np.bincount(owners, weights * part, len(palette)) for part in colours.T], axis=1)
+        distances, owners = KDTree(palette).query(colours)
+        pull = weights * distances**2  # or a rare colour would lose its place to a common neighbour
+        mass = np.bincount(owners, pull, len(palette))
+        sums = np.stack([np.bincount(owners, pull * part, len(palette)) for part in colours.T], axis=1)
         free = (np.arange(len(palette)) >= len(kept)) & (mass > 0)
-        palette[free] = sums[free] / mass[free, None]
+        palette[free] += (sums[free] / mass[free, None] - palette[free]) / 3  # a whole step overshoots
     return palette.round().astype(np.uint8)

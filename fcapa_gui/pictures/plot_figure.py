@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import math
 import textwrap
 import warnings
 from typing import Any
@@ -122,7 +123,8 @@ def _legend_entries(plot: Plot, drawn: Translation) -> list[tuple[tuple[Any, ...
 def _add_legend(figure: Figure, entries: list[tuple[tuple[Any, ...], str]]) -> None:
     """Below the plot, in as many columns as fit."""
     handles: list[Any] = [parts for parts, _ in entries]
-    for columns in range(min(len(entries), 4), 0, -1):
+    for rows in range(1, len(entries) + 1):
+        columns = math.ceil(len(entries) / rows)
         legend = figure.legend(
             handles, [""] * len(entries), handler_map={tuple: HandlerTuple(ndivide=1)}, ncols=columns,
             loc="outside lower center", frameon=False, fontsize=0.89 * matplotlib.rcParams["font.size"],

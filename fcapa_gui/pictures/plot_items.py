@@ -12,7 +12,7 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QBrush, QColor, QPainterPath, QPen, QTransform
+from PySide6.QtGui import QBrush, QColor, QFontInfo, QPainterPath, QPen, QTransform
 from PySide6.QtWidgets import (
     QGraphicsEllipseItem,
     QGraphicsItem,
@@ -30,6 +30,8 @@ from .page import Page
 _LINE_PT_PER_PX, _SYMBOL_PT_PER_PX = 0.69, 0.56
 """Beside text of 9 pt. The screen's usual curve and marker come out as those of a study's figure."""
 _THINNEST_PT = 0.5
+_LABEL_SHARE = 0.9
+"""The size of text inside a plot, beside that of its axes."""
 Rgba = tuple[float, float, float, float]
 
 
@@ -63,7 +65,12 @@ class Translation:
         self._keep(item, *self._axes.plot(*points.T, zorder=self._order, **look))
 
     def _symbols(self, item: Any) -> None:
-        spots = [spot for spot in item.points() if spot.isVisible()]
+        """A symbol on the frame is drawn whole, and one beyond it not at all."""
+        (left, right), (bottom, top) = self._plot.plotItem.vb.viewRange()
+        places = {spot: self._data.mapFromItem(item, spot.pos()).toTuple() for spot in item.points()}
+        spots = [
+            s for s, (x, y) in places.items() if s.isVisible() and left <= x <= right and bottom <= y <= top
+        ]
         for symbol in {id(spot.symbol()): spot.symbol() for spot in spots}.values():
             alike = [spot for spot in spots if spot.symbol() == symbol]
             outline = Symbols[symbol] if isinstance(symbol, str) else symbol
@@ -71,9 +78,10 @@ class Translation:
             sizes = np.array([spot.size() for spot in alike]) * _SYMBOL_PT_PER_PX * self._zoom
             faces, rims = [self._fill(spot.brush()) for spot in alike], [self._line(s.pen()) for s in alike]
             self._axes.scatter(
-                *np.array([self._data.mapFromItem(item, spot.pos()).toTuple() for spot in alike]).T,
+                *np.array([places[spot] for spot in alike]).T,
                 s=sizes**2, marker=marker, facecolors=faces, edgecolors=[rim["color"] for rim in rims],
                 linewidths=[0.7 * rim["linewidth"] for rim in rims], zorder=self._order,
+                clip_on=False, in_layout=False,
             )  # fmt: skip
             look = {"mfc": faces[0], "mec": rims[0]["color"], "mew": 0.7 * rims[0]["linewidth"]}
             self._keep(item, Line2D([], [], linestyle="none", marker=marker, markersize=sizes[0], **look))
@@ -117,17 +125,19 @@ class Translation:
         )  # fmt: skip
 
     def _text(self, item: Any) -> None:
-        look = {"color": self._colour(item.color), "fontsize": 0.9 * self._page.font_pt}
+        """It lies as far from its point as on screen, in units of its letters."""
+        pt_per_px = _LABEL_SHARE * self._page.font_pt / QFontInfo(self._plot.font()).pixelSize()
+        box, size = item.textItem.boundingRect(), pt_per_px * QFontInfo(item.textItem.font()).pixelSize()
+        shift = box.width() * (0.5 - item.anchor.x()), box.height() * (item.anchor.y() - 0.5)
         label = AnnotationBbox(
-            TextArea(item.toPlainText(), textprops=look),
+            TextArea(item.toPlainText(), textprops={"color": self._colour(item.color), "fontsize": size}),
             self._data.mapFromItem(item.parentItem(), item.pos()).toTuple(),
-            box_alignment=(item.anchor.x(), 1 - item.anchor.y()),
+            xybox=(pt_per_px * shift[0], pt_per_px * shift[1]),
+            boxcoords="offset points",
             pad=0.1,
             bboxprops={"facecolor": self._fill(item.fill), "linewidth": 0},
             zorder=self._order,
         )
-        if isinstance(item, pg.InfLineLabel):  # on screen, its own margin keeps it off the line
-            label.xybox, label.boxcoords = (0, np.sign(item.anchor.y() - 0.5) * 3), "offset points"
         label.set_in_layout(False)
         self._axes.add_artist(label)
 
@@ -230,7 +240,8 @@ def _polyline(outline: QPainterPath) -> Any:
     for element in map(outline.elementAt, range(outline.elementCount())):
         if element.isMoveTo() and points:
             points.append((np.nan, np.nan))
-        points.append((element.x, element.y))
+        if points[-1:] != [(element.x, element.y)]:
+            points.append((element.x, element.y))
     return np.array(points).reshape(-1, 2)
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -42,7 +43,9 @@ def view_file(stage: Stage, view: str | None, page: Page, suffix: str) -> bytes:
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     _paint(_pdf(buffer, page) if suffix == ".pdf" else _svg(buffer, page), stage, view, page)
-    return bytes(buffer.data().data())
+    data = bytes(buffer.data().data())
+    # A reader without the font would otherwise get one with serifs.
+    return re.sub(rb'(font-family="[^"]*)', rb"\1, sans-serif", data) if suffix == ".svg" else data
 
 
 def view_image(stage: Stage, view: str | None, page: Page) -> Image.Image:
@@ -77,8 +80,9 @@ def _svg(buffer: QBuffer, page: Page) -> QSvgGenerator:
 
 def _paint(device: QPaintDevice, stage: Stage, view: str | None, page: Page) -> None:
     """The stage is laid out in the pixels of its own font, and the whole is scaled to the page's."""
-    font = QFont(stage.font())
-    font.setPixelSize(QFontInfo(font).pixelSize())
+    on_screen = QFontInfo(stage.font())
+    font = QFont(on_screen.family())
+    font.setPixelSize(on_screen.pixelSize())
     font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
     font.setStyleStrategy(QFont.StyleStrategy.NoSubpixelAntialias)
     scale = page.font_pt * page.dpi / _POINTS_PER_INCH / font.pixelSize()
@@ -115,13 +119,13 @@ def _scene(stage: Stage, name: str, area: QRect, pose: Pose, page: Page) -> Pixe
     # and for the faint lines, which are drawn opaque in a blend with the ground.
     with stage.posing(pose, theme=replace(PAPER, base="#000000")):
         on_black = _rendered(stage, view, area, pose.scale, overlap)
-    through = np.maximum(pixels, on_black) - on_black
-    on_black[..., 3] = 255 - through[..., :3].min(axis=-1)
-    np.minimum(on_black[..., :3], on_black[..., 3:], out=on_black[..., :3])
+    # OpenGL smooths edges in linear light, so the channels disagree a little: be exact on a white ground.
+    through = np.minimum(np.maximum(pixels, on_black) - on_black, pixels)[..., :3].min(axis=-1, keepdims=True)
+    pixels -= through
     for cover in axis_covers(view.camera):
         blank = (_scaled(cover, pose.scale).toRect() & area).translated(-area.topLeft())
-        on_black[blank.top() : blank.bottom() + 1, blank.left() : blank.right() + 1] = 0
-    return on_black
+        pixels[blank.top() : blank.bottom() + 1, blank.left() : blank.right() + 1] = 0
+    return pixels
 
 
 def _rendered(stage: Stage, view: CloseUp | World, area: QRect, scale: float, overlap: int) -> Pixels:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from markdown_it import MarkdownIt
-from PySide6.QtCore import QEvent, QSize, Qt, QUrl
+from PySide6.QtCore import QEvent, QLoggingCategory, QSize, Qt, QUrl
 from PySide6.QtGui import (
     QDesktopServices,
     QImage,
@@ -15,6 +15,7 @@ from PySide6.QtGui import (
     QPalette,
     QShortcut,
     QTextCursor,
+    QTextDocument,
     QTextDocumentFragment,
 )
 from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QTextBrowser, QWidget
@@ -46,12 +47,21 @@ def page_html(markdown: str) -> str:
     for token, inside in pairwise(tokens):
         if token.type == "heading_open":
             token.attrSet("id", re.sub(r"[^\w\- ]", "", inside.content.lower()).replace(" ", "-"))
+        elif token.type in ("td_open", "th_open") and inside.children and inside.children[0].type == "image":
+            inside.children[0].attrSet("width", _PICTURE_WIDTH // 2 - 20)
         elif token.type == "paragraph_open" and inside.content.startswith("!["):
             token.attrSet("style", "line-height: 100%")  # or a picture's line would be a quarter higher
+    for token in tokens:
+        if token.type in ("fence", "code_block"):
+            token.content = token.content.rstrip()  # Qt would show the last line's end as a line
     return str(parser.renderer.render(tokens, parser.options, {}))
 
 
 class _Browser(QTextBrowser):
+    def doSetSource(self, url: QUrl | str, kind: Any = None) -> None:
+        """By its name, Qt would take a page for Markdown still."""
+        super().doSetSource(url, QTextDocument.ResourceType.HtmlResource)
+
     def loadResource(self, kind: int, url: QUrl | str) -> Any:
         name = QUrl(url).path()
         if name.endswith(".md"):
@@ -78,6 +88,8 @@ class Manual(QDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("FCAPA Studio manual")
+        # Matplotlib writes a space as a path without points, and Qt would complain of each one.
+        QLoggingCategory.setFilterRules("qt.svg.warning=false")
         others = sorted(path.stem for path in DOCS.glob("*.md") if path.stem not in _FIRST_PAGES)
         self._names = [f"{stem}.md" for stem in (*_FIRST_PAGES, *others)]
         self.contents, self.browser = QListWidget(), _Browser(openLinks=False)

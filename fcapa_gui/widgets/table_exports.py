@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QModelIndex, QObject, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QApplication, QTableView
 
@@ -61,12 +61,9 @@ class TableExports(QObject):
         )
 
     def _cells(self, lines: Sequence[int], exact: bool) -> Rows:
-        model, role = self.table.model(), Qt.ItemDataRole
+        model = self.table.model()
         indexes = [[model.index(line, place) for place in range(model.columnCount())] for line in lines]
-        return [
-            [(exact and index.data(role.EditRole)) or index.data(role.DisplayRole) or "" for index in row]
-            for row in indexes
-        ]
+        return [[_text(index, exact) for index in row] for row in indexes]
 
     @property
     def _all_rows(self) -> range:
@@ -83,3 +80,8 @@ class TableExports(QObject):
         while parent := window.parentWidget():
             window = parent.window()
         return window
+
+
+def _text(index: QModelIndex, exact: bool) -> str:
+    text = index.data(Qt.ItemDataRole.EditRole) if exact else None
+    return (index.data(Qt.ItemDataRole.DisplayRole) or "") if text is None else text

@@ -89,7 +89,7 @@ def test_a_pinned_result_stays_beside_the_current_one(app, result):
     now, panel = app.solved(), app.analysis("Pinned")
     cells = [panel.table.item(0, column).text() for column in (1, 2, 3)]
     assert cells == [f"{result.arpu:.2f}", f"{now.arpu:.2f}", f"−{result.arpu - now.arpu:.2f}"]
-    assert "morph_range_wavelengths 2 → 1" in panel.differences.text()
+    assert panel.differences.text() == "Changed: Morphing ξ 2 λ → 1 λ"
     assert app.window.scene.plots.arpu.pinned.value() == result.arpu
     app.click(panel.back)
     assert app.solved().arpu == result.arpu

@@ -13,7 +13,7 @@ from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QDialog, QLineEdit, QTableWidget, QWidget
 
-from fcapa_gui.assets import EXAMPLES, START
+from fcapa_gui.assets import EXAMPLE_NOTES, EXAMPLES, START
 from fcapa_gui.shell import export_commands
 from fcapa_gui.state.playback import State
 from fcapa_gui.widgets import prompts
@@ -27,9 +27,15 @@ def status(app):
     return app.window.statusBar().currentMessage()
 
 
+def start(app, command):
+    if command.startswith(("Picture", "Animation")):
+        app.when_asked()
+    app.command(command)
+
+
 def export(app, answers, command, path):
     answers.append(path)
-    app.command(command)
+    start(app, command)
     app.until(lambda: not app.window.exports.worker.busy)
     assert not app.banner
     return path
@@ -143,7 +149,7 @@ def test_a_height_map_that_states_its_unit_or_is_refused_asks_for_none(app, answ
 )
 def test_a_success_takes_down_the_banner_of_a_failure(app, answers, tmp_path, command, name):
     answers.append(tmp_path / ("a" * 300 + name))
-    app.command(command)
+    start(app, command)
     app.until(lambda: "choose a shorter name" in app.banner and not app.window.exports.worker.busy)
     assert export(app, answers, command, tmp_path / name).exists()
 
@@ -176,11 +182,20 @@ def test_the_end_of_an_export_takes_down_only_its_own_banner(app, answers, tmp_p
         assert bool(app.banner) == stays
 
 
-def test_examples_open_untitled(app):
+def test_examples_open_under_their_names_with_a_note(app, answers, tmp_path):
     assert set(EXAMPLES.values()) == set(ROOT.glob("assets/examples/*"))
+    app.window.resize(1280, 720)
     for title, path in EXAMPLES.items():
         app.command(title)
         assert app.solved().scenario == load_scenario(path) and app.document.path is None
+        note = app.window.example_note
+        assert app.window.windowTitle().startswith(title) and note.isVisible() and note.title.text() == title
+        # Whole, and not cut short by the window's width.
+        assert note.sentences.text() == EXAMPLE_NOTES[title] and len(EXAMPLE_NOTES[title].split(". ")) == 2
+    answers.append(tmp_path / "mine.toml")
+    app.command("Save")
+    app.window.statusBar().clearMessage()
+    app.until(lambda: app.window.windowTitle().startswith("mine.toml") and not note.sentences.text())
 
 
 @pytest.mark.parametrize(
@@ -208,12 +223,12 @@ def test_results_pictures_data_animation_and_script(app, answers, tmp_path, resu
     with np.load(export(app, answers, "Result for NumPy", tmp_path / "a.npz")) as arrays:
         assert np.array_equal(arrays["rates"], result.rates)
     with Image.open(export(app, answers, "Picture of the 3D view", tmp_path / "é.png")) as picture:
-        assert picture.size == app.stage.size().toTuple() and len(picture.getcolors(10**6)) > 1000
+        assert picture.size == (2100, 1583) and len(picture.getcolors(10**6)) > 1000
     with Image.open(export(app, answers, "Animation", tmp_path / "a.gif")) as animation:
         assert animation.n_frames == result.iterations + 1
     assert app.stage.closeup.result is app.playback.shown
-    with Image.open(export(app, answers, "Picture (PNG)", tmp_path / "plot.png")) as picture:
-        assert picture.size in [(plot.size() * 3).toTuple() for plot in app.window.scene.plots.plots]
+    with Image.open(export(app, answers, "Picture (PNG", tmp_path / "plot.png")) as picture:
+        assert picture.size == (2100, 1583)
     for plot, column, last in zip(
         app.window.scene.plots.plots, (1, 0, 2), (result.arpu, result.iterations, 0), strict=True
     ):

@@ -202,8 +202,11 @@ def has_ended(process):
         return True
 
 
-def test_screenshot_solves_and_exits(tmp_path, home):
-    subprocess.run([*MAIN, "--screenshot", tmp_path / "ä.png"], check=True, timeout=120)
+def test_screenshot_and_picture_solve_and_exit(tmp_path, home):
+    pictures = ["--screenshot", tmp_path / "ä.png", "--picture", tmp_path / "b.png", "--size", "3000x2400"]
+    subprocess.run([*MAIN, *pictures], check=True, timeout=120)
+    with Image.open(tmp_path / "b.png") as picture:
+        assert picture.size == (3000, 2400) and len(picture.getcolors(10**7)) > 5000
     with Image.open(tmp_path / "ä.png") as picture:
         assert picture.width >= 1280 and len(picture.getcolors(10**7)) > 5000
     assert not home.exists()
@@ -226,6 +229,9 @@ def test_screenshot_solves_and_exits(tmp_path, home):
             "Wayland display gone",
         ),
         ([], [], {"QT_QPA_PLATFORM": "xbc"}, 1, "cannot use the display"),
+        ([], ["--picture", "a.png", "--size", "3000"], {}, 2, "--size: must be a width and a height"),
+        ([], ["--picture", "a.png", "--size", "0x2400"], {}, 2, "--size: each side must be 100 to 12000"),
+        ([], ["--picture", "a.tiff"], {}, 2, "a.tiff: unknown file type"),
         ([], ["missing.toml"], {}, 2, "missing.toml: cannot be read"),
         ([], ["stiff.toml", "--screenshot", "a.png"], {}, 2, "stiff.toml: aperture.max_slope"),
         ([], ["--screenshot", "missing/a.png"], {}, 2, "folder does not exist"),

@@ -10,7 +10,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 from scipy.ndimage import maximum_filter, minimum_filter
 
-from fcapa_gui.shell.pictures import picture_of, save_animation
+from fcapa_gui.pictures.animation import gif_of, meaningful_colours
+from fcapa_gui.shell.pictures import picture_of
 from fcapa_gui.state.legend import Legend
 from fcapa_gui.theme import colour_table, user_colour
 from fcapa_gui.views.scene.axes import box_in_view
@@ -292,7 +293,7 @@ def test_a_zoomed_surface_stays_out_of_the_legends_and_the_heading(app):
 
 def test_an_animation_keeps_the_colours_of_the_view(app, tmp_path):
     frame = picture_of(app.stage)
-    save_animation([frame], 100, tmp_path / "a.gif")
+    (tmp_path / "a.gif").write_bytes(gif_of([frame], 100, meaningful_colours(8, [app.stage.closeup.legend])))
     with Image.open(tmp_path / "a.gif") as animation:
         assert np.abs(np.asarray(animation.convert("RGB"), float) - frame).max() < 25
 

@@ -105,6 +105,8 @@ class StudyPlot(Plot):
         y = np.concatenate([c.mean + side * c.interval for c in drawn for side in sides])
         across, up = _padded(np.log10(x) if logarithmic else x), _padded(y)
         marks = ticks(*across, 5 if logarithmic else 11)
+        decades = [n for n in marks if float(n).is_integer()]
+        marks = decades if logarithmic and len(decades) > 1 else marks
         self.set_ticks("bottom", [(n, tick_text(10**n if logarithmic else n)) for n in marks])
         self.set_ticks("left", [(n, tick_text(n)) for n in ticks(*up, 10)])
         self.set_limits(across, up)

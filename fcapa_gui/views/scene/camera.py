@@ -40,6 +40,8 @@ class Camera:
         self.box: Real = np.array([[-1.0] * 3, [1.0] * 3])
         self.landmarks: Real = np.zeros((0, 3))
         """Points outside the box that must be in view too."""
+        self.holds_zoom = False
+        """Whether a zoomed view keeps its perspective in another `rect`, so that the detail stays in it."""
         self.look_from(*self.home)
 
     @property
@@ -83,8 +85,9 @@ class Camera:
         # Fitted for the last preset's angles, so that the box does not swell and shrink as it turns.
         preset_axes = _axes(self._preset.azimuth, self._preset.elevation)
         local = (np.vstack([corners(self.box), self.landmarks]) - focus) @ preset_axes.T
-        self._distance = float((local[:, 2:] + np.abs(local[:, :2]) * focal / (room / 2)).max())
-        self._distance = max(self._distance, 1.2 * float(np.linalg.norm(local, axis=1).max()))
+        if self._zoom == 1 or not self.holds_zoom:
+            self._distance = float((local[:, 2:] + np.abs(local[:, :2]) * focal / (room / 2)).max())
+            self._distance = max(self._distance, 1.2 * float(np.linalg.norm(local, axis=1).max()))
         flat = local[:, :2] * focal / self._divisor(self._distance - local[:, 2:])
         fill = float((room / np.maximum(np.ptp(flat, axis=0), 1e-9)).min())
         middle = (flat.max(axis=0) + flat.min(axis=0)) / 2 * (1, -1) * fill * self._zoom

@@ -64,8 +64,10 @@ class CloseUp:
         self._values, self.legend = colour(colouring, result, user, u, v)
         if limits:
             self.legend = self.legend._replace(limits=limits)
-        heights = self.legend if colouring == "height" else height_legend(result.scenario)
-        self.relief = Relief(result.surface.points(u, v), heights)
+        band = height_legend(result.scenario)
+        self.relief = Relief(
+            result.surface.points(u, v), self.legend if colouring == "height" else band, band.limits
+        )
         normals = unit_normals(*result.surface.slopes(u, v))
         colours = self.legend.colours or "viridis"
         self.surface.show(self.relief.points, self._values, colours, self.legend.limits, normals)

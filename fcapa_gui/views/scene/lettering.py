@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter
+from PySide6.QtGui import QColor, QFontMetricsF, QPaintEngine, QPainter
 
 from fcapa_model.arrays import Real
 
@@ -73,9 +73,7 @@ class Lettering:
         if (gap := float(np.linalg.norm(nearest - pixel))) > 18:
             self.painter.setPen(QColor(colour))
             self.painter.drawLine(QLineF(*nearest, *(pixel + (nearest - pixel) * _LEADER_GAP_PX / gap)))
-        plate = QColor(self.theme.base)
-        plate.setAlphaF(0.78 * plate.alphaF())
-        self.painter.fillRect(place, plate)
+        self._paint_plate(place)
         shade = QColor(colour).darker(120) if self.theme.name == "light" else QColor(colour).lighter(120)
         self.write(text, place.topLeft() + QPointF(2, 0), shade)
 
@@ -104,6 +102,16 @@ class Lettering:
                 corner.x(), corner.y() + 1, self.metrics.horizontalAdvance(text), self.metrics.height() - 2
             )
         )
+
+    def _paint_plate(self, place: QRectF) -> None:
+        """On a transparent ground it covers only what is drawn there, if the file's format can do that."""
+        painter, plate = self.painter, QColor(self.theme.base)
+        painter.save()
+        if not plate.alpha() and painter.paintEngine().hasFeature(QPaintEngine.PaintEngineFeature.PorterDuff):
+            painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceAtop)
+        plate.setAlphaF(0.78)
+        painter.fillRect(place, plate)
+        painter.restore()
 
     def _overlaps_much(self, place: QRectF) -> bool:
         return not self._is_free(place.adjusted(2, 3, -2, -3))

@@ -9,6 +9,8 @@ HEADING_HEIGHT = 28
 _SURFACE_SHARE = 0.57
 _SMALLEST_MAP, _LARGEST_MAP = 56, 300
 _SMALLEST_SCENE, _SMALLEST_SCENE_WITH_FOOTER = 170, 280
+_SMALLEST_SCENE_ON_PAPER = 280
+"""A figure of one column has room for the surface or for its map."""
 
 
 @dataclass(frozen=True)
@@ -60,10 +62,11 @@ def plain_pane(rect: QRectF, with_bar: bool, line: float) -> Pane:
     return Pane(rect, scene, (bar,))
 
 
-def pane_with_map(rect: QRectF, bar_count: int, line: float) -> Pane | None:
+def pane_with_map(rect: QRectF, bar_count: int, line: float, on_paper: bool = False) -> Pane | None:
     """The legends go wherever they leave the larger scene. None if there is no room for a map."""
     panes = [_legends_beside(rect, bar_count, line), _legends_below(rect, bar_count, line)]
-    roomy = [pane for pane in panes if pane and _shorter_side(pane) >= _SMALLEST_SCENE]
+    least = _SMALLEST_SCENE_ON_PAPER if on_paper else _SMALLEST_SCENE
+    roomy = [pane for pane in panes if pane and _shorter_side(pane) >= least]
     return max(roomy, key=_shorter_side, default=None)
 
 

@@ -23,6 +23,8 @@ class Relief:
     points: Real
     """(n, n, 3) in metres; the first index runs along x."""
     legend: Legend
+    band_mm: tuple[float, float] | None = None
+    """The lowest and the highest y that the band allows, where the legend's limits are others."""
 
     @cached_property
     def heights_mm(self) -> Real:
@@ -30,10 +32,9 @@ class Relief:
 
     @property
     def step_mm(self) -> float:
-        """Between contours. It follows the legend and not the shape, so each contour keeps its level."""
-        low, high = self.legend.limits
-        # An exported picture's colour range can be far narrower than the shape.
-        rough = max(high - low, float(np.ptp(self.heights_mm)) / 2) / _MOST_CONTOURS
+        """Between contours. It follows the band and not the shape, so each contour keeps its level."""
+        low, high = self.band_mm or self.legend.limits
+        rough = (high - low) / _MOST_CONTOURS
         power = 10.0 ** math.floor(math.log10(rough))
         return next(factor * power for factor in (1, 2, 2.5, 5, 10) if factor * power >= rough)
 

@@ -177,7 +177,7 @@ class Stage(Panel):
             if pane := panes.get(name):
                 view.renderer.SetViewport(pane.rect.left() / width, 0, pane.rect.right() / width, 1)
                 view.renderer.SetBackground(*QColor(choices.theme.base).getRgbF()[:3])  # type: ignore[index]
-                view.camera.rect = pane.scene
+                view.camera.rect, view.camera.holds_zoom = pane.scene, self._pose is not None
                 view.camera.update()
                 view.camera.apply(view.renderer, pane.rect)
             else:
@@ -191,7 +191,8 @@ class Stage(Panel):
         if view == "users":
             return plain_pane(rect, choices.field_map is not None, line)
         bar_count = 1 if choices.colouring == "height" else 2
-        pane = pane_with_map(rect, bar_count, line) if "height_map" in choices.overlays else None
+        mapped = "height_map" in choices.overlays
+        pane = pane_with_map(rect, bar_count, line, on_paper=bool(self._pose)) if mapped else None
         pane = pane or plain_pane(rect, True, line)
         return with_footer(pane, line) if self._is_titled else pane
 
