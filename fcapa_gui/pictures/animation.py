@@ -2,18 +2,21 @@
 
 import io
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 from PySide6.QtGui import QColor
 
+from fcapa_model.arrays import Index, Real
+
 from ..state.legend import Legend
 from ..theme import PAPER, colour_table, user_colour
 
 _LAST_FRAME_MS = 1500
 _COLOURS, _BAR_COLOURS, _MOST_USERS = 256, 112, 24
-_ROUNDS = 8
+_ROUNDS, _ERROR_POWER = 16, 6
 Colours = NDArray[np.uint8]
 
 
@@ -28,8 +31,6 @@ def meaningful_colours(user_count: int, legends: Sequence[Legend]) -> Colours:
 
 def gif_of(frames: Sequence[Image.Image], frame_ms: int, kept: Colours) -> bytes:
     """The palette holds the `kept` colours exactly."""
-    from scipy.spatial import KDTree
-
     counts = np.zeros(1 << 24, np.uint32)
     for frame in frames:
         codes, times = np.unique(_codes(frame), return_counts=True)
@@ -37,10 +38,10 @@ def gif_of(frames: Sequence[Image.Image], frame_ms: int, kept: Colours) -> bytes
     used = np.flatnonzero(counts)
     colours = np.stack([used >> 16, used >> 8 & 255, used & 255], axis=1).astype(np.float32)
     # The root keeps the large areas from taking all the colours from the small ones.
-    palette = _palette(colours, counts[used] ** 0.25, kept)
+    palette = _palette(colours, counts[used].astype(float) ** 0.25, kept)
     # Pillow's own search for the nearest colour is coarse enough to turn white grey.
     nearest = np.zeros(1 << 24, np.uint8)
-    nearest[used] = KDTree(palette).query(colours)[1]
+    nearest[used] = _nearest(palette, colours)[1]
     first, *rest = indexed = [Image.fromarray(nearest[_codes(frame)]) for frame in frames]
     for frame in indexed:
         frame.putpalette(palette.tobytes())
@@ -55,21 +56,26 @@ def _codes(frame: Image.Image) -> NDArray[np.int32]:
     return pixels[..., 0] << 16 | pixels[..., 1] << 8 | pixels[..., 2]
 
 
-def _palette(colours: NDArray[np.float32], weights: NDArray[np.float64], kept: Colours) -> Colours:
-    """The kept colours, then those served worst; k-means on the errors' fourth power refines the latter."""
+def _nearest(palette: NDArray[Any], colours: NDArray[np.float32]) -> tuple[Real, Index]:
+    """Each colour's error in its worst channel, and its row of the palette."""
     from scipy.spatial import KDTree
 
-    centres = list(kept.astype(np.float32))
-    errors = KDTree(kept).query(colours)[0] ** 2
+    return KDTree(palette).query(colours, p=np.inf)
+
+
+def _palette(colours: NDArray[np.float32], weights: Real, kept: Colours) -> Colours:
+    """The kept colours, and then those that are served worst, refined by k-means."""
+    centres, errors = list(kept.astype(np.float32)), _nearest(kept, colours)[0]
     while len(centres) < _COLOURS and errors.any():
         centres.append(colours[errors.argmax()])
-        errors = np.minimum(errors, ((colours - centres[-1]) ** 2).sum(axis=1))
+        errors = np.minimum(errors, np.abs(colours - centres[-1]).max(axis=1))
     palette = np.array(centres, float)
     for _ in range(_ROUNDS):
-        distances, owners = KDTree(palette).query(colours)
-        pull = weights * distances**2  # or a rare colour would lose its place to a common neighbour
+        errors, owners = _nearest(palette, colours)
+        # Large errors pull hardest, or a rare colour would lose its place to a common neighbour.
+        pull = weights * errors**_ERROR_POWER
         mass = np.bincount(owners, pull, len(palette))
         sums = np.stack([np.bincount(owners, pull * part, len(palette)) for part in colours.T], axis=1)
         free = (np.arange(len(palette)) >= len(kept)) & (mass > 0)
-        palette[free] += (sums[free] / mass[free, None] - palette[free]) / 3  # a whole step overshoots
+        palette[free] += (sums[free] / mass[free, None] - palette[free]) / (_ERROR_POWER + 1)  # Newton's step
     return palette.round().astype(np.uint8)
