@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtGui import QHideEvent
 
+from fcapa_model import User
 from fcapa_model.arrays import Real
 
 from ..state.field_map import FieldMap
@@ -116,8 +117,16 @@ class Field(MapPanel):
             at = tuple(
                 np.abs(axis - place).argmin() for axis, place in zip(field.axes, places[user], strict=True)
             )
-            text = f"{field.decibels[at]:.1f} dB at user {user + 1}. Rings are off the plane."
+            text = f"{field.decibels[at]:.1f} dB at user {user + 1}. ".replace("-", "−")
+            text += _left_out(scenario.users[user]) or "Rings are off the plane."
         self.describe(field.result, user if self.streams.currentData() == "own" else None, text)
+
+
+def _left_out(user: User) -> str:
+    """Why the map's value at a user is not what that user receives, if it is not."""
+    if not user.line_of_sight:
+        return "It gets another: the map has no obstacle."
+    return "It gets another: the map lacks its own paths." if user.paths else ""
 
 
 def _within(zoom: Real, whole: Real) -> Real:

@@ -65,7 +65,7 @@ class MapPanel(Panel):
     def _read_out(self, x: float, y: float, value: float) -> None:
         if not self.worker.busy and self.workspace.playback.is_current:
             self.readout.setText(
-                "Within a wavelength of the surface"
+                "Within a wavelength of the surface or a scatterer"
                 if math.isnan(value)
                 else self._format.format(x, y, value).replace("-", "−")
             )

@@ -10,6 +10,7 @@ from ..geometry.base_shape import grid_axes
 from ..geometry.quadrature import Order, node_count, order_for_phase
 from ..geometry.surface import span_count
 from ..physics.line_of_sight import IMPEDANCE, LineOfSight
+from ..physics.multipath import scatterer_gains, scatterer_positions
 from ..physics.watts import watts_of
 from ..scenario import channel_of
 from ..solvers.parts import model_of
@@ -111,7 +112,9 @@ def received_power(
 ) -> Real:
     """|E|² in V²/m² along a polarization at points (…, 3), of one stream or summed over all.
 
-    Noise is not included. Within a wavelength of the surface the model does not hold: NaN.
+    It has the scatterers' fields, and no noise. A user's own paths and blocked line of sight belong to that
+    user, not to a place, and are left out. Within a wavelength of the surface or of a scatterer the model
+    does not hold: NaN.
     """
     points, polarization = real_array("points_m", points_m), real_array("polarization", polarization)
     if stream is None:
@@ -121,11 +124,33 @@ def received_power(
     flat = points.reshape(-1, 3)
     directions = np.broadcast_to(polarization, points.shape).reshape(-1, 3)
     directions = directions / np.linalg.norm(directions, axis=1, keepdims=True)
-    power = np.empty(len(flat))
+    power, incident = np.empty(len(flat)), _field_at_scatterers(result, streams, cancelled)
     for part in _parts(len(flat)):
         field = sheet_field(result, flat[part], directions[part], streams, cancelled)
+        if result.scenario.scatterers:
+            field += _scattered_field(result, incident, flat[part], directions[part])
         power[part] = (np.abs(field) ** 2).sum(axis=1)
     return power.reshape(points.shape[:-1])
+
+
+def _field_at_scatterers(result: Result, streams: list[int], cancelled: CancelCheck) -> Complex:
+    """(S, 3, streams): the sheet's field along x, y and z."""
+    positions = scatterer_positions(result.scenario.scatterers)
+    if not len(positions):
+        return np.zeros((0, 3, len(streams)), complex)
+    points, axes = np.repeat(positions, 3, axis=0), np.tile(np.eye(3), (len(positions), 1))
+    return sheet_field(result, points, axes, streams, cancelled).reshape(len(positions), 3, -1)
+
+
+def _scattered_field(result: Result, incident: Complex, points_m: Real, polarizations: Real) -> Complex:
+    """Σ_s γ_s(r) û · E(p_s) at (N, 3) points r along (N, 3) unit vectors û: (N, streams)."""
+    scatterers, wavelength = result.scenario.scatterers, result.scenario.radio.wavelength_m
+    distances = np.linalg.norm(points_m[:, None] - scatterer_positions(scatterers), axis=-1)
+    clear = (distances >= wavelength).all(axis=1)
+    gains = scatterer_gains(scatterers, points_m[clear], wavelength)  # (N, S)
+    field = np.full((len(points_m), incident.shape[-1]), np.nan, complex)
+    field[clear] = sum(polarizations[clear, axis, None] * (gains @ incident[:, axis]) for axis in range(3))
+    return field
 
 
 def _parts(count: int) -> list[slice]:

@@ -10,6 +10,7 @@ from ..physics.watts import watts_of
 from ..solvers.parts import model_of
 from ..solvers.result import Result
 from .field import far_field_gain
+from .goals import nominal_power_a2
 from .radiation import radiated_power, squared_current
 
 _SUPERDIRECTIVE_ABOVE = 10.0
@@ -44,5 +45,5 @@ def power_budget(result: Result, *, cancelled: CancelCheck = None) -> PowerBudge
     for k in np.flatnonzero(result.powers_a2).tolist():
         gain = far_field_gain(result, k, azimuths[k], elevations[k], cancelled=cancelled)
         gains[k] = 10 * np.log10(max(float(gain), 1e-300))
-    efficiency = radiated_power(result).ratio * scenario.radio.power_a2 / used
+    efficiency = radiated_power(result).ratio * nominal_power_a2(result) / used
     return PowerBudget(watts_of(used), efficiency, squared_current(result) / used, gains)

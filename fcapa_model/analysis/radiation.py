@@ -18,6 +18,7 @@ from ..solvers.result import Result
 from .dipoles import stream_dipoles
 from .far_field import FOR_POWER, FarField, require_room
 from .field import order_for_any_direction, stream_batches
+from .goals import nominal_power_a2
 
 _MOST_WAVELENGTHS = 1300
 
@@ -25,18 +26,20 @@ _MOST_WAVELENGTHS = 1300
 @dataclass(frozen=True)
 class RadiatedPower:
     ratio: float
-    """Radiated ÷ nominal power."""
+    """Radiated ÷ nominal power, which is the budget, or the least power where that is the objective."""
     arpu_at_equal_power: float
     """The ARPU with all currents scaled so that the radiated power is the nominal one."""
 
 
 def radiated_power(result: Result, *, cancelled: CancelCheck = None) -> RadiatedPower:
     """Takes tens of milliseconds at the defaults, and grows with the streams and the area in wavelengths."""
-    scenario = result.scenario
+    scenario, nominal = result.scenario, nominal_power_a2(result)
+    if nominal == 0:
+        return RadiatedPower(0.0, 0.0)
     if model_of(scenario).in_watts:
         # What is not lost as heat: Σ (R_s/2) |m|² / a, over the budget.
         heat = scenario.aperture.sheet_resistance_ohm / 2 * squared_current(result)
-        ratio = max(0.0, float(watts_of(result.powers_a2.sum()) - heat) / watts_of(scenario.radio.power_a2))
+        ratio = max(0.0, float(watts_of(result.powers_a2.sum()) - heat) / watts_of(nominal))
     else:
         ratio = _radiated_over_nominal(result, cancelled)
     if ratio == 0:
@@ -59,4 +62,4 @@ def _radiated_over_nominal(result: Result, cancelled: CancelCheck) -> float:
     for streams in stream_batches(result, order, np.flatnonzero(result.powers_a2).tolist(), directions):
         nodes, moments = result.sheet_currents.dipoles(order, streams, cancelled)
         radiated += FarField.of(nodes, moments, radio.wavelength_m, FOR_POWER, cancelled).radiated()
-    return radiated / radio.power_a2
+    return radiated / nominal_power_a2(result)

@@ -86,7 +86,7 @@ def _by_path(name: str, values: Any, receivers: int, paths: int | None) -> Any:
 
 
 def _paths(amplitudes: Complex, sources: Real, wavelength_m: float) -> tuple[PropagationPath, ...]:
-    """A path's channel at the aperture's centre is −j 4πη a / 3λ². Its gain is that over a line of sight's."""
+    """A path's channel at the aperture's centre is −j 4πη a / 3λ². The gain is that ÷ a line of sight's."""
     if not len(sources):
         return ()
     centre, upright = np.zeros(1), np.tile([0.0, 0.0, 1.0], (len(sources), 1))

@@ -82,35 +82,38 @@ def annotate_users(
     choices: Choices,
     scenario: Scenario,
     served: Mask,
-    selected: int,
+    selected: int | None,
 ) -> None:
+    """On paper nobody is `selected`."""
     theme, project, names = choices.theme, world.camera.project, scenario.user_names
     if choices.scene_legend and pane.bars:
         paint_colour_bar(Lettering(painter, pane.bars[0], theme), choices.scene_legend)
     lettering = Lettering(painter, pane.scene, theme)
     paint_axes(lettering, world.camera)
-    strengths = paint_paths(lettering, world, scenario, selected)
+    strengths = [] if selected is None else paint_paths(lettering, world, scenario, selected)
     if len(names) == len(world.positions):
         _mark_users(lettering, names, project(world.positions), served, selected)
-    mark_scatterers(lettering, world, choices.scatterer)
+    mark_scatterers(lettering, world, None if selected is None else choices.scatterer)
     if not choices.lobes:  # it would cover them
         lettering.label("Aperture", project(np.zeros(3)), theme.text)
-    for text, pixel in strengths:
-        lettering.label(text, pixel, user_colour(selected), always=False)
+    if selected is not None:
+        for text, pixel in strengths:
+            lettering.label(text, pixel, user_colour(selected), always=False)
     if world.region is not None:
         corner = np.array([world.region[0, 0], *world.region[1, 1:]])
         lettering.label("User region", project(corner), theme.accent, always=False)
 
 
 def _mark_users(
-    lettering: Lettering, names: Sequence[str], pixels: Real, served: Mask, selected: int
+    lettering: Lettering, names: Sequence[str], pixels: Real, served: Mask, selected: int | None
 ) -> None:
     painter, ink = lettering.painter, QColor(lettering.theme.text)
     reach = user_radius_px(len(names)) + 3
     for x, y in pixels:
         lettering.keep_clear(QRectF(x - reach, y - reach, 2 * reach, 2 * reach).adjusted(2, 2, -2, -2))
-    painter.setPen(QPen(ink, 1.5))
-    painter.drawEllipse(QPointF(*pixels[selected]), reach + 0.5, reach + 0.5)
+    if selected is not None:
+        painter.setPen(QPen(ink, 1.5))
+        painter.drawEllipse(QPointF(*pixels[selected]), reach + 0.5, reach + 0.5)
     arm = 0.57 * user_radius_px(len(names))
     painter.setPen(QPen(ink, arm / 3))
     for x, y in pixels[~served]:

@@ -1,4 +1,4 @@
-"""The mouse in the 3D view: it drags a user or a scatterer where there is one, and moves the camera elsewhere."""
+"""The mouse in the 3D view: it drags the user or scatterer under it, or else moves the camera."""
 
 from dataclasses import dataclass
 
