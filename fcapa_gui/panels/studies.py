@@ -1,7 +1,5 @@
 """The Studies tab."""
 
-import hashlib
-import shutil
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -10,22 +8,26 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar
 
 from fcapa_model import InputError, Scenario, __version__
-from fcapa_model.studies import Outcome, Point, Study, run_study, save_study, summarize
+from fcapa_model.studies import Outcome, Point, Study, paired_differences, run_study, summarize
+from fcapa_model.studies.kept_runs import KeptRun, folder_for
+from fcapa_model.studies.outputs import export_run
 from fcapa_model.studies.own_schemes import OwnScheme
 from fcapa_model.studies.scheme_files import load_scheme
-from fcapa_model.studies.store import would_replace
+from fcapa_model.studies.store import Origin, would_replace
 
+from ..state.study_source import StudySource
 from ..state.worker import Task
 from ..state.workspace import Workspace
 from ..views.panel import Panel
 from ..views.plots.study_plot import StudyPlot
 from ..widgets import prompts
-from ..widgets.basics import Choice, button, column, note, row
+from ..widgets.basics import Choice, button, column, label, note, row, set_colour
+from .kept_runs_menu import KeptRunsButton
 from .study_form import StudyForm
 
 _REDRAW_MS = 400
-_RUNS_KEPT = 20
 _MOST_LINES, _LONGEST_LINE = 10, 500
+_MEANS = {"": "Means"}
 _FIGURES = {"score": "Show the objective", "stretch": "Show stretch"}
 
 
@@ -40,6 +42,9 @@ class Studies(Panel):
         self.study: Study | None = None
         self.outcomes: list[Outcome] = []
         self.running = False
+        self._source = StudySource()
+        self._origin: Origin | None = None
+        """Of a kept run."""
         self._pace: tuple[float, int] | None = None
         self._redraw = QTimer(self, singleShot=True, interval=_REDRAW_MS)
         self._redraw.timeout.connect(self.draw)
@@ -55,19 +60,35 @@ class Studies(Panel):
         self.figure = Choice(_FIGURES, "The figure to plot.", lambda _: self.draw())
         self.progress = QProgressBar(format="", value=0)
         self.plot.picked.connect(self._open_drop)
+        self.kept = KeptRunsButton(cache, self._open_run)
+        self.versus = Choice(
+            _MEANS,
+            "Subtract one scheme from each, drop by drop. That has a much tighter interval.",
+            lambda _: self.draw(),
+        )
+        self.versus.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToContents)
+        self.changed = label(wrap=True)
+        self.changed.hide()
         commands = row(
-            self.start, self.cancel, self.export, self.progress, self.figure, stretch=self.progress
-        )
+            self.start, self.cancel, self.kept, self.export, self.progress, self.figure, self.versus,
+            stretch=self.progress,
+        )  # fmt: skip
         hint = note(
-            "Click a point to open its most typical drop in the scene; Undo brings your own scene back."
+            "Click the legend to switch a curve. Click a point to open its most typical drop in the scene; "
+            "Undo brings your own scene back."
         )
-        self.setLayout(column(self.form, commands, self.plot, hint, stretch=self.plot, margin=4))
+        self.setLayout(
+            column(self.form, commands, self.changed, self.plot, hint, stretch=self.plot, margin=4)
+        )
 
     def inputs(self) -> object:
-        return None
+        return self.workspace.document.scenario
 
     def draw(self) -> None:
         self.plot.restyle(self.workspace.choices.theme)
+        self.kept.setEnabled(not self.running)
+        self.figure.setEnabled(self.study is not None and len(self.study.kind.recorded) > 1)
+        self.versus.setEnabled(self.study is not None and len(self.study.schemes) > 1)
         self.form.setEnabled(not self.running)
         self.start.setEnabled(not self.running)
         self.cancel.setEnabled(self.running)
@@ -75,7 +96,6 @@ class Studies(Panel):
         if self.study is None:
             self.plot.set_heading("Choose a study and run it")
             return
-        self.figure.setEnabled(len(self.study.kind.recorded) > 1)
         if not self.figure.isEnabled():
             self.figure.show_key("score")
         done, total = len(self.outcomes) // len(self.study.schemes), self.study.task_count
@@ -83,9 +103,44 @@ class Studies(Panel):
         self.progress.setValue(done)
         self.progress.setFormat(f"{done} of {total}{self._outlook(done, total)}")
         if self.isVisible():
-            self.plot.show_points(self.study, summarize(self.study, self.outcomes), self.figure.currentData())
+            self._draw_plot(self.study)
         else:
             self._drawn = ()
+
+    def _draw_plot(self, study: Study) -> None:
+        versus = self.versus.currentData() or None
+        if versus:
+            points = paired_differences(study, self.outcomes, versus)
+        else:
+            points = summarize(study, self.outcomes)
+        self.plot.show_points(study, points, self.figure.currentData(), versus)
+        changes = self._source.changes(study, self.workspace.document.scenario)
+        self.changed.setText(f"The scene has changed since this run: {'; '.join(changes)}")
+        self.changed.setVisible(bool(changes))
+        set_colour(self.changed, self.workspace.choices.theme.warning)
+
+    def _show_run(
+        self, study: Study, outcomes: list[Outcome], source: StudySource, origin: Origin | None
+    ) -> None:
+        self.study, self.outcomes, self._source, self._origin = study, outcomes, source, origin
+        others = {name: f"Minus {study.label(name)}" for name in study.schemes if len(study.schemes) > 1}
+        self.versus.set_titles(_MEANS | others)
+        self.plot.show_all_curves()
+        self.workspace.notice.emit("")
+        self.workspace.problem.emit("")
+
+    def _open_run(self, run: KeptRun) -> None:
+        try:
+            outcomes = run.outcomes()
+        except InputError as error:
+            self.workspace.problem.emit(str(error))
+            return
+        if not outcomes:
+            self.workspace.problem.emit("That run was stopped before its first drop had finished.")
+            return
+        self.form.show_study(run.study)
+        self._show_run(run.study, outcomes, StudySource(), run.origin)
+        self.draw()
 
     def _outlook(self, done: int, total: int) -> str:
         if not self.running:
@@ -123,14 +178,13 @@ class Studies(Panel):
         except InputError as error:
             self._refuse(str(error))
             return
-        self.workspace.notice.emit("")
-        self.workspace.problem.emit("")
-        self.study, self.outcomes, self.running, self._pace = study, [], True, None
+        self._show_run(study, [], self.form.source(), None)
+        self.running, self._pace = True, None
         cache, scheduler = self._cache, self.form.scheduler.text().strip() or None
 
         def job(task: Task) -> None:
             run_study(
-                study, cache and _folder_for(study, cache), scheduler=scheduler, overwrite=True,
+                study, cache and folder_for(study, cache), scheduler=scheduler, overwrite=True,
                 on_progress=lambda outcomes: task.post(self._add, outcomes), cancelled=task.cancelled,
                 on_notice=lambda news: task.post(self.workspace.notice.emit, news),
             )  # fmt: skip
@@ -161,7 +215,8 @@ class Studies(Panel):
             self.workspace.problem.emit(f"{len(failed)} results failed and are left out. The first: {first}")
 
     def _export(self) -> None:
-        study, outcomes = self.study, list(self.outcomes)
+        study, outcomes, origin = self.study, list(self.outcomes), self._origin
+        versus = self.versus.currentData() or None
         folder = prompts.ask_folder(self, "Export the study to a folder")
         if study is None or folder is None:
             return
@@ -174,7 +229,7 @@ class Studies(Panel):
             return
 
         def job(task: Task) -> None:
-            save_study(study, outcomes, folder, overwrite=bool(reason))
+            export_run(study, outcomes, folder, bool(reason), versus, origin)
             task.post(self.workspace.notice.emit, f"Exported the {study.name} study to {folder}")
 
         self.workspace.problem.emit("")
@@ -190,6 +245,8 @@ class Studies(Panel):
         typical = min(drops, key=lambda outcome: (abs(outcome.score - mean), outcome.drop))
         figure = f"{self.study.goal.title} {typical.score:.2f} {self.study.goal.unit}"
         news = f"Drop {typical.drop} of {self.study.label(point.scheme)}: {figure}"
+        if self._origin and self._origin["version"] != __version__:
+            news += f" in release {self._origin['version']}"
         if point.scheme in self.study.fingerprints:
             self.workspace.notice.emit(f"{news}. It is not opened: the scene runs only the built-in schemes.")
             return
@@ -206,14 +263,3 @@ def _first_lines(message: str) -> str:
     """A long traceback would not fit in the window."""
     lines = [line[:_LONGEST_LINE] for line in message.splitlines()]
     return "\n".join(lines if len(lines) <= _MOST_LINES else [*lines[:_MOST_LINES], "…"])
-
-
-def _folder_for(study: Study, cache: Path) -> Path:
-    identity = __version__ + study.model_dump_json() + "".join(study.fingerprints.values())
-    folder = cache / hashlib.sha256(identity.encode()).hexdigest()[:16]
-    others = sorted(
-        (path for path in cache.glob("*") if path != folder), key=lambda path: path.stat().st_mtime
-    )
-    for old in others[:-_RUNS_KEPT]:
-        shutil.rmtree(old, ignore_errors=True)
-    return folder

@@ -4,14 +4,14 @@ from collections.abc import Callable, Sequence
 
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QMenu, QPushButton, QSpinBox, QWidget
 
-from fcapa_model import InputError, Scenario, default_scenario
-from fcapa_model.drops import reshuffled
+from fcapa_model import InputError, Scenario
 from fcapa_model.studies import STUDIES, Study
 from fcapa_model.studies.named_schemes import scheme_named
 from fcapa_model.studies.own_schemes import OwnScheme, require_free_name
 from fcapa_model.studies.scheme_files import SchemeFile, functions_in
 from fcapa_model.studies.settings import MAX_DROPS, parse_values
 
+from ..state.study_source import StudySource
 from ..widgets import prompts
 from ..widgets.basics import Choice, button, label, row, tooltip
 
@@ -75,10 +75,8 @@ class StudyForm(QWidget):
 
     def study(self, scene: Scenario, own_schemes: Sequence[OwnScheme] = ()) -> Study:
         """With the schemes loaded from `own_files`. Raises `InputError` for settings that cannot run."""
-        name, method = self.name.currentData(), self.solver.currentData()
-        scenario = scene if self.start.currentData() == "scene" else default_scenario()
-        # The drops replace the positions, so a drag in the scene must not make this another study.
-        scenario = scenario.replace(users=reshuffled(scenario.users, 0, scenario.drops))
+        name = self.name.currentData()
+        scenario = self.source().scenario(scene)
         return Study(
             name=name,
             values=tuple(
@@ -88,15 +86,32 @@ class StudyForm(QWidget):
             own_schemes=tuple(own_schemes),
             drops=self.drops.value(),
             seed=self.seed.value(),
-            scenario=scenario.replace(solver={"method": method})
-            if method and STUDIES[name].has_one_solver
-            else scenario,
+            scenario=scenario,
         )
+
+    def source(self) -> StudySource:
+        method = self.solver.currentData() if STUDIES[self.name.currentData()].has_one_solver else ""
+        return StudySource(self.start.currentData() == "scene", method)
+
+    def show_study(self, study: Study) -> None:
+        """Take over a run's settings, all but its scenario and its own schemes."""
+        self.name.show_key(study.name)
+        self._load_defaults(study.name)
+        self._show_values(study.values)
+        self.drops.setValue(study.drops)
+        self.seed.setValue(min(study.seed, self.seed.maximum()))
+        for action in self.scheme_menu.actions():
+            action.setChecked(action.data() in study.schemes)
+        self._count_schemes()
+
+    def _show_values(self, values: Sequence[float]) -> None:
+        per_unit = STUDIES[self.name.currentData()].per_unit
+        self.values.setText(", ".join(f"{value / per_unit:.12g}" for value in values))
 
     def _load_defaults(self, name: str) -> None:
         kind = STUDIES[name]
         self.values_title.setText(f" {kind.axis_label}")
-        self.values.setText(", ".join(f"{value / kind.per_unit:g}" for value in kind.values))
+        self._show_values(kind.values)
         self.solver.setEnabled(kind.has_one_solver)
         self.add_own.setEnabled(kind.takes_own_schemes)
         self.scheme_menu.clear()

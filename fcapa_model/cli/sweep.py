@@ -15,6 +15,7 @@ from ..studies.own_schemes import OwnScheme
 from ..studies.scheme_files import load_scheme, parse_scheme_file
 from ..studies.settings import parse_values
 from ..studies.store import require_free
+from ..studies.summary import require_reference
 
 SUMMARY = "Run one of the Monte Carlo studies, or all of them. The same command resumes a run."
 _SETTINGS = ("name", "scenario", "values", "schemes", "solver", "drops", "seed")
@@ -42,6 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="add your function from a scenario to a Result to the schemes; can be repeated",
     )
     add("--solver", choices=SOLVERS, help="instead of the scenario's")
+    add("--versus", metavar="SCHEME", help="also write each scheme's paired difference from this one")
     add("--rerun", metavar="NAME.json", help="take every setting from an earlier run's record")
     add("--workers", type=int, metavar="N", help="processes (default: one a core)")
     add("--scheduler", metavar="ADDRESS", help="run on a Dask cluster")
@@ -50,6 +52,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     studies = _studies(arguments)
+    if arguments.versus is not None and not any(arguments.versus in study.schemes for study in studies):
+        require_reference(studies[0], arguments.versus)
     if not arguments.overwrite:
         for study in studies:
             require_free(study, arguments.out)
@@ -129,15 +133,19 @@ def _run_one(study: Study, arguments: argparse.Namespace) -> bool:
     def notify(news: str) -> None:
         tqdm.write(f"fcapa: {news}", file=sys.stderr)
 
+    versus = arguments.versus if arguments.versus in study.schemes else None
+    if versus != arguments.versus:
+        notify(f"the {study.name} study has no {arguments.versus}, and so no differences")
     try:
         outcomes = run_study(
             study, arguments.out, workers=arguments.workers, scheduler=arguments.scheduler,
-            overwrite=arguments.overwrite, on_progress=advance, on_notice=notify,
+            overwrite=arguments.overwrite, versus=versus, on_progress=advance, on_notice=notify,
         )  # fmt: skip
     finally:
         for bar in bars:
             bar.close()
-    print(f"wrote {Path(arguments.out) / study.name}.csv, with its drops, record and figure")
+    beside = "drops, differences" if versus else "drops"
+    print(f"wrote {Path(arguments.out) / study.name}.csv, with its {beside}, record and figure")
     failed = [outcome for outcome in outcomes if outcome.error]
     if failed:
         schemes = ", ".join(f"{name} {count}" for name, count in Counter(o.scheme for o in failed).items())

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from ..errors import InputError
-from ..studies import Outcome, Study, summarize
+from ..studies import Outcome, Study, paired_differences, summarize
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def plot_study(study: Study, outcomes: Iterable[Outcome]) -> "Figure":
+def plot_study(study: Study, outcomes: Iterable[Outcome], *, versus: str | None = None) -> "Figure":
     """The figure that `save_study` writes, of the outcomes that `run_study` returned."""
     import matplotlib
 
@@ -23,7 +23,8 @@ def plot_study(study: Study, outcomes: Iterable[Outcome]) -> "Figure":
             raise InputError(
                 f"outcomes: {outcome!r:.60} is not one of this study's; give what run_study returns"
             )
+    points = summarize(study, outcomes) if versus is None else paired_differences(study, outcomes, versus)
     with matplotlib.rc_context(STYLE):
         figure = NotebookFigure(layout="constrained")
-        draw_study(figure, study, summarize(study, outcomes))
+        draw_study(figure, study, points, versus)
     return figure

@@ -11,6 +11,12 @@ from ..arrays import Real
 from .outcomes import Point
 from .settings import Study
 
+_FEWEST_FOR_A_BAR = 3
+"""Of drops. With two, Student's factor is 12.7, and the bars would flatten the curves."""
+_BAR_GAP, _ALL_BARS = 0.0055, 0.04
+"""As shares of the x axis: from one curve's bars to the next one's, and from the first to the last."""
+_MOST_MARKS = 16
+
 
 class Curve(NamedTuple):
     label: str
@@ -18,10 +24,18 @@ class Curve(NamedTuple):
     x: Real
     mean: Real
     interval: Real
+    """Zero where there are too few drops."""
+
+    @property
+    def marked(self) -> slice:
+        """The points that get a marker and an error bar."""
+        return slice(None, None, 1 + len(self.x) // _MOST_MARKS)
 
 
-def y_label(study: Study, figure: str) -> str:
-    return "Stretch (area ÷ footprint)" if figure == "stretch" else study.goal.label
+def y_label(study: Study, figure: str, versus: str | None = None) -> str:
+    if figure == "stretch":
+        return "Stretch difference" if versus else "Stretch (area ÷ footprint)"
+    return f"{study.goal.title} difference ({study.goal.difference_unit})" if versus else study.goal.label
 
 
 def curves(study: Study, points: Sequence[Point], figure: str = "score") -> list[Curve]:
@@ -35,7 +49,7 @@ def curves(study: Study, points: Sequence[Point], figure: str = "score") -> list
             group,
             np.array([study.kind.x_of(p) for p in group], float),
             np.array([getattr(p, f"{figure}_mean") for p in group]),
-            np.nan_to_num([getattr(p, f"{figure}_ci95") for p in group]),
+            np.array([getattr(p, f"{figure}_ci95") if p.drops >= _FEWEST_FOR_A_BAR else 0.0 for p in group]),
         )
         for (_, label), group in groups.items()
     ]
@@ -43,17 +57,38 @@ def curves(study: Study, points: Sequence[Point], figure: str = "score") -> list
     return list({curve.label: curve for curve in drawn}.values())
 
 
+def error_bars(study: Study, drawn: Sequence[Curve]) -> list[tuple[Real, Real, Real]]:
+    """Each curve's bars, as x, middle and half-length. Those of one point stand side by side around it."""
+    if not drawn:
+        return []
+    logarithmic = study.kind.logarithmic
+    places = [np.log10(curve.x) if logarithmic else curve.x for curve in drawn]
+    every = np.concatenate(places)
+    span = float(np.ptp(every)) or 0.2 * abs(float(every[0])) or 2.0
+    gap = span * min(_BAR_GAP, _ALL_BARS / len(drawn))
+    bars = []
+    for number, (curve, x) in enumerate(zip(drawn, places, strict=True)):
+        shifted = x[curve.marked] + gap * (number - (len(drawn) - 1) / 2)
+        mean, interval = curve.mean[curve.marked], curve.interval[curve.marked]
+        shown = interval > 0
+        bars.append(((10**shifted if logarithmic else shifted)[shown], mean[shown], interval[shown]))
+    return bars
+
+
 def styles(study: Study, drawn: Sequence[Curve]) -> list[Style]:
     firsts = [(study.scheme(curve.points[0].scheme), curve.points[0]) for curve in drawn]
     return study.kind.styles(firsts, study.values)
 
 
-def caption(study: Study, points: Sequence[Point]) -> str:
+def caption(study: Study, points: Sequence[Point], versus: str | None = None) -> str:
     """What the means are over, with anything that is missing from them."""
     firsts = [point for point in points if not point.iteration]
     counts = sorted({point.drops + point.failed for point in firsts} or {0})
     drops = str(counts[0]) if len(counts) == 1 else f"{counts[0]} to {counts[-1]}"
-    text = f"Mean of {drops} drops with 95 % intervals"
+    text = f"Minus {study.label(versus)}: mean of {drops} paired" if versus else f"Mean of {drops}"
+    text += " drop" if counts == [1] else " drops"
+    if counts[-1] >= _FEWEST_FOR_A_BAR:
+        text += " with 95 % intervals"
     if study.kind.has_one_solver:
         text += f"; {study.scenario.solver.method} solver"
     failed = sum(point.failed for point in firsts)

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..files.disk import write_bytes
-from .curves import caption, curves, styles, y_label
+from .curves import caption, curves, error_bars, styles, y_label
 from .outcomes import Point
 from .settings import Study
 from .store import FIGURE_SUFFIXES
@@ -27,33 +27,30 @@ GRID: Any = {"color": "0.88", "linewidth": 0.6}
 NO_DATE = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}, ".png": {}}
 
 
-def save_figures(study: Study, points: Sequence[Point], folder: Path) -> None:
+def save_figures(study: Study, points: Sequence[Point], folder: Path, versus: str | None = None) -> None:
+    """With `versus`, the points are differences from that scheme."""
+    name = f"{study.name}_differences" if versus else study.name
     with matplotlib.rc_context(STYLE):
         figure = Figure(layout="constrained")
-        draw_study(figure, study, points)
+        draw_study(figure, study, points, versus)
         for suffix in FIGURE_SUFFIXES:
             buffer = io.BytesIO()
             figure.savefig(buffer, format=suffix[1:], dpi=300, metadata=NO_DATE[suffix])
-            write_bytes(folder / f"{study.name}{suffix}", buffer.getvalue())
+            write_bytes(folder / f"{name}{suffix}", buffer.getvalue())
 
 
-def draw_study(figure: Figure, study: Study, points: Sequence[Point]) -> None:
-    panels = {figure: y_label(study, figure) for figure in study.kind.published}
+def draw_study(figure: Figure, study: Study, points: Sequence[Point], versus: str | None = None) -> None:
+    panels = {figure: y_label(study, figure, versus) for figure in study.kind.published}
     labels = [curve.label for curve in curves(study, points)]
     legend_rows = (len(labels) + 1) // 2
     figure.set_size_inches(3.4 + 1.6 * len(panels), 3.4 + 0.17 * legend_rows)
     for place, (quantity, label) in enumerate(panels.items(), 1):
         axes = figure.add_subplot(1, len(panels), place, xlabel=study.kind.x_label, ylabel=label)
         drawn = curves(study, points, quantity)
-        for curve, (colour, marker, dashes) in zip(drawn, styles(study, drawn), strict=True):
-            axes.fill_between(
-                curve.x,
-                curve.mean - curve.interval,
-                curve.mean + curve.interval,
-                color=colour,
-                alpha=0.13,
-                lw=0,
-            )
+        for curve, (colour, marker, dashes), (x, middle, half) in zip(
+            drawn, styles(study, drawn), error_bars(study, drawn), strict=True
+        ):
+            axes.vlines(x, middle - half, middle + half, color=colour, linewidth=0.8)
             axes.plot(
                 curve.x,
                 curve.mean,
@@ -63,7 +60,7 @@ def draw_study(figure: Figure, study: Study, points: Sequence[Point]) -> None:
                 marker=marker,
                 markersize=4.5,
                 markerfacecolor="white",
-                markevery=1 + len(curve.x) // 16,
+                markevery=curve.marked,
                 label=curve.label,
             )
         if study.kind.logarithmic:
@@ -71,7 +68,7 @@ def draw_study(figure: Figure, study: Study, points: Sequence[Point]) -> None:
         elif study.kind.whole_numbers:
             axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 4, 5, 10]))
         axes.grid(**GRID)
-    figure.suptitle(caption(study, points), fontsize=8, color="0.3")
+    figure.suptitle(caption(study, points, versus), fontsize=8, color="0.3", wrap=True, parse_math=False)
     if points:
         _add_legend(figure, labels)
 

@@ -6,23 +6,58 @@ from pathlib import Path
 from ..files.disk import PathLike, write_csv
 from .outcomes import Outcome
 from .settings import Study
-from .store import claim, save_record
-from .summary import drop_table, summarize, summary_table
+from .store import Origin, claim, save_record
+from .summary import (
+    difference_table,
+    drop_table,
+    paired_differences,
+    require_reference,
+    summarize,
+    summary_table,
+)
 
 
 def save_study(
-    study: Study, outcomes: Sequence[Outcome], folder: PathLike, *, overwrite: bool = False
+    study: Study,
+    outcomes: Sequence[Outcome],
+    folder: PathLike,
+    *,
+    overwrite: bool = False,
+    versus: str | None = None,
 ) -> None:
-    """Write the summary, the drops, the record and the figure, of a whole study or of a part."""
-    with claim(study, Path(folder), overwrite, len(outcomes)):
-        write_outputs(study, outcomes, Path(folder))
+    """Write the summary, the drops, the record and the figure, of a whole study or of a part.
+
+    `versus` names a scheme, and adds the table and the figure of the paired differences from it.
+    """
+    export_run(study, outcomes, Path(folder), overwrite, versus, None)
 
 
-def write_outputs(study: Study, outcomes: Sequence[Outcome], folder: Path) -> None:
+def export_run(
+    study: Study,
+    outcomes: Sequence[Outcome],
+    folder: Path,
+    overwrite: bool,
+    versus: str | None,
+    origin: Origin | None,
+) -> None:
+    """`save_study`, also for a run that another release computed."""
+    if versus is not None:
+        require_reference(study, versus)
+    with claim(study, folder, overwrite, len(outcomes)):
+        write_outputs(study, outcomes, folder, versus, origin)
+
+
+def write_outputs(
+    study: Study, outcomes: Sequence[Outcome], folder: Path, versus: str | None, origin: Origin | None = None
+) -> None:
     from .figures import save_figures  # Matplotlib is loaded only to draw
 
     points, failed = summarize(study, outcomes), sum(bool(outcome.error) for outcome in outcomes)
-    save_record(study, folder, len(outcomes), failed)
+    save_record(study, folder, len(outcomes), failed, origin)
     write_csv(folder / f"{study.name}.csv", *summary_table(study, points))
     write_csv(folder / f"{study.name}_drops.csv", *drop_table(study, outcomes))
     save_figures(study, points, folder)
+    if versus is not None:
+        differences = paired_differences(study, outcomes, versus)
+        write_csv(folder / f"{study.name}_differences.csv", *difference_table(study, differences, versus))
+        save_figures(study, differences, folder, versus)

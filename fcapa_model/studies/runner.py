@@ -15,7 +15,7 @@ from .outcomes import Outcome
 from .outputs import write_outputs
 from .settings import Study
 from .store import Journal, claim, save_record
-from .summary import in_order
+from .summary import in_order, require_reference
 from .workers import LocalPool, Pool, core_count
 
 _log = logging.getLogger(__name__)
@@ -28,6 +28,7 @@ def run_study(
     workers: int | None = None,
     scheduler: str | None = None,
     overwrite: bool = False,
+    versus: str | None = None,
     on_progress: Callable[[list[Outcome]], None] | None = None,
     on_notice: Callable[[str], None] | None = None,
     cancelled: CancelCheck = None,
@@ -38,10 +39,12 @@ def run_study(
     at the end. Other settings there raise `InputError` unless `overwrite` is set. `on_progress` gets
     the resumed outcomes first, perhaps none, and then each task's. `on_notice` gets news that does not
     stop the run, such as a worker's death; without it they are logged as warnings. Workers that cannot
-    go on raise a `RuntimeError`.
+    go on raise a `RuntimeError`. `versus` is as in `save_study`.
     """
     if workers is not None and not 1 <= whole_number("workers", workers) <= 1024:
         raise InputError(f"workers: must be from 1 to 1024 (got {workers})")
+    if versus is not None:
+        require_reference(study, versus)
     with contextlib.ExitStack() as stack:
         journal = None
         if folder is not None:
@@ -62,7 +65,7 @@ def run_study(
                     outcomes += task
                     report(task)
         if folder is not None:
-            write_outputs(study, outcomes, Path(folder))
+            write_outputs(study, outcomes, Path(folder), versus)
     return in_order(study, outcomes)
 
 

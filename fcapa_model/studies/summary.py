@@ -35,16 +35,22 @@ def summarize(study: Study, outcomes: Iterable[Outcome]) -> list[Point]:
 
 
 def paired_differences(study: Study, outcomes: Iterable[Outcome], reference: str) -> list[Point]:
-    """Each other scheme's figures minus the reference's, over the drops in which neither failed.
+    """Each scheme's figures minus the reference's, over the drops in which neither failed.
 
     All schemes see the same drops, so most of the spread between drops cancels.
     """
-    if reference not in study.schemes:
-        raise InputError(f"{reference!r:.60} is not among the study's schemes, {', '.join(study.schemes)}")
+    require_reference(study, reference)
     outcomes = list(outcomes)
     references = {(one.value, one.drop): one for one in outcomes if one.scheme == reference}
-    pairs = [(one, references.get((one.value, one.drop))) for one in outcomes if one.scheme != reference]
+    pairs = [(one, references.get((one.value, one.drop))) for one in outcomes]
     return summarize(study, [_difference(one, other) for one, other in pairs if other is not None])
+
+
+def require_reference(study: Study, reference: str) -> None:
+    if reference not in study.schemes:
+        raise InputError(
+            f"versus: {reference!r:.60} is not among the study's schemes; use {', '.join(study.schemes)}"
+        )
 
 
 def _difference(one: Outcome, other: Outcome) -> Outcome:
@@ -88,7 +94,7 @@ def summary_table(study: Study, points: Sequence[Point]) -> Table:
 
 def difference_table(study: Study, points: Sequence[Point], reference: str) -> Table:
     """Like the summary, with a name for each figure that cannot pass for a mean's."""
-    header, rows = summary_table(study, points)
+    header, rows = summary_table(study, [point for point in points if point.scheme != reference])
     header = [name.replace("_mean", "_difference").replace("_ci95", "_difference_ci95") for name in header]
     return [*header[:2], "reference", *header[2:]], [[*row[:2], reference, *row[2:]] for row in rows]
 

@@ -118,3 +118,14 @@ def test_serve_everyone_and_the_least_power(app):
     app.document.edit("Stack the users", users=at((1, 20, 0), (1, 20, 0)))
     app.until(lambda: app.playback.state is State.FAILED)
     assert "User 1 and User 2" in app.banner
+
+
+def test_the_field_map_says_when_a_user_gets_another_value(pair):
+    app = pair
+    app.command("Add scatterer")
+    result, field = app.solved(), app.analysis("Field")
+    app.choose(field.streams, "all")
+    received = 10 * np.log10((np.abs(result.amplitudes[0]) ** 2).sum())
+    app.until(lambda: field.readout.text().startswith(f"{received:.1f} dB at user 1. Rings"))
+    app.document.edit("Block", users=app.document.users_with(0, line_of_sight=False))
+    app.until(lambda: "the map has no obstacle" in field.readout.text())

@@ -1,3 +1,7 @@
+import json
+import shutil
+from pathlib import Path
+
 import psutil
 import pytest
 from PySide6.QtCore import QThread
@@ -114,3 +118,73 @@ def test_an_own_scheme_runs_and_its_file_is_read_again_for_each_run(app, answers
 def test_a_file_without_a_usable_function_is_refused(app, answers, tmp_path, source, message):
     (tmp_path / "mine.py").write_text(source)
     assert not add_own(app, answers, tmp_path / "mine.py").own_files() and message in app.banner
+
+
+def test_intervals_stand_apart_inside_the_plot_and_the_legend_switches_curves(app):
+    tab = start(app, "1, 3", 3)
+    app.until(lambda: not tab.running)
+    plot, (low, high) = tab.plot, tab.plot.plotItem.vb.viewRange()[1]
+    bars = [series.bars.getData() for series in plot._series]
+    assert len({x[0] for x, _ in bars}) == len(tab.study.schemes) == 8
+    assert all(low < y.min() and y.max() < high for _, y in bars)
+    first = summarize(tab.study, tab.outcomes)[0]
+    assert bars[0][1][:2] == pytest.approx([first.arpu_mean + side * first.arpu_ci95 for side in (-1, 1)])
+
+    before, last = app.scenario, plot._series[7]
+    row = plot.mapFromScene(plot.legend_row(7).center())
+    app.mouse("click", plot, row)
+    assert not last.line.isVisible() and not last.bars.isVisible() and plot._series[0].line.isVisible()
+    assert plot.plotItem.vb.viewRange()[1][0] > low and app.scenario == before
+    app.mouse("click", plot, plot.mapFromScene(plot.legend_row(7).center()))
+    assert last.line.isVisible() and last.bars.isVisible()
+
+
+def open_kept(app, tmp_path):
+    shutil.copytree(Path(__file__).parents[1] / "data/kept_run", tmp_path / "home/studies/old")
+    (tmp_path / "home/studies/torn").mkdir()
+    (tmp_path / "home/studies/torn/morph.journal").write_text("{")
+    app.window.show_studies()
+    tab = app.window.studies.content
+    tab.kept.runs.aboutToShow.emit()
+    (entry,) = tab.kept.runs.actions()
+    assert "Morph: 3 drops, 2 schemes, 8 users, release 1.0.0" in entry.text()
+    entry.trigger()
+    return tab
+
+
+def test_a_run_of_release_1_0_opens_and_exports_its_differences(app, answers, tmp_path):
+    tab = open_kept(app, tmp_path)
+    assert not tab.running and len(tab.outcomes) == 12 and tab.progress.format() == "6 of 6, finished"
+    assert (tab.form.name.currentData(), tab.form.values.text(), tab.form.drops.value()) == (
+        "morph",
+        "0, 2",
+        3,
+    )
+
+    app.choose(tab.versus, "capa")
+    rates = {
+        name: [o.arpu for o in tab.outcomes if (o.scheme, o.value) == (name, 2)] for name in tab.study.schemes
+    }
+    gain = (sum(rates["fcapa"]) - sum(rates["capa"])) / 3
+    assert tab.plot._series[0].line.getData()[1][1] == pytest.approx(gain)
+    assert tab.plot.heading.startswith("Minus CAPA") and tab.plot.table[0][3] == "arpu_difference"
+
+    answers.append(tmp_path / "out")
+    app.click(tab.export)
+    app.until(lambda: "Exported" in app.window.statusBar().currentMessage())
+    row = (tmp_path / "out/morph_differences.csv").read_text().splitlines()[-1].split(",")
+    assert row[:3] == ["2", "fcapa", "capa"] and float(row[3]) == pytest.approx(gain)
+    assert json.loads((tmp_path / "out/morph.json").read_text())["version"] == "1.0.0"
+
+
+def test_a_plot_is_marked_only_by_a_change_that_its_study_would_see(app, tmp_path):
+    tab, aperture = open_kept(app, tmp_path), app.scenario.aperture
+    moved = app.document.users_with(0, position_m=(2, 20, 0), name="Gate")
+    app.document.edit("Move", users=moved, aperture=aperture.replace(morph_range_wavelengths=5))
+    app.solved()
+    assert not tab.changed.isVisible()
+    app.document.edit("Limit", aperture=aperture.replace(max_slope=1))
+    app.until(tab.changed.isVisible)
+    assert tab.changed.text().endswith("since this run: Slope limit none → 1")
+    app.command("Undo")
+    app.until(lambda: not tab.changed.isVisible())

@@ -9,7 +9,16 @@ import oracle
 import pytest
 from oracle import at, scene
 
-from fcapa_model import InputError, compare, evaluate, random_users, save_mesh, solve, value_and_gradient
+from fcapa_model import (
+    InputError,
+    compare,
+    evaluate,
+    radiated_power,
+    random_users,
+    save_mesh,
+    solve,
+    value_and_gradient,
+)
 from fcapa_model.cli import main
 from fcapa_model.studies import Study, load_study, run_study, summarize
 
@@ -211,3 +220,12 @@ def test_studies_leave_out_what_cannot_follow_the_objective():
     study = Study(name="convergence", values=[0.25], drops=1, scenario=scenario)
     powers = [point.score_mean for point in summarize(study, run_study(study, workers=1))]
     assert powers[0] > powers[-1] + 1
+
+
+@pytest.mark.parametrize("model", ["paper", "coupled"])
+def test_the_radiated_share_of_the_least_power_does_not_depend_on_the_unused_budget(model):
+    scenario = scene(2, model=model, morph_range_wavelengths=0)
+    scenario = scenario.replace(solver={"objective": "min_power", "target_rate": 3})
+    other = scenario.replace(radio=scenario.radio.replace(power_a2=5))
+    first, second = (radiated_power(solve(one)).ratio for one in (scenario, other))
+    assert 0.5 < first < 1.2 and first == pytest.approx(second, rel=1e-3)
