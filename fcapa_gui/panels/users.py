@@ -17,8 +17,8 @@ from .folded.fold import Fold
 from .user_model import NAME, WEIGHT, UserModel
 
 _WIDEST = (
-    "██User 88", "not served", "-88.88", "-88.88", "-88.88", "Weight", "SINR (dB)", "Polarization", "8.88e-88",
-    "Target",
+    "██User 88", "not served", "-88.88", "-88.88", "-88.88", "Weight", "SINR (dB)", "Polarization",
+    "8.88e-88", "Target",
 )  # fmt: skip
 
 
