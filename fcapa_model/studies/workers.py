@@ -16,6 +16,8 @@ from ..errors import WorkerError
 
 _MOST_ON_WINDOWS = 60
 _FEWER = "run again to resume, with fewer workers"
+_NO_LEAK_CHECK = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}
+"""Loky takes a coupled sheet's kept factorization for a leak. Its restart would lose the frozen shapes."""
 
 
 class Pool(Protocol):
@@ -91,7 +93,7 @@ class LocalPool:
 
         self._broken = False
         self._executor = ProcessPoolExecutor(
-            self._count, initializer=_start_worker, initargs=(self._lifeline,)
+            self._count, initializer=_start_worker, initargs=(self._lifeline,), env=_NO_LEAK_CHECK
         )
         try:
             # The answer tells workers that cannot start from tasks that kill them.

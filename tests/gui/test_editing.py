@@ -3,7 +3,7 @@ import oracle
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractSlider, QAbstractSpinBox, QComboBox, QLabel
+from PySide6.QtWidgets import QAbstractSlider, QAbstractSpinBox, QApplication, QComboBox, QLabel
 
 from fcapa_gui.panels import user_model
 from fcapa_gui.panels.scene_page import ANALYSES
@@ -163,6 +163,7 @@ def test_everything_fits_1280_by_720_and_every_input_has_a_tooltip(app, power):
     app.window.show_studies()
     assert app.window.minimumSizeHint().width() <= 1280 and app.window.minimumSizeHint().height() <= 640
     app.window.show_scene()
+    QApplication.processEvents()  # Qt lays a changed label out later
     for label in app.window.findChildren(QLabel):
         if label.isVisible() and not label.wordWrap():
             assert label.sizeHint().width() <= label.width(), label.text()

@@ -86,7 +86,8 @@ def test_pins_follow_users_and_not_rows(app, result):
     QApplication.clipboard().setText("x,y,z\n1,20,0\n-2,25,1\n3,18,2")
     app.command("Paste users")
     assert marks() == {} and "pinned" not in rates.plotItem.titleLabel.text
-    assert app.analysis("Pinned").table.rowCount() == 5
+    table = app.analysis("Pinned").table
+    assert table.item(table.rowCount() - 1, 0).text() == "Jain's fairness"  # and no user after it
     app.command("Undo")
     assert marks() == {1: second, 2: ada}
     QApplication.clipboard().setText("name,x,y,z\nAda,1,20,0\nBo,-2,25,1")

@@ -104,7 +104,7 @@ def test_serve_everyone_and_the_least_power(app):
     flat = solve(app.scenario.replace(aperture={"shape": "flat", "morph_range_wavelengths": 0}))
     watts = 30 * np.pi * result.total_power_a2
     assert result.rates[:3] == pytest.approx([6, 6, 1.5]) and not app.window.controls.power.box.isEnabled()
-    assert headline.values["power"].text() == f"{1000 * watts:.3g} mW"
+    assert headline.values["power"].text() == f"{watts:.3g} W"
     assert (
         headline.values["saved"].text()
         == f"{10 * np.log10(flat.total_power_a2 / result.total_power_a2):+.2f} dB"

@@ -191,8 +191,8 @@ def test_a_gif_keeps_the_users_colours_and_a_smooth_bar(app):
     assert (after[0, 0] == 255).all() and np.abs(after - before).max() < 25
     on_bar = (before[:, :, None] == colour_table("relief")[:, :3]).all(axis=-1).any(axis=-1)
     line = on_bar.sum(axis=1).argmax()
-    assert np.abs(after - before)[line, on_bar[line]].max() <= 4
-    assert len(np.unique(after[line, on_bar[line]], axis=0)) > 100
+    bar = slice(*np.flatnonzero(on_bar[line])[[0, -1]])
+    assert np.abs(after - before)[line, bar].max() <= 4 and len(np.unique(after[line, bar], axis=0)) > 100
 
 
 def test_the_dialog_previews_what_it_writes_and_refuses_a_falling_range(app, answers, tmp_path):

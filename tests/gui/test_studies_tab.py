@@ -130,13 +130,13 @@ def test_intervals_stand_apart_inside_the_plot_and_the_legend_switches_curves(ap
     first = summarize(tab.study, tab.outcomes)[0]
     assert bars[0][1][:2] == pytest.approx([first.arpu_mean + side * first.arpu_ci95 for side in (-1, 1)])
 
-    before, last = app.scenario, plot._series[7]
-    row = plot.mapFromScene(plot.legend_row(7).center())
+    before, top = app.scenario, plot._series[6]
+    row = plot.mapFromScene(plot.legend_row(6).center())
     app.mouse("click", plot, row)
-    assert not last.line.isVisible() and not last.bars.isVisible() and plot._series[0].line.isVisible()
-    assert plot.plotItem.vb.viewRange()[1][0] > low and app.scenario == before
-    app.mouse("click", plot, plot.mapFromScene(plot.legend_row(7).center()))
-    assert last.line.isVisible() and last.bars.isVisible()
+    assert not top.line.isVisible() and not top.bars.isVisible() and plot._series[0].line.isVisible()
+    assert plot.plotItem.vb.viewRange()[1][1] < high and app.scenario == before
+    app.mouse("click", plot, plot.mapFromScene(plot.legend_row(6).center()))
+    assert top.line.isVisible() and top.bars.isVisible()
 
 
 def open_kept(app, tmp_path):
@@ -167,7 +167,7 @@ def test_a_run_of_release_1_0_opens_and_exports_its_differences(app, answers, tm
     }
     gain = (sum(rates["fcapa"]) - sum(rates["capa"])) / 3
     assert tab.plot._series[0].line.getData()[1][1] == pytest.approx(gain)
-    assert tab.plot.heading.startswith("Minus CAPA") and tab.plot.table[0][3] == "arpu_difference"
+    assert tab.plot.heading.startswith("Minus Rigid CAPA, flat") and tab.plot.table[0][3] == "arpu_difference"
 
     answers.append(tmp_path / "out")
     app.click(tab.export)

@@ -154,7 +154,13 @@ def test_mat_text_has_one_code_unit_a_character_as_octave_needs(tmp_path, name, 
 def test_every_number_in_a_mat_file_is_a_double(named, tmp_path):
     save_result(named, tmp_path / "a.mat", resolution=2)
     others = {name: kind for name, _, kind in whosmat(tmp_path / "a.mat") if kind != "double"}
-    assert others == {"served": "logical", "user_names": "cell", "settings": "char", "version": "char"}
+    assert others == {
+        "served": "logical",
+        "line_of_sight": "logical",
+        "user_names": "cell",
+        "settings": "char",
+        "version": "char",
+    }
     assert loadmat(tmp_path / "a.mat")["iterations"] == named.iterations
 
 

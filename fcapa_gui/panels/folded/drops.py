@@ -40,6 +40,7 @@ class DropsTab(Panel):
         self.scattered = NumberBox("dB", _SCATTERED_TIP, 1.0, -1e40)
         self.scattered.valueChanged.connect(lambda level: self._edit(scattered_db=level))
         self.count = QSpinBox(minimum=1, maximum=MAX_USERS, value=8)
+        self.count.setToolTip(tooltip("How many users Make draws."))
         self.make = button("Make", "Replace the users with so many random ones.", self._make)
         for line, widgets in enumerate(
             [(label("Paths"), self.paths, self.scattered), (label("New users"), self.count, self.make)], 3
