@@ -117,16 +117,16 @@ class Field(MapPanel):
             at = tuple(
                 np.abs(axis - place).argmin() for axis, place in zip(field.axes, places[user], strict=True)
             )
-            text = f"{field.decibels[at]:.1f} dB at user {user + 1}. ".replace("-", "−")
-            text += _left_out(scenario.users[user]) or "Rings are off the plane."
+            text = f"{field.decibels[at]:.1f} dB at user {user + 1}".replace("-", "−")
+            text += _left_out(scenario.users[user]) or ". Rings are off the plane."
         self.describe(field.result, user if self.streams.currentData() == "own" else None, text)
 
 
 def _left_out(user: User) -> str:
     """Why the map's value at a user is not what that user receives, if it is not."""
-    if not user.line_of_sight:
-        return "It gets another: the map has no obstacle."
-    return "It gets another: the map lacks its own paths." if user.paths else ""
+    if user.line_of_sight:
+        return ", without its own paths." if user.paths else ""
+    return ", unblocked and without its own paths." if user.paths else ", if it were not blocked."
 
 
 def _within(zoom: Real, whole: Real) -> Real:

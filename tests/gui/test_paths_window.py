@@ -128,4 +128,4 @@ def test_the_field_map_says_when_a_user_gets_another_value(pair):
     received = 10 * np.log10((np.abs(result.amplitudes[0]) ** 2).sum())
     app.until(lambda: field.readout.text().startswith(f"{received:.1f} dB at user 1. Rings"))
     app.document.edit("Block", users=app.document.users_with(0, line_of_sight=False))
-    app.until(lambda: "the map has no obstacle" in field.readout.text())
+    app.until(lambda: "at user 1, if it were not blocked" in field.readout.text())
