@@ -11,6 +11,7 @@ from fcapa_model import Cut, Pattern, Result, radiation_pattern
 from fcapa_model.analysis.cuts import FLOOR_DBI
 from fcapa_model.arrays import Real
 from fcapa_model.kept import Kept
+from fcapa_model.scenario import channel_of
 
 from ..state.legend import Legend
 from ..state.lobes import Lobes
@@ -134,7 +135,7 @@ class PatternPanel(MapPanel):
         if samples:
             self.plot.show_values(*samples, legend, ("azimuth_deg", "elevation_deg", "gain_dbi"))
             self.plot.frame(_home(result, view), _SPHERE)
-            self.plot.users.show(_places(result), result.served, user)
+            self.plot.users.show(_places(result.scenario.positions_m), result.served, user)
         elif pattern and cut:
             along, held = pattern.peak_azimuth_deg, pattern.peak_elevation_deg
             peak = (along, held, pattern.peak_dbi) if view == "azimuth" else (held, along, pattern.peak_dbi)
@@ -151,16 +152,18 @@ def _cut(pattern: Pattern, view: str) -> Cut:
     return pattern.azimuth_cut if view == "azimuth" else pattern.elevation_cut
 
 
-def _places(result: Result) -> Real:
-    """(K, 2): each user's azimuth and elevation in degrees."""
-    x, y, z = result.scenario.positions_m.T
+def _places(points_m: Real) -> Real:
+    """(N, 2): each point's azimuth and elevation in degrees."""
+    x, y, z = points_m.T
     return np.degrees([np.arctan2(x, y), np.arctan2(z, np.hypot(x, y))]).T
 
 
 def _home(result: Result, view: str) -> Real:
     if view != "users":
         return _SPHERE
-    aperture, places = result.scenario.aperture, _places(result)
+    # A stream's main lobe can point along one of the paths instead.
+    places = _places(np.vstack([result.scenario.positions_m, channel_of(result.scenario).targets_m]))
+    aperture = result.scenario.aperture
     beam = np.degrees(result.scenario.radio.wavelength_m / np.array([aperture.size_x_m, aperture.size_z_m]))
     room = np.maximum(2 * beam, 0.15 * np.ptp(places, axis=0))
     window = np.column_stack([places.min(axis=0) - room, places.max(axis=0) + room])

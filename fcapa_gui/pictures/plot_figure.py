@@ -154,6 +154,8 @@ def _thin_ticks(figure: Figure, axes: Any) -> None:
 
 def _wrapped(text: str, room_in: float, page: Page) -> str:
     letters = max(int(72 * room_in / (_LETTER_WIDTH * page.font_pt)), 12)
+    if len(text) > letters:  # lines of like length, rather than one word on the last
+        letters = min(letters, len(text) // math.ceil(len(text) / letters) + 8)
     return textwrap.fill(text, letters, max_lines=3, placeholder="…")
 
 

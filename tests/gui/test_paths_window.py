@@ -129,3 +129,13 @@ def test_the_field_map_says_when_a_user_gets_another_value(pair):
     app.until(lambda: field.readout.text().startswith(f"{received:.1f} dB at user 1. Rings"))
     app.document.edit("Block", users=app.document.users_with(0, line_of_sight=False))
     app.until(lambda: "at user 1, if it were not blocked" in field.readout.text())
+
+
+def test_the_pattern_around_the_users_holds_a_beam_toward_a_scatterer(pair):
+    pair.command("Around an obstacle")
+    result, panel = pair.solved(), pair.analysis("Pattern")
+    pair.choose(panel.view, "users")
+    pair.until(lambda: panel.readout.text().startswith("Peak"))
+    x, y, _ = result.scenario.scatterers[0].position_m
+    left, right = panel.plot.plotItem.vb.viewRange()[0]
+    assert -90 < left < np.degrees(np.arctan2(x, y)) < right < 90

@@ -17,10 +17,10 @@ from .camera import Camera
 from .closeup import CloseUp
 from .colour_bar import paint_colour_bar
 from .height_map import paint_height_map
-from .lettering import RIGHTWARD, UPWARD, Lettering
+from .lettering import DOWNWARD, RIGHTWARD, UPWARD, Lettering
 from .panes import Pane
 from .path_lines import mark_scatterers, paint_paths
-from .world import CROWD, World, user_radius_px
+from .world import CROWD, SCATTERER_PX, World, user_radius_px
 
 _LABELLED_USERS = 60
 
@@ -82,23 +82,25 @@ def annotate_users(
     choices: Choices,
     scenario: Scenario,
     served: Mask,
-    selected: int | None,
+    selected: int,
+    ringed: bool,
 ) -> None:
-    """On paper nobody is `selected`."""
+    """The `selected` user's paths are drawn. The selection is `ringed` on screen, and not on paper."""
     theme, project, names = choices.theme, world.camera.project, scenario.user_names
     if choices.scene_legend and pane.bars:
         paint_colour_bar(Lettering(painter, pane.bars[0], theme), choices.scene_legend)
     lettering = Lettering(painter, pane.scene, theme)
     paint_axes(lettering, world.camera)
-    strengths = [] if selected is None else paint_paths(lettering, world, scenario, selected)
+    strengths = paint_paths(lettering, world, scenario, selected)
+    for x, y in project(world.scatterer_positions):
+        lettering.keep_clear(QRectF(x - SCATTERER_PX, y - SCATTERER_PX, 2 * SCATTERER_PX, 2 * SCATTERER_PX))
     if len(names) == len(world.positions):
-        _mark_users(lettering, names, project(world.positions), served, selected)
-    mark_scatterers(lettering, world, None if selected is None else choices.scatterer)
+        _mark_users(lettering, names, project(world.positions), served, selected if ringed else None)
+    mark_scatterers(lettering, world, choices.scatterer if ringed else None)
     if not choices.lobes:  # it would cover them
         lettering.label("Aperture", project(np.zeros(3)), theme.text)
-    if selected is not None:
-        for text, pixel in strengths:
-            lettering.label(text, pixel, user_colour(selected), always=False)
+    for text, pixel in strengths:
+        lettering.label(text, pixel, user_colour(selected), always=False, toward=DOWNWARD)
     if world.region is not None:
         corner = np.array([world.region[0, 0], *world.region[1, 1:]])
         lettering.label("User region", project(corner), theme.accent, always=False)

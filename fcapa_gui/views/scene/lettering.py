@@ -17,6 +17,8 @@ from ...widgets.ticks import tick_text
 LEFTWARD, RIGHTWARD = np.array([-1.0, 0.0]), np.array([1.0, 0.0])
 UPWARD, DOWNWARD = np.array([0.0, -1.0]), np.array([0.0, 1.0])
 _LEADER_GAP_PX = 7.0
+_WORD_GAP_PX = 6.0
+"""Any nearer, and one axis's 10 and the next one's 0 read as 100."""
 
 
 class Lettering:
@@ -86,7 +88,7 @@ class Lettering:
             corner = np.clip(corner, (rect.left() + 2, rect.top()), (rect.right(), rect.bottom()) - size)
         place = QRectF(*corner, *size)
         if (always and not self._overlaps_much(place)) or (
-            rect.contains(place) and self._is_free(place.adjusted(-2, 0, 2, 0))
+            rect.contains(place) and self._is_free(place.adjusted(-_WORD_GAP_PX, 0, _WORD_GAP_PX, 0))
         ):
             self.write(text, place.topLeft(), colour)
         return depth

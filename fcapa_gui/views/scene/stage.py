@@ -141,15 +141,23 @@ class Stage(Panel):
 
     def annotate(self, painter: QPainter) -> None:
         workspace, choices, theme = self.workspace, self.workspace.choices, self.workspace.choices.theme
-        kept_free, selected = (0, None) if self._pose else (self.button_width, workspace.selected)
-        titled = self._is_titled
+        kept_free, titled = 0 if self._pose else self.button_width, self._is_titled
         if pane := self.panes.get("surface"):
             paint_frame(painter, pane, theme, self._surface_heading() if titled else [], kept_free)
             annotate_surface(painter, pane, self.closeup, choices)
         if pane := self.panes.get("users"):
             paint_frame(painter, pane, theme, self._users_heading() if titled else [], kept_free)
             scenario = workspace.document.scenario
-            annotate_users(painter, pane, self.world, choices, scenario, self.served(), selected)
+            annotate_users(
+                painter,
+                pane,
+                self.world,
+                choices,
+                scenario,
+                self.served(),
+                workspace.selected,
+                ringed=not self._pose,
+            )
         painter.setClipping(False)
         if self._pose:
             return
