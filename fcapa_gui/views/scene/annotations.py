@@ -17,7 +17,7 @@ from .camera import Camera
 from .closeup import CloseUp
 from .colour_bar import paint_colour_bar
 from .height_map import paint_height_map
-from .lettering import DOWNWARD, RIGHTWARD, UPWARD, Lettering
+from .lettering import RIGHTWARD, UPWARD, Lettering
 from .panes import Pane
 from .path_lines import mark_scatterers, paint_paths
 from .world import CROWD, SCATTERER_PX, World, user_radius_px
@@ -99,8 +99,8 @@ def annotate_users(
     mark_scatterers(lettering, world, choices.scatterer if ringed else None)
     if not choices.lobes:  # it would cover them
         lettering.label("Aperture", project(np.zeros(3)), theme.text)
-    for text, pixel in strengths:
-        lettering.label(text, pixel, user_colour(selected), always=False, toward=DOWNWARD)
+    for text, pixel, toward in strengths:
+        lettering.label(text, pixel, user_colour(selected), always=False, toward=toward)
     if world.region is not None:
         corner = np.array([world.region[0, 0], *world.region[1, 1:]])
         lettering.label("User region", project(corner), theme.accent, always=False)

@@ -1,5 +1,7 @@
 """The selected user's paths and the scatterers' names, painted over the view of the users."""
 
+from typing import NamedTuple
+
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QColor, QPen
@@ -10,7 +12,7 @@ from fcapa_model.arrays import Real
 
 from ...state.figure_texts import decibel_text
 from ...theme import user_colour
-from .lettering import Lettering
+from .lettering import DOWNWARD, UPWARD, Lettering
 from .world import SCATTERER_PX, World
 
 _RANGE_DB = 30.0
@@ -19,8 +21,14 @@ _LABELLED = 6
 """Of the strongest paths."""
 
 
-def paint_paths(lettering: Lettering, world: World, scenario: Scenario, user: int) -> list[tuple[str, Real]]:
-    """A line is as thick as its path is strong. Returns the strengths to write, with their pixels.
+class PathLabel(NamedTuple):
+    text: str
+    pixel: Real
+    toward: Real
+
+
+def paint_paths(lettering: Lettering, world: World, scenario: Scenario, user: int) -> list[PathLabel]:
+    """A line is as thick as its path is strong. Returns the strengths to write.
 
     A user's own path is known only by where it leaves for, so it is a dashed ray that ends in a ring.
     """
@@ -43,11 +51,10 @@ def paint_paths(lettering: Lettering, world: World, scenario: Scenario, user: in
         if path.kind == "own":
             painter.setPen(QPen(colour, 1.2))
             painter.drawEllipse(QPointF(*corner), 3, 3)
-        labels.append(
-            (decibel_text(path.decibels), corner if path.kind == "own" else (centre + 2 * corner) / 3)
-        )
+        pixel = corner if path.kind == "own" else (centre + 2 * corner) / 3
+        labels.append(PathLabel(decibel_text(path.decibels), pixel, DOWNWARD))
     if not scenario.users[user].line_of_sight:
-        labels.insert(0, ("blocked", (centre + 2 * end) / 3))
+        labels.insert(0, PathLabel("blocked", (centre + end) / 2, UPWARD))
     return labels[:_LABELLED]
 
 
