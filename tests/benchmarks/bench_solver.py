@@ -12,6 +12,7 @@ from report import finish, report
 
 from fcapa_model import Scenario, evaluate, random_users, solve
 from fcapa_model.solvers.parts import sheet_of, solver_rule
+from fcapa_model.solvers.run import one_blas_thread
 
 DATA = Path(__file__).parent.parent / "data"
 LARGE = {
@@ -113,12 +114,13 @@ def paths():
     """The time of one Gram matrix, on one rule, as the users or their paths grow fourfold."""
     rule = solver_rule(Scenario(users=random_users(32, 0, {"paths": 15})))
 
-    def gram_time(count, paths):
-        sheet = sheet_of(Scenario(users=random_users(count, 0, {"paths": paths})), rule)
-        return min(seconds(sheet.gram, np.zeros((8, 8))) for _ in range(5))
-
-    report("32 users ÷ 8, with 16 paths each", gram_time(32, 15) / gram_time(8, 15), "×", at_most=4.4)
-    report("64 paths ÷ 16, for 8 users", gram_time(8, 63) / gram_time(8, 15), "×", at_most=4.4)
+    sizes = [(8, 15), (32, 15), (8, 63)]
+    sheets = [sheet_of(Scenario(users=random_users(count, 0, {"paths": n})), rule) for count, n in sizes]
+    with one_blas_thread():  # as in a solve
+        times = [[seconds(sheet.gram, np.zeros((8, 8))) for sheet in sheets] for _ in range(30)]
+    base, more_users, more_paths = np.min(times, axis=0)
+    report("32 users ÷ 8, with 16 paths each", more_users / base, "×", at_most=4.4)
+    report("64 paths ÷ 16, for 8 users", more_paths / base, "×", at_most=4.4)
     cold = [
         seconds(solve, Scenario(users=random_users(8, seed, {"paths": 4}))) / unit() for seed in range(10)
     ]
@@ -180,17 +182,18 @@ def rates():
 
 
 if __name__ == "__main__":
-    default_scenes()
-    limited_scenes()
-    releases()
-    objectives()
-    paths()
-    coupled_scenes()
+    # These come first, because a new process inherits the peak of memory that its parent has reached.
     for name, (_, most_seconds, most_megabytes, most_wait) in LARGE.items():
         with multiprocessing.get_context("spawn").Pool(1) as pool:
             duration, megabytes, gap = pool.apply(large, (name,))
         report(f"{name}: time", duration, "s", at_most=most_seconds)
         report(f"{name}: peak memory", megabytes, "MB", at_most=most_megabytes)
         report(f"{name}: longest wait for a cancel", 1000 * gap, "ms", at_most=most_wait)
+    default_scenes()
+    limited_scenes()
+    releases()
+    objectives()
+    paths()
+    coupled_scenes()
     rates()
     finish()

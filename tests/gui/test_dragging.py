@@ -100,3 +100,16 @@ def test_a_click_on_the_sliders_track_goes_there(app):
     app.mouse("click", slider, point_on(slider, 0))
     assert app.solved().scenario.aperture.morph_range_wavelengths == 0
     assert app.document.undo_stack.count() == 1 and not slider.isSliderDown()
+
+
+def test_the_plot_by_iteration_catches_up_with_a_drag_that_rests(app):
+    start, plot = QPointF(app.user_pixel(0).toPoint()), app.window.scene.plots.arpu
+    app.mouse("press", app.stage, start)
+    for step in (10, 20, 30):
+        before = app.scenario
+        app.mouse("move", app.stage, start + QPointF(step, 0))
+        assert app.scenario != before
+        app.until(lambda: app.playback.shown.scenario == app.scenario)
+    app.until(lambda: plot.table[1][-1][1] == app.playback.shown.arpu)
+    app.mouse("release", app.stage, start + QPointF(30, 0))
+    assert app.solved().arpu == plot.table[1][-1][1]

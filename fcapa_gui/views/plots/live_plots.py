@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pyqtgraph as pg
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QHBoxLayout
 
@@ -11,6 +12,7 @@ from fcapa_model import Result
 from fcapa_model.analysis.goals import goal_of
 from fcapa_model.arrays import Real
 
+from ...state.playback import State
 from ...state.solver_run import Run
 from ...state.workspace import Workspace
 from ...theme import Theme, user_colour
@@ -19,6 +21,8 @@ from ..panel import Panel
 from .plot import DASHED, Plot
 
 _SMALLEST_CHANGE = 1e-9
+_DRAG_PACE_MS = 300
+"""In a drag the two plots by iteration are redrawn only this often. They would take a seventh of a frame."""
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -142,6 +146,9 @@ class LivePlots(Panel):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.arpu, self.convergence, self.rates = self.plots = ArpuPlot(), ConvergencePlot(), RatesPlot()
+        self._later = QTimer(self, singleShot=True, interval=_DRAG_PACE_MS)
+        self._later.timeout.connect(self._draw_iterations)
+        self._in_drag = False
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(4)
@@ -166,13 +173,24 @@ class LivePlots(Panel):
             plot.restyle(choices.theme)
         if playback.shown is None:
             return
+        was_in_drag, self._in_drag = self._in_drag, playback.state is State.PREVIEW
+        if not (was_in_drag and self._in_drag):
+            self._draw_iterations()
+        elif not self._later.isActive():
+            self._later.start()
+        top = max(step.rates.max() for step in playback.run.steps)
+        earlier = self.workspace.pinned_rates(playback.shown)
+        self.rates.show_result(playback.shown, top, earlier, playback.is_current, choices.theme)
+
+    def _draw_iterations(self) -> None:
+        playback, choices = self.workspace.playback, self.workspace.choices
+        self._later.stop()
+        if playback.shown is None:
+            return
         run, last = playback.run, playback.shown.iterations
         colour = choices.theme.accent if playback.is_current else choices.theme.muted
         self.arpu.show_run(run, last, choices.pinned, colour, choices.theme)
         self.convergence.show_run(run, last, colour)
-        top = max(step.rates.max() for step in run.steps)
-        earlier = self.workspace.pinned_rates(playback.shown)
-        self.rates.show_result(playback.shown, top, earlier, playback.is_current, choices.theme)
 
 
 def _faded(colour: QColor, current: bool) -> QColor:
