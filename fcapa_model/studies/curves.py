@@ -15,6 +15,8 @@ _FEWEST_FOR_A_BAR = 3
 """Of drops. With two, Student's factor is 12.7, and the bars would flatten the curves."""
 _BAR_GAP, _ALL_BARS = 0.0055, 0.04
 """As shares of the x axis: from one curve's bars to the next one's, and from the first to the last."""
+_SHORT_BAR = 0.03
+"""Of the curves' height. Bars this short cover no others, and beside their markers would be specks."""
 _MOST_MARKS = 16
 
 
@@ -58,7 +60,7 @@ def curves(study: Study, points: Sequence[Point], figure: str = "score") -> list
 
 
 def error_bars(study: Study, drawn: Sequence[Curve]) -> list[tuple[Real, Real, Real]]:
-    """Each curve's bars, as x, middle and half-length. Those of one point stand side by side around it."""
+    """Each curve's bars, as x, middle and half-length. Long ones stand side by side around their point."""
     if not drawn:
         return []
     logarithmic = study.kind.logarithmic
@@ -66,6 +68,9 @@ def error_bars(study: Study, drawn: Sequence[Curve]) -> list[tuple[Real, Real, R
     every = np.concatenate(places)
     span = float(np.ptp(every)) or 0.2 * abs(float(every[0])) or 2.0
     gap = span * min(_BAR_GAP, _ALL_BARS / len(drawn))
+    height = float(np.ptp(np.concatenate([curve.mean for curve in drawn])))
+    if max(curve.interval.max() for curve in drawn) < _SHORT_BAR * height:
+        gap = 0.0
     bars = []
     for number, (curve, x) in enumerate(zip(drawn, places, strict=True)):
         shifted = x[curve.marked] + gap * (number - (len(drawn) - 1) / 2)

@@ -8,7 +8,7 @@ from scipy.stats import ttest_rel
 
 from fcapa_model import InputError
 from fcapa_model.cli import main
-from fcapa_model.studies import Outcome, Study, paired_differences, save_study
+from fcapa_model.studies import Outcome, Point, Study, paired_differences, save_study
 from fcapa_model.studies.curves import caption, curves, error_bars
 
 
@@ -57,3 +57,11 @@ def test_the_difference_is_that_of_the_objective():
     study = Study(name="target_rate", values=[2], schemes=["fcapa", "capa"], drops=1)
     outcomes = [Outcome(2, 0, name, 2, 1).with_scores((dbm,)) for name, dbm in (("fcapa", 10), ("capa", 13))]
     assert paired_differences(study, outcomes, "capa")[0].score_mean == -3
+
+
+@pytest.mark.parametrize(("interval", "places"), [(0.01, 1), (1.0, 2)])
+def test_only_long_bars_stand_side_by_side(interval, places):
+    study = Study(name="morph", values=[1, 2], schemes=["fcapa", "capa"], drops=5)
+    points = [Point(x, name, 8 + x, interval, 5, 0, 1, 0) for x in (1, 2) for name in study.schemes]
+    firsts = [x[0] for x, _, _ in error_bars(study, curves(study, points))]
+    assert len(set(firsts)) == places and sum(firsts) / 2 == pytest.approx(1)
