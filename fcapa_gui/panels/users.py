@@ -13,6 +13,7 @@ from ..state.workspace import Workspace
 from ..views.panel import Panel
 from ..widgets.basics import action_button, column, label, row, tooltip
 from ..widgets.table_exports import TableExports
+from ..widgets.tables import set_compact_rows
 from .folded.fold import Fold
 from .user_model import NAME, WEIGHT, UserModel
 
@@ -28,14 +29,10 @@ class Users(Panel):
         self.model, self.table = UserModel(workspace), QTableView()
         table, metrics = self.table, self.fontMetrics()
         table.setModel(self.model)
-        table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        set_compact_rows(table)
         table.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
-        table.setShowGrid(False)
         table.setWordWrap(False)
         table.setIconSize(QSize(10, 10))
-        table.verticalHeader().setMinimumSectionSize(0)
-        table.verticalHeader().setDefaultSectionSize(metrics.height() + 6)
-        table.horizontalHeader().setHighlightSections(False)
         table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
         for place, text in enumerate(_WIDEST):
             table.setColumnWidth(place, metrics.horizontalAdvance(text) + 9)

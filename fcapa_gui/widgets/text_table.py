@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget
 
 from .basics import tooltip
 from .table_exports import TableExports
+from .tables import cell, set_compact_rows, set_headers
 
 
 class TextTable(QTableWidget):
@@ -14,21 +15,14 @@ class TextTable(QTableWidget):
 
     def __init__(self, headers: dict[str, str], name: str = "Table") -> None:
         super().__init__(0, len(headers))
-        for place, (title, tip) in enumerate(headers.items()):
-            item = QTableWidgetItem(title)
-            item.setToolTip(tooltip(tip))
-            self.setHorizontalHeaderItem(place, item)
+        set_headers(self, headers)
+        set_compact_rows(self)
         self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
-        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setTabKeyNavigation(False)
-        self.horizontalHeader().setHighlightSections(False)
         self.exports = TableExports(self, name)
-        self.setShowGrid(False)
         self.setWordWrap(False)
         self.setAlternatingRowColors(True)
         self.verticalHeader().hide()
-        self.verticalHeader().setMinimumSectionSize(0)
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
 
@@ -36,11 +30,7 @@ class TextTable(QTableWidget):
         self.setRowCount(len(rows))
         for line, (cells, tip) in enumerate(zip(rows, tips, strict=True)):
             for place, text in enumerate(cells):
-                item = self.item(line, place)
-                if item is None:
-                    item = QTableWidgetItem()
-                    side = Qt.AlignmentFlag.AlignRight if place else Qt.AlignmentFlag.AlignLeft
-                    item.setTextAlignment(side | Qt.AlignmentFlag.AlignVCenter)
-                    self.setItem(line, place, item)
+                side = Qt.AlignmentFlag.AlignRight if place else Qt.AlignmentFlag.AlignLeft
+                item = cell(self, line, place, side)
                 item.setText(text)
                 item.setToolTip(tooltip(tip))

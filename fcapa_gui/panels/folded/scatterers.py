@@ -3,15 +3,16 @@
 import secrets
 
 import numpy as np
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
 
 from fcapa_model import Scatterer
 
 from ...state.workspace import Workspace
 from ...views.panel import Panel
-from ...widgets.basics import button, column, note, row, tooltip
+from ...widgets.basics import button, column, note, row
 from ...widgets.numbers import parse_number
+from ...widgets.tables import cell, set_compact_rows, set_headers
 
 _COLUMNS = {
     "x (m)": "Sideways, in metres.",
@@ -28,17 +29,10 @@ class ScatterersTab(Panel):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.table = table = QTableWidget(0, len(_COLUMNS))
-        for place, (title, tip) in enumerate(_COLUMNS.items()):
-            header = QTableWidgetItem(title)
-            header.setToolTip(tooltip(tip))
-            table.setHorizontalHeaderItem(place, header)
-        table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        set_headers(table, _COLUMNS)
+        set_compact_rows(table)
         table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
-        table.setShowGrid(False)
-        table.horizontalHeader().setHighlightSections(False)
         table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        table.verticalHeader().setMinimumSectionSize(0)
-        table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         table.itemChanged.connect(self._edit)
         table.itemPressed.connect(lambda item: workspace.choose(scatterer=item.row()))
         self.add = button("Add", "Add a scatterer beside the way to the selected user.", self._add)
@@ -56,20 +50,12 @@ class ScatterersTab(Panel):
             self.table.setRowCount(len(scatterers))
             for line, one in enumerate(scatterers):
                 for place, value in enumerate(_values(one)):
-                    self._cell(line, place).setText(f"{value:.6g}")
+                    cell(self.table, line, place).setText(f"{value:.6g}")
             if selected is None:
                 self.table.clearSelection()
-            elif not self._cell(selected, 0).isSelected():
+            elif not cell(self.table, selected, 0).isSelected():
                 self.table.selectRow(selected)
         self.remove.setEnabled(selected is not None)
-
-    def _cell(self, line: int, place: int) -> QTableWidgetItem:
-        item = self.table.item(line, place)
-        if item is None:
-            item = QTableWidgetItem()
-            item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-            self.table.setItem(line, place, item)
-        return item
 
     def _edit(self, item: QTableWidgetItem) -> None:
         document, line, place = self.workspace.document, item.row(), item.column()
