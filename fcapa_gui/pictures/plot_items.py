@@ -13,14 +13,7 @@ from matplotlib.path import Path
 from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QBrush, QColor, QFontInfo, QPainterPath, QPen, QTransform
-from PySide6.QtWidgets import (
-    QGraphicsEllipseItem,
-    QGraphicsItem,
-    QGraphicsLineItem,
-    QGraphicsPathItem,
-    QGraphicsPolygonItem,
-    QGraphicsRectItem,
-)
+from PySide6.QtWidgets import QGraphicsEllipseItem, QGraphicsItem
 
 from fcapa_model import InputError
 
@@ -151,32 +144,14 @@ class Translation:
         )  # fmt: skip
         self._keep(item, self._axes.add_artist(patch))
 
-    def _shape(self, item: Any) -> None:
+    def _ellipse(self, item: Any) -> None:
         outline = QPainterPath()
-        if isinstance(item, QGraphicsPathItem):
-            outline = item.path()
-        elif isinstance(item, QGraphicsPolygonItem):
-            outline.addPolygon(item.polygon())
-            outline.closeSubpath()
-        elif isinstance(item, QGraphicsEllipseItem):
-            outline.addEllipse(item.rect())
-        else:
-            outline.addRect(item.rect())
+        outline.addEllipse(item.rect())
         self._outlined(item, outline, item.pen(), item.brush())
-
-    def _segment(self, item: Any) -> None:
-        outline = QPainterPath(item.line().p1())
-        outline.lineTo(item.line().p2())
-        self._outlined(item, outline, item.pen(), None)
 
     def _error_bars(self, item: Any) -> None:
         item.drawPath()
         self._outlined(item, item.path, pg.mkPen(item.opts["pen"]), None)
-
-    def _contour(self, item: Any) -> None:
-        if item.data is not None:
-            item.generatePath()
-            self._outlined(item, item.path, item.pen, None)
 
     def _group(self, item: Any) -> None:
         """It draws nothing itself; its children come next."""
@@ -207,7 +182,6 @@ class Translation:
 
 _DRAWERS: dict[type, Callable[[Translation, Any], None]] = {
     pg.PlotDataItem: Translation._group,
-    pg.ItemGroup: Translation._group,
     pg.PlotCurveItem: Translation._curve,
     pg.ScatterPlotItem: Translation._symbols,
     pg.BarGraphItem: Translation._bars,
@@ -216,12 +190,7 @@ _DRAWERS: dict[type, Callable[[Translation, Any], None]] = {
     pg.ImageItem: Translation._image,
     pg.TextItem: Translation._text,
     pg.ErrorBarItem: Translation._error_bars,
-    pg.IsocurveItem: Translation._contour,
-    QGraphicsLineItem: Translation._segment,
-    QGraphicsPathItem: Translation._shape,
-    QGraphicsPolygonItem: Translation._shape,
-    QGraphicsEllipseItem: Translation._shape,
-    QGraphicsRectItem: Translation._shape,
+    QGraphicsEllipseItem: Translation._ellipse,
 }
 
 
