@@ -32,13 +32,14 @@ def paint_paths(lettering: Lettering, world: World, scenario: Scenario, user: in
 
     A user's own path is known only by where it leaves for, so it is a dashed ray that ends in a ring.
     """
+    own = scenario.users[user]
+    if own.line_of_sight and not own.paths and not scenario.scatterers:
+        return []
     paths, painter = path_strengths(scenario, user), lettering.painter
-    centre, end = world.camera.project(np.array([(0, 0, 0), scenario.users[user].position_m]))
-    if not scenario.users[user].line_of_sight:
+    centre, end = world.camera.project(np.array([(0, 0, 0), own.position_m]))
+    if not own.line_of_sight:
         painter.setPen(QPen(QColor(lettering.theme.muted), 1, Qt.PenStyle.DotLine))
         painter.drawLine(QLineF(*centre, *end))
-    elif len(paths) == 1:
-        return []
     labels = []
     for path in sorted(paths, key=lambda path: -path.decibels):
         strength = max(0.0, 1 + path.decibels / _RANGE_DB)
@@ -53,7 +54,7 @@ def paint_paths(lettering: Lettering, world: World, scenario: Scenario, user: in
             painter.drawEllipse(QPointF(*corner), 3, 3)
         pixel = corner if path.kind == "own" else (centre + 2 * corner) / 3
         labels.append(PathLabel(decibel_text(path.decibels), pixel, DOWNWARD))
-    if not scenario.users[user].line_of_sight:
+    if not own.line_of_sight:
         labels.insert(0, PathLabel("blocked", (centre + end) / 2, UPWARD))
     return labels[:_LABELLED]
 
