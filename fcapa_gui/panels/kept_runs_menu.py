@@ -10,6 +10,7 @@ from fcapa_model import __version__
 from fcapa_model.studies.kept_runs import KeptRun, kept_runs
 
 from ..widgets.basics import tooltip
+from .study_form import STUDY_TITLES
 
 
 class KeptRunsButton(QPushButton):
@@ -37,5 +38,4 @@ def _title(run: KeptRun) -> str:
         parts.append("unfinished")
     if run.origin["version"] != __version__:
         parts.append(f"release {run.origin['version']}")
-    name = study.name.capitalize().replace("_", " ")
-    return f"{run.changed_at:%Y-%m-%d %H:%M}   {name}: {', '.join(parts)}"
+    return f"{run.changed_at:%Y-%m-%d %H:%M}   {STUDY_TITLES[study.name]}: {', '.join(parts)}"

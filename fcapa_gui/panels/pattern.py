@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QCheckBox
 
 from fcapa_model import Cut, Pattern, Result, radiation_pattern
 from fcapa_model.analysis.cuts import FLOOR_DBI
+from fcapa_model.analysis.field import angles_toward
 from fcapa_model.arrays import Real
 from fcapa_model.kept import Kept
 from fcapa_model.scenario import channel_of
@@ -154,8 +155,7 @@ def _cut(pattern: Pattern, view: str) -> Cut:
 
 def _places(points_m: Real) -> Real:
     """(N, 2): each point's azimuth and elevation in degrees."""
-    x, y, z = points_m.T
-    return np.degrees([np.arctan2(x, y), np.arctan2(z, np.hypot(x, y))]).T
+    return np.degrees(angles_toward(points_m)).T
 
 
 def _home(result: Result, view: str) -> Real:

@@ -15,6 +15,7 @@ from ..state.study_source import StudySource
 from ..widgets import prompts
 from ..widgets.basics import Choice, button, label, row, tooltip
 
+STUDY_TITLES = {name: name.capitalize().replace("_", " ") for name in STUDIES}
 _STARTS = {"scene": "This scene's settings", "paper": "The paper's defaults"}
 _SOLVERS = {"": "Scenario's solver", "joint": "Joint solver", "paper": "Paper solver"}
 
@@ -27,7 +28,7 @@ class StudyForm(QWidget):
         self._own_ticked: set[str] = set()
         """An own scheme keeps its tick from one study to the next."""
         self.name = Choice(
-            {name: name.capitalize().replace("_", " ") for name in STUDIES},
+            STUDY_TITLES,
             "What the study varies.",
             self._load_defaults,
         )

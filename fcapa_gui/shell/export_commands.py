@@ -93,9 +93,8 @@ class ExportCommands:
                 "No user has paths of its own. Scatterers are saved with the scenario."
             )
         elif path := self._ask("paths", ".csv", "Tables"):
-            with reporting(self._workspace):
+            with self._exporting(path):
                 save_paths(users, path)
-                announce(self._workspace, f"Exported {path}")
 
     def copy_as_python(self) -> None:
         if result := self._result():
@@ -111,9 +110,8 @@ class ExportCommands:
 
     def window_picture(self) -> None:
         if path := self._ask("window", ".png", "Pictures"):
-            with reporting(self._workspace):
+            with self._exporting(path):
                 save_picture(self._window, path)
-                announce(self._workspace, f"Exported {path}")
 
     def plot_picture(self, plot: Plot) -> None:
         if self._is_ready(plot):
@@ -121,18 +119,16 @@ class ExportCommands:
 
     def plot_data(self, plot: Plot) -> None:
         if self._is_ready(plot) and (path := self._ask(plot.name, ".csv", "Tables")):
-            with reporting(self._workspace):
+            with self._exporting(path):
                 header, rows = plot.table  # a finer map may have arrived meanwhile
                 write_csv(path, header, rows.tolist() if isinstance(rows, np.ndarray) else rows)
-                announce(self._workspace, f"Exported {path}")
 
     def table(self, name: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
         if not rows:
             self._workspace.problem.emit(f"{name}: there is nothing to export yet")
         elif path := self._ask(name, ".csv", "Tables"):
-            with reporting(self._workspace):
+            with self._exporting(path):
                 write_csv(path, header, rows)
-                announce(self._workspace, f"Exported {path}")
 
     def animation(self) -> None:
         self._show_scene()
@@ -190,9 +186,15 @@ class ExportCommands:
         if choice := self.picture_dialog.ask(subjects, first):
             subject, page, suffix = choice
             if path := self._ask(subject.name, suffix, "Pictures"):
-                with reporting(self._workspace), _waiting():
+                with self._exporting(path), _waiting():
                     write_bytes(path, subject.file(page, suffix))
-                    announce(self._workspace, f"Exported {path}")
+
+    @contextlib.contextmanager
+    def _exporting(self, path: Path) -> Iterator[None]:
+        """Say that the file is written, or why it is not."""
+        with reporting(self._workspace):
+            yield
+            announce(self._workspace, f"Exported {path}")
 
     def _in_background(self, write: Callable[[], str]) -> None:
         def job(task: Task) -> None:

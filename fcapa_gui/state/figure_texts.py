@@ -5,7 +5,7 @@ import math
 from fcapa_model import RadiatedPower, Result
 from fcapa_model.analysis.goals import goal_of
 from fcapa_model.analysis.power import PowerBudget
-from fcapa_model.physics.watts import watts_of
+from fcapa_model.physics.watts import dbm_of, watts_of
 
 FIGURES = {
     "arpu": (
@@ -92,7 +92,7 @@ def watts_text(watts: float, with_dbm: bool = True) -> str:
     )
     if not with_dbm:
         return f"{scaled}W"
-    return f"{scaled}W, {10 * math.log10(watts) + 30:.1f} dBm".replace("-", "−")
+    return f"{scaled}W, {dbm_of(watts):.1f} dBm".replace("-", "−")
 
 
 def figure_texts(

@@ -157,6 +157,12 @@ def _parts(count: int) -> list[slice]:
     return [slice(first, first + _POINTS_AT_ONCE) for first in range(0, count, _POINTS_AT_ONCE)]
 
 
+def angles_toward(points_m: Real) -> tuple[Real, Real]:
+    """The azimuth and the elevation of (N, 3) points, in radians, as `far_field_gain` takes them."""
+    x, y, z = points_m.T
+    return np.arctan2(x, y), np.arctan2(z, np.hypot(x, y))
+
+
 def far_field_gain(
     result: Result, stream: int, azimuth: Real, elevation: Real, *, cancelled: CancelCheck = None
 ) -> Real:

@@ -1,10 +1,9 @@
 """The figure by which each objective is shown. A new objective needs a line in `GOALS`."""
 
-import math
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
-from ..physics.watts import watts_of
+from ..physics.watts import dbm_of, watts_of
 from ..scenario import Scenario
 from ..solvers.result import Result
 
@@ -42,7 +41,7 @@ class Goal(NamedTuple):
 
 def _power_dbm(figures: Figures) -> float:
     """The powers of different drops lie orders of magnitude apart, so they are averaged in decibels."""
-    return 10 * math.log10(watts_of(figures.total_power_a2)) + 30 if figures.total_power_a2 else -math.inf
+    return dbm_of(watts_of(figures.total_power_a2))
 
 
 GOALS = {

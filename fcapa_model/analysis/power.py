@@ -9,7 +9,7 @@ from ..errors import CancelCheck, InputError
 from ..physics.watts import watts_of
 from ..solvers.parts import model_of
 from ..solvers.result import Result
-from .field import far_field_gain
+from .field import angles_toward, far_field_gain
 from .goals import nominal_power_a2
 from .radiation import radiated_power, squared_current
 
@@ -40,8 +40,7 @@ def power_budget(result: Result, *, cancelled: CancelCheck = None) -> PowerBudge
     gains = np.full(len(scenario.users), np.nan)
     if used == 0:
         return PowerBudget(0.0, 0.0, 0.0, gains)
-    x, y, z = scenario.positions_m.T
-    azimuths, elevations = np.arctan2(x, y), np.arctan2(z, np.hypot(x, y))
+    azimuths, elevations = angles_toward(scenario.positions_m)
     for k in np.flatnonzero(result.powers_a2).tolist():
         gain = far_field_gain(result, k, azimuths[k], elevations[k], cancelled=cancelled)
         gains[k] = 10 * np.log10(max(float(gain), 1e-300))

@@ -29,8 +29,8 @@ class KeptRun:
 
     def outcomes(self) -> list[Outcome]:
         with writing(self.journal):
-            lines = self.journal.read_bytes().split(b"\n")[1:]
-        return [outcome for task in journal_tasks(self.study, lines).values() for outcome in task]
+            tasks = journal_tasks(self.study, self.journal)
+        return [outcome for task in tasks.values() for outcome in task]
 
 
 def kept_runs(cache: Path) -> list[KeptRun]:

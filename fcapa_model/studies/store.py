@@ -173,8 +173,8 @@ class Journal:
         self._synced = time.monotonic()
         self.finished: dict[tuple[float, int], list[Outcome]] = {}
         with writing(self._path):
-            lines = self._path.read_bytes().split(b"\n")[1:] if self._path.exists() else []
-        for task, outcomes in journal_tasks(study, lines).items():
+            earlier = journal_tasks(study, self._path) if self._path.exists() else {}
+        for task, outcomes in earlier.items():
             # A failure may have been the machine's, so a resumed run tries it again.
             if not any(outcome.error for outcome in outcomes):
                 self.finished[task] = outcomes
@@ -195,10 +195,10 @@ class Journal:
             self._file.close()
 
 
-def journal_tasks(study: Study, lines: Iterable[bytes]) -> dict[tuple[float, int], list[Outcome]]:
+def journal_tasks(study: Study, journal: Path) -> dict[tuple[float, int], list[Outcome]]:
     """The outcomes on each whole line, by value and drop."""
     tasks = {}
-    for line in lines:
+    for line in journal.read_bytes().split(b"\n")[1:]:
         with contextlib.suppress(ValueError, TypeError, LookupError):
             outcomes = [_outcome(*row) for row in json.loads(line)]
             if tuple(outcome.scheme for outcome in outcomes) == study.schemes:

@@ -124,7 +124,9 @@ class RatesPlot(Plot):
             list(zip(numbers.tolist(), result.scenario.user_names, result.rates.tolist(), strict=True)),
         )
         was_pinned = np.isfinite(pinned_rates)
-        key = ["× not served"] * (not served.all()) + ["◆ pinned"] * bool(was_pinned.any())
+        key = [] if served.all() else ["× not served"]
+        if was_pinned.any():
+            key.append("◆ pinned")
         self.set_heading(self.name, key=", ".join(key))
         colours = [_faded(user_colour(k), current) for k in range(len(numbers))]
         earlier = pinned_rates[was_pinned]
