@@ -6,7 +6,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import CancelledError, Future
 from importlib.util import find_spec
 from typing import Any
 
@@ -23,6 +23,18 @@ _LEAST_THREADS = 16
 """Tasks are queued for at least so many, since an adaptive cluster grows by what is waiting."""
 
 
+async def _deliver(task: Any, future: Future[Any]) -> None:
+    """End `future` as Dask's `task` ends, however it does.
+
+    Dask's own executor drops an error that comes while a finished result is fetched, as when the worker
+    or the scheduler dies just then. It logs a traceback, and its future waits forever.
+    """
+    try:
+        future.set_result(await task)
+    except BaseException as error:
+        future.set_exception(error)
+
+
 class ClusterPool:
     """Dask's client lives on a thread of its own, so that a silent scheduler never holds up the sweep."""
 
@@ -31,7 +43,7 @@ class ClusterPool:
             raise InputError('scheduler: Dask is not installed; run pip install ".[cluster]" in the checkout')
         self._address, self._notify = address, notify
         self._client: Any = None
-        self._executor: Any = None
+        self._connected = False
         self._failure: Exception | None = None
         self._threads = 0
         self._other_version = ""
@@ -48,24 +60,27 @@ class ClusterPool:
         if news is not None and news != self._news:
             self._notify(news)
         self._news = news
-        return 0 if self._executor is None else max(_LEAST_THREADS, self._threads)
+        return max(_LEAST_THREADS, self._threads) if self._connected else 0
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
         try:
-            return self._executor.submit(function, *arguments)
+            task = self._client.submit(function, *arguments, pure=False)
         except Exception as error:  # a closed client raises a plain one
             raise self._lost() from error
+        future: Future[Any] = Future()
+        self._client.loop.add_callback(_deliver, task, future)
+        return future
 
     def worker_died(self, future: Future[Any]) -> bool:
         from distributed import KilledWorker
 
-        if future.cancelled():
-            raise self._lost()
         error = future.exception()
         if error is None or isinstance(error, InputError):
             return False
         if isinstance(error, KilledWorker):
             return True
+        if isinstance(error, CancelledError):
+            raise self._lost()
         # A task reports its own errors as outcomes, so this one is the cluster's. While the connection
         # is closing, Dask fails tasks with any error at all, so let the watcher have its say first.
         self._watcher.join(3 * _ASK_SECONDS)
@@ -137,7 +152,7 @@ class ClusterPool:
             return self._unusable(error)
         await self._compare_versions(client)
         self._staffed_at = time.monotonic()
-        self._executor = client.get_executor(pure=False)
+        self._connected = True
         with contextlib.suppress(Exception):  # Dask has many ways to say that the connection is gone
             while client.status == "running":
                 self._threads = sum((await client.nthreads()).values())

@@ -217,6 +217,35 @@ def test_dask_says_that_it_has_no_workers_and_fails_only_the_drop_that_kills_the
     assert outcomes == expected[:2] + expected[3:]
 
 
+def test_a_drop_that_is_lost_after_it_finished_runs_again(dask, expected, monkeypatch, tmp_path):
+    """Its worker dies as the result is fetched, and so does the one on which Dask repeats it."""
+
+    class DiesWhenSent:
+        def __reduce__(self):
+            os._exit(1)
+
+    def work(study, value, drop, version):
+        if not (tmp_path / "finished").exists():
+            (tmp_path / "finished").touch()
+            return DiesWhenSent()
+        if not (tmp_path / "repeated").exists():
+            (tmp_path / "repeated").touch()
+            os._exit(1)
+        return run_task(study, value, drop, version)
+
+    monkeypatch.setattr(dispatch, "work", work)
+    dask.run("cluster.scale(1)")
+    assert run_study(STUDY.replace(drops=1), scheduler=dask.address) == expected[:1]
+
+
+def test_a_scheduler_that_ends_as_a_result_is_fetched_prints_no_traceback(dask, caplog):
+    dask.run("cluster.scale(1)")
+    dask.run("cluster.scheduler.handlers['gather'] = lambda keys, **_: __import__('os')._exit(0)")
+    with pytest.raises(RuntimeError, match=r"scheduler at .* has closed.*run again to resume$"):
+        run_study(STUDY, scheduler=dask.address)
+    assert not [record for record in caplog.records if record.exc_info]
+
+
 def test_a_scheduler_that_closes_loses_no_finished_work(dask, expected, monkeypatch, tmp_path, caplog):
     dask.run("cluster.scale(1)")
     seen = []
