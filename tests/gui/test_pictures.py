@@ -94,6 +94,17 @@ def test_a_views_tiles_transparency_title_range_and_zoom(app, monkeypatch):
         assert (camera.rect.center() - QPointF(*camera.project(spot))).manhattanLength() < 25
 
 
+@pytest.mark.parametrize("panel", ["Field", "Pattern"])
+def test_the_colour_range_acts_on_whatever_is_shown_among_the_users(app, panel):
+    mapped(app, panel)
+    app.until(lambda: app.workspace.choices.scene_legend)
+    on_screen, ranged = app.workspace.choices.scene_legend, replace(COLUMN, colour_range=(400, 500))
+    assert "500" in svg_texts(view_file(app.stage, "users", ranged, ".svg"))
+    assert (np.abs(pixels(app, "users", ranged) - pixels(app, "users")).max(axis=-1) > 30).sum() > 20
+    assert "500" not in svg_texts(view_file(app.stage, "users", replace(ranged, colour_range=None), ".svg"))
+    assert app.workspace.choices.scene_legend == on_screen
+
+
 @pytest.mark.parametrize("size", [(100, 100), (100, 1500), (2100, 101)])
 def test_any_size_is_met_exactly(app, size):
     page = page_in_pixels(*size)

@@ -90,9 +90,10 @@ class Stage(Panel):
     def posing(self, pose: Pose, **choices: Any) -> Iterator[None]:
         """Draw for an exported picture for a moment: without the selection and the hints for the mouse."""
         before, self._pose = self._pose, pose
-        field = self.workspace.choices.field_map
-        if field and pose.colour_range and choices.get("enlarged") == "users":
-            choices["field_map"] = replace(field, legend=field.legend._replace(limits=pose.colour_range))
+        if pose.colour_range and choices.get("enlarged") == "users":
+            for name in ("field_map", "lobes"):
+                if shown := getattr(self.workspace.choices, name):
+                    choices[name] = replace(shown, legend=shown.legend._replace(limits=pose.colour_range))
         try:
             with self.workspace.choosing(**choices):
                 self.draw()
