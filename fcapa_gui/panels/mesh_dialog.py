@@ -37,7 +37,7 @@ class MeshDialog(QDialog):
         for check in (self.automatic, self.solid):
             check.toggled.connect(self._update)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        buttons.addButton("Export…", QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+        export = buttons.addButton("Export…", QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         form = QFormLayout(self)
@@ -47,6 +47,7 @@ class MeshDialog(QDialog):
         form.addRow("Solid", row(self.solid, None, self.thickness))
         form.addRow(self.summary)
         form.addRow(buttons)
+        export.setDefault(True)  # only once it is in the dialog, or Cancel takes Enter
 
     def ask(self, result: Result) -> tuple[str, dict[str, Any]] | None:
         """The file's suffix, and the options for `save_mesh`."""

@@ -11,6 +11,7 @@ from oracle import ROOT, scene
 from PIL import Image
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QLineEdit, QTableWidget, QWidget
 
 from fcapa_gui.assets import EXAMPLE_NOTES, EXAMPLES, START
@@ -210,7 +211,7 @@ def test_the_exported_mesh_is_the_surface_on_screen(app, answers, tmp_path, suff
     dialog.automatic.setChecked(False)
     dialog.resolution.setValue(96)
     dialog.solid.setChecked(solid)
-    QTimer.singleShot(0, dialog.accept)
+    QTimer.singleShot(0, lambda: QTest.keyClick(dialog.resolution, Qt.Key.Key_Return))
     path = export(app, answers, "Export mesh", tmp_path / f"a{suffix}")
     if solid:
         assert trimesh.load(path).is_volume
