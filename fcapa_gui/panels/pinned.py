@@ -27,7 +27,9 @@ class Pinned(Panel):
         super().__init__(workspace)
         self.table, self.differences = TextTable(_HEADERS, "Pinned"), note()
         self.pin = button("Pin current", "Keep the result on screen to compare with.", workspace.pin)
-        self.back = button("Go back to it", "Edit the scenario back to the pinned one.", self._restore)
+        self.back = button(
+            "Go back to it", "Bring back the pinned scenario and its surface.", workspace.go_back_to_pinned
+        )
         self.unpin = button("Unpin", "", lambda: workspace.choose(pinned=None))
         buttons = row(self.pin, self.back, self.unpin)
         self.setLayout(column(self.table, self.differences, buttons, stretch=self.table, margin=4))
@@ -35,6 +37,7 @@ class Pinned(Panel):
     def inputs(self) -> object:
         return (
             self.workspace.choices.pinned,
+            self.workspace.choices.pinned_is_solved,
             self.workspace.playback.shown,
             self.workspace.playback.is_current,
         )
@@ -73,13 +76,10 @@ class Pinned(Panel):
                     tips.append("This user's rate in bit/s/Hz. Only users of both results have a row.")
         self.table.show_rows(rows, tips)
         changed = differences(old.scenario, self.workspace.document.scenario)
-        self.differences.setText(
-            "Changed: " + "; ".join(changed) if changed else "The scenario is the pinned one."
-        )
-
-    def _restore(self) -> None:
-        if pinned := self.workspace.choices.pinned:
-            self.workspace.document.edit("Go back to the pinned scenario", **dict(pinned.scenario))
+        lines = ["Changed: " + "; ".join(changed) if changed else "The scenario is the pinned one."]
+        if not self.workspace.choices.pinned_is_solved:
+            lines.append("The pinned shape was held or unfinished. Going back freezes it.")
+        self.differences.setText("\n".join(lines))
 
 
 def _power_change(old: Result, new: Result | None) -> str:

@@ -38,7 +38,7 @@ def differences(old: Scenario, new: Scenario) -> list[str]:
 def _changes(old: BaseModel, new: BaseModel) -> Iterator[str]:
     for key, before in old:
         after = getattr(new, key)
-        if before == after:
+        if before == after or key == "format":  # the file's format follows from the rest
             continue
         title, unit = _SETTINGS.get(key, (key.replace("_", " ").capitalize(), ""))
         if isinstance(before, BaseModel) and isinstance(after, BaseModel):

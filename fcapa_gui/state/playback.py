@@ -76,6 +76,11 @@ class Playback(QObject):
         return self.shown is not None and self.run is self._wanted and not self.run.preview
 
     @property
+    def shows_solution(self) -> bool:
+        """Whether `shown` is what `fcapa solve` gives for the scenario."""
+        return self.state is State.SOLVED and self.held is None
+
+    @property
     def can_freeze(self) -> bool:
         shown = self.held or self.shown
         return shown is not None and _same_sheet(shown.scenario, self._document.scenario)
@@ -100,7 +105,11 @@ class Playback(QObject):
 
     def freeze(self, on: bool) -> None:
         """Hold the surface on screen while the users and the currents change, or let it go."""
-        self.held = self.shown if on and self.can_freeze else None
+        self.hold(self.shown if on and self.can_freeze else None)
+
+    def hold(self, result: Result | None) -> None:
+        """Hold the surface of a result, or none."""
+        self.held = result
         self.solve()
 
     def play(self) -> None:

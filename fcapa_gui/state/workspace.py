@@ -38,6 +38,8 @@ class Choices:
     elements: str = ""
     """The scheme whose discrete elements the close-up shows."""
     pinned: Result | None = None
+    pinned_is_solved: bool = True
+    """False for a held shape or an early iteration, which its scenario alone does not bring back."""
     field_map: FieldMap | None = None
     lobes: Lobes | None = None
     theme: Theme = THEMES["light"]
@@ -112,7 +114,14 @@ class Workspace(QObject):
 
     def pin(self) -> None:
         if self.playback.is_current:
-            self.choose(pinned=self.playback.shown)
+            self.choose(pinned=self.playback.shown, pinned_is_solved=self.playback.shows_solution)
+
+    def go_back_to_pinned(self) -> None:
+        if pinned := self.choices.pinned:
+            self.playback.hold(None)
+            self.document.edit("Go back to the pinned scenario", **dict(pinned.scenario))
+            if not self.choices.pinned_is_solved:
+                self.playback.hold(pinned)
 
     def remove_scatterer(self) -> None:
         """The next one is selected in its place, so that a second Del does not take a user by surprise."""

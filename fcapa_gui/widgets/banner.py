@@ -37,4 +37,5 @@ class Banner(QFrame):
         if parent := self.parentWidget():
             width = min(parent.width() - 40, _WIDEST)
             height = self.heightForWidth(width)
-            self.setGeometry((parent.width() - width) // 2, parent.height() - height - 34, width, height)
+            # At the right, where it leaves the controls that can mend the cause in reach.
+            self.setGeometry(parent.width() - width - 20, parent.height() - height - 34, width, height)

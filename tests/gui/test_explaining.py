@@ -99,6 +99,7 @@ def test_differences_are_in_the_windows_words():
     old = default_scenario()
     new = old.replace(radio={"frequency_hz": 28e9}, aperture={"max_slope": 0.9}, users=old.users[:2])
     assert differences(old, new) == ["Frequency 2.4 GHz → 28 GHz", "Slope limit none → 0.9", "Users"]
+    assert differences(old, old.replace(solver={"objective": "max_min"})) == ["Objective sum rate → max min"]
 
 
 def test_the_weight_stays_in_view_beside_names_numbers_and_a_scroll_bar(open_window):

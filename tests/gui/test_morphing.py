@@ -67,6 +67,40 @@ def test_freeze_holds_the_shape_shows_the_loss_and_exports_what_is_held(start, c
     assert start.solved().arpu == solve(start.scenario).arpu
 
 
+@pytest.mark.parametrize("pinned_as", ["held", "paused", "solved"])
+def test_going_back_to_a_pin_brings_back_its_surface(start, pinned_as):
+    if pinned_as == "held":
+        click_freeze(start)
+    start.document.edit("", users=moved(start.scenario, 0, (0, 0, -4.7)).users)
+    start.solved()
+    if pinned_as == "paused":
+        start.playback.seek(1)
+        start.until(lambda: start.playback.shown.iterations == 1)
+    pinned = start.playback.shown
+    start.command("Pin result")
+    start.document.edit("", users=moved(start.scenario, 0, (3, 0, 2)).users)
+    start.solved()
+    click_freeze(start)
+    start.solved()
+    panel = start.analysis("Pinned")
+    start.click(panel.back)
+    back = start.solved()
+    assert np.array_equal(back.surface.control_points_m, pinned.surface.control_points_m)
+    assert back.arpu == pytest.approx(pinned.arpu, abs=1e-3)
+    frozen = pinned_as != "solved"
+    assert strip_of(start).switch.isChecked() == frozen == ("freezes it" in panel.differences.text())
+
+
+def test_saving_says_that_a_held_shape_is_not_in_the_file(start, tmp_path):
+    start.document.mark_saved(tmp_path / "held.toml")
+    start.command("Save")
+    assert not start.banner
+    click_freeze(start)
+    start.solved()
+    start.command("Save")
+    assert "not the frozen shape" in start.banner and load_scenario(tmp_path / "held.toml") == start.scenario
+
+
 def test_freeze_ends_when_the_sheet_or_the_document_changes(start):
     click_freeze(start)
     start.document.edit("", radio={"power_a2": 1})
