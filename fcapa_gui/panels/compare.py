@@ -5,7 +5,7 @@ import math
 from PySide6.QtGui import QHideEvent, QShowEvent
 
 from fcapa_model import Baseline
-from fcapa_model.analysis.goals import goal_of
+from fcapa_model.analysis.goals import goal_of, power_kind
 from fcapa_model.analysis.schemes import SCHEMES
 from fcapa_model.solvers.parts import model_of
 
@@ -42,13 +42,13 @@ class Compare(Panel):
         self.setLayout(column(self.table, self.footnote, chooser, stretch=self.table, margin=4))
 
     def inputs(self) -> object:
-        return self.workspace.costly.rows, self.workspace.choices.elements
+        return self.workspace.costly.rows, self.workspace.costly.awaited, self.workspace.choices.elements
 
     def draw(self) -> None:
         rows = self.workspace.costly.rows
         self.elements.show_key(self.workspace.choices.elements)
         if not isinstance(rows, tuple):
-            self.footnote.setText(rows or "Waiting for the result to settle…")
+            self.footnote.setText(rows or self.workspace.costly.awaited)
             names = [
                 item.text() for line in range(self.table.rowCount()) if (item := self.table.item(line, 0))
             ]
@@ -74,6 +74,8 @@ class Compare(Panel):
             notes.insert(0, "All have the same watts and loss. The MIMO arrays are coupled short dipoles.")
         elif any(one.scheme == "flexible_mimo" and goal.gain(goal.score(one), ours) > 0 for one in rows):
             notes.insert(0, _WHY_MIMO_LEADS)
+        if goal.lower_is_better:
+            notes.append(f"The powers are {power_kind(self.workspace.document.scenario)} powers.")
         if any(math.isnan(one.arpu) for one in rows):
             notes.append("Hover over n/a for the reason.")
         self.footnote.setText("\n".join(notes))

@@ -5,7 +5,7 @@ from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QGridLayout, QLabel
 
 from fcapa_model import Scenario
-from fcapa_model.analysis.goals import goal_of
+from fcapa_model.analysis.goals import goal_of, power_kind
 from fcapa_model.solvers.parts import model_of
 
 from ..state.figure_texts import FIGURES, figure_texts
@@ -87,6 +87,7 @@ class Headline(Panel):
         added = _OF_OBJECTIVE[scenario.solver.objective]
         if model_of(scenario).in_watts:
             added = [*added, "efficiency", "current"]
+        self._captions["power"].setText(f"Least {power_kind(scenario)} power")
         replaced = [_IN_PLACE_OF[key] for key in added]
         for key in FIGURES:
             shown = key in added if key in _IN_PLACE_OF else key not in replaced

@@ -42,7 +42,7 @@ class Power(Panel):
         self._ask_for_tolerance(costly.subject)
         if costly.subject is None or not isinstance(costly.radiated, RadiatedPower):
             self.table.show_rows([], [])
-            self.footnote.setText(str(costly.radiated or "Waiting for the result to settle…"))
+            self.footnote.setText(str(costly.radiated or costly.awaited))
             return
         rows = _rows(costly.subject, costly.radiated, costly.budget)
         self.table.show_rows([cells[:2] for cells in rows], [cells[2] for cells in rows])

@@ -34,6 +34,11 @@ class CostlyFigures(QObject):
         self._timer.timeout.connect(self._compute)
         playback.changed.connect(self._follow)
 
+    @property
+    def awaited(self) -> str:
+        """What to say in place of a figure that is not known yet."""
+        return "Waiting for the result to settle…" if self.subject is None else "Computing…"
+
     def want_rows(self, wanted: bool) -> None:
         """The baselines are computed only while they are shown."""
         self._wants_rows = wanted

@@ -3,7 +3,7 @@
 import math
 
 from fcapa_model import RadiatedPower, Result
-from fcapa_model.analysis.goals import goal_of
+from fcapa_model.analysis.goals import goal_of, power_kind
 from fcapa_model.analysis.power import PowerBudget
 from fcapa_model.physics.watts import dbm_of, watts_of
 
@@ -74,7 +74,8 @@ def score_text(result: Result) -> str:
     """The objective's figure with its name, for a heading."""
     goal = goal_of(result.scenario)
     if goal.lower_is_better:
-        return watts_text(watts_of(result.total_power_a2), with_dbm=False)
+        watts = watts_text(watts_of(result.total_power_a2), with_dbm=False)
+        return f"{watts} {power_kind(result.scenario)}"
     return f"{goal.title} {figure_text(goal.score(result))}"
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple, Protocol
 
 from ..physics.watts import dbm_of, watts_of
 from ..scenario import Scenario
+from ..solvers.parts import model_of
 from ..solvers.result import Result
 
 
@@ -53,6 +54,11 @@ GOALS = {
 
 def goal_of(scenario: Scenario) -> Goal:
     return GOALS[scenario.solver.objective]
+
+
+def power_kind(scenario: Scenario) -> str:
+    """The word that goes with its watts, since the paper's budget is not a power."""
+    return "input" if model_of(scenario).in_watts else "nominal"
 
 
 def nominal_power_a2(result: Result) -> float:

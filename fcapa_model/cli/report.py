@@ -8,12 +8,11 @@ import numpy as np
 
 from ..analysis.advice import AREA_NOTE, maximizes_area, superdirective_note
 from ..analysis.baselines import Baseline
-from ..analysis.goals import goal_of
+from ..analysis.goals import goal_of, power_kind
 from ..analysis.power import PowerBudget
 from ..analysis.radiation import RadiatedPower
 from ..files.results import summary
 from ..physics.watts import watts_of
-from ..solvers.parts import model_of
 from ..solvers.result import Result
 
 
@@ -97,6 +96,8 @@ def as_text(report: Report) -> str:
             beamformer = row.beamformer if row.same_beamformer else f"{row.beamformer} *"
             gain = goal.gain(goal.score(result), goal.score(row))
             numbers = f"{goal.score(row):.3f}", f"{gain:+.3f}", f"{row.stretch:.2f}"
+            if math.isnan(row.arpu):
+                numbers = "n/a", "n/a", "n/a"
             lines.append((row.label, beamformer, *numbers, row.note))
         tables.append(_table(lines) + "\n* another beamformer: the gain is not the aperture's alone")
     return "\n\n".join(tables)
@@ -107,7 +108,7 @@ def _objective_figures(result: Result) -> list[tuple[str, str]]:
     if objective == "max_min":
         return [("smallest rate", f"{result.min_rate:.3f} bit/s/Hz")]
     if objective == "min_power":
-        kind = "input" if model_of(result.scenario).in_watts else "nominal"
+        kind = power_kind(result.scenario)
         return [("least power", f"{watts_of(power):.4g} W {kind} ({power:.4g} A^2)")]
     return []
 

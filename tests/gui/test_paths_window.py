@@ -5,10 +5,14 @@ import pytest
 from oracle import at, scene
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLabel
 
+from fcapa_gui.assets import EXAMPLES
 from fcapa_gui.panels.user_model import TARGET
+from fcapa_gui.state.figure_texts import score_text
 from fcapa_gui.state.playback import State
-from fcapa_model import solve
+from fcapa_gui.views.scene.lettering import Lettering
+from fcapa_model import load_scenario, solve
 
 
 @pytest.fixture
@@ -105,6 +109,8 @@ def test_serve_everyone_and_the_least_power(app):
     watts = 30 * np.pi * result.total_power_a2
     assert result.rates[:3] == pytest.approx([6, 6, 1.5]) and not app.window.controls.power.box.isEnabled()
     assert headline.values["power"].text() == f"{watts:.3g} W"
+    assert "Least nominal power" in [text.text() for text in headline.findChildren(QLabel)]
+    assert score_text(result) == f"{watts:.3g} W nominal"
     assert (
         headline.values["saved"].text()
         == f"{10 * np.log10(flat.total_power_a2 / result.total_power_a2):+.2f} dB"
@@ -139,3 +145,27 @@ def test_the_pattern_around_the_users_holds_a_beam_toward_a_scatterer(pair):
     x, y, _ = result.scenario.scatterers[0].position_m
     left, right = panel.plot.plotItem.vb.viewRange()[0]
     assert -90 < left < np.degrees(np.arctan2(x, y)) < right < 90
+
+
+@pytest.mark.parametrize("height", [-4, 1])
+def test_a_paths_label_stands_on_its_own_line_above_or_below_another(open_window, monkeypatch, height):
+    scenario, corner = load_scenario(EXAMPLES["Around an obstacle"]), (0.5, 11, height)
+    app = open_window(scenario.replace(scatterers=[scenario.scatterers[0].replace(position_m=corner)]))
+    middles, write = {}, Lettering.write
+
+    def note(self, text, corner, colour):
+        size = np.array([self.metrics.horizontalAdvance(text), self.metrics.height()])
+        middles[text] = np.array(corner.toTuple()) + size / 2
+        write(self, text, corner, colour)
+
+    monkeypatch.setattr(Lettering, "write", note)
+    app.playback.solve()
+    app.solved()
+    app.until(lambda: {"blocked", "0 dB"} <= set(middles))
+    points = np.array([(0, 0, 0), corner, scenario.users[0].position_m])
+    centre, bend, user = app.stage.world.camera.project(points)
+
+    def off(text, start, end):
+        return np.linalg.norm(np.linspace(start, end, 2000) - middles[text], axis=1).min()
+
+    assert off("blocked", centre, user) < 1 and min(off("0 dB", centre, bend), off("0 dB", bend, user)) < 1

@@ -192,7 +192,8 @@ def test_the_command_line_shows_the_objective(capsys):
         sum(figures["powers_a2"])
     )
     assert main(["solve", "--objective", "max_min", "--compare"]) == 0
-    assert capsys.readouterr().out.startswith("smallest rate")
+    printed = capsys.readouterr().out
+    assert printed.startswith("smallest rate") and "n/a" in printed.split() and "nan" not in printed.split()
     assert main(["solve", "--target-rate", "3"]) == 2
 
 

@@ -99,8 +99,8 @@ def annotate_users(
     mark_scatterers(lettering, world, choices.scatterer if ringed else None)
     if not choices.lobes:  # it would cover them
         lettering.label("Aperture", project(np.zeros(3)), theme.text)
-    for text, pixel, toward in strengths:
-        lettering.label(text, pixel, user_colour(selected), always=False, toward=toward)
+    for strength in strengths:
+        lettering.label_over(*strength)
     if world.region is not None:
         corner = np.array([world.region[0, 0], *world.region[1, 1:]])
         lettering.label("User region", project(corner), theme.accent, always=False)

@@ -75,9 +75,17 @@ class Lettering:
         if (gap := float(np.linalg.norm(nearest - pixel))) > 18:
             self.painter.setPen(QColor(colour))
             self.painter.drawLine(QLineF(*nearest, *(pixel + (nearest - pixel) * _LEADER_GAP_PX / gap)))
-        self._paint_plate(place)
-        shade = QColor(colour).darker(120) if self.theme.name == "light" else QColor(colour).lighter(120)
-        self.write(text, place.topLeft() + QPointF(2, 0), shade)
+        self._write_on_plate(text, place, colour)
+
+    def label_over(self, text: str, pixels: Real, colour: str | QColor) -> None:
+        """Text on a pale plate, centred on the first of the (n, 2) pixels that has room for it."""
+        place = QRectF(0, 0, self.metrics.horizontalAdvance(text) + 4, self.metrics.height())
+        for pixel in pixels:
+            place.moveCenter(QPointF(*pixel))
+            # Right under another text, it would read as that text's second line.
+            if self.rect.contains(place) and self._is_free(place.adjusted(0, -4, 0, 4)):
+                self._write_on_plate(text, place, colour)
+                return
 
     def beside(self, text: str, pixel: Real, outward: Real, colour: str, always: bool = False) -> float:
         """Write text just beyond a pixel, and return how deep it is in that direction."""
@@ -104,6 +112,11 @@ class Lettering:
                 corner.x(), corner.y() + 1, self.metrics.horizontalAdvance(text), self.metrics.height() - 2
             )
         )
+
+    def _write_on_plate(self, text: str, place: QRectF, colour: str | QColor) -> None:
+        self._paint_plate(place)
+        shade = QColor(colour).darker(120) if self.theme.name == "light" else QColor(colour).lighter(120)
+        self.write(text, place.topLeft() + QPointF(2, 0), shade)
 
     def _paint_plate(self, place: QRectF) -> None:
         """On a transparent ground it covers only what is drawn there, if the file's format can do that."""

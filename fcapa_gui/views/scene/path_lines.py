@@ -1,5 +1,6 @@
 """The selected user's paths and the scatterers' names, painted over the view of the users."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,19 +13,24 @@ from fcapa_model.arrays import Real
 
 from ...state.figure_texts import decibel_text
 from ...theme import user_colour
-from .lettering import DOWNWARD, UPWARD, Lettering
+from .lettering import Lettering
 from .world import SCATTERER_PX, World
 
 _RANGE_DB = 30.0
 _THINNEST_PX, _THICKEST_PX = 0.6, 3.6
 _LABELLED = 6
 """Of the strongest paths."""
+_ALONG = (0.65, 0.75, 0.55, 0.85, 0.45, 0.35)
+"""Where on a line its label may stand, best first: all lines crowd together at the aperture."""
 
 
 class PathLabel(NamedTuple):
+    """It stands on its own line, since beside it there may be another."""
+
     text: str
-    pixel: Real
-    toward: Real
+    pixels: Real
+    """(n, 2): its places, best first."""
+    colour: str | QColor
 
 
 def paint_paths(lettering: Lettering, world: World, scenario: Scenario, user: int) -> list[PathLabel]:
@@ -52,10 +58,9 @@ def paint_paths(lettering: Lettering, world: World, scenario: Scenario, user: in
         if path.kind == "own":
             painter.setPen(QPen(colour, 1.2))
             painter.drawEllipse(QPointF(*corner), 3, 3)
-        pixel = corner if path.kind == "own" else (centre + 2 * corner) / 3
-        labels.append(PathLabel(decibel_text(path.decibels), pixel, DOWNWARD))
+        labels.append(PathLabel(decibel_text(path.decibels), _places_on(stops), user_colour(user)))
     if not own.line_of_sight:
-        labels.insert(0, PathLabel("blocked", (centre + end) / 2, UPWARD))
+        labels.insert(0, PathLabel("blocked", _places_on((centre, end)), lettering.theme.muted))
     return labels[:_LABELLED]
 
 
@@ -68,6 +73,10 @@ def mark_scatterers(lettering: Lettering, world: World, selected: int | None) ->
         lettering.label(
             f"Scatterer {n + 1}", pixel, lettering.theme.muted, always=n == selected or len(pixels) < 5
         )
+
+
+def _places_on(stops: tuple[Real, ...]) -> Real:
+    return np.array([start + part * (end - start) for start, end in pairwise(stops) for part in _ALONG])
 
 
 def _inside(point: Real, box: Real) -> Real:
