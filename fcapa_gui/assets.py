@@ -16,7 +16,7 @@ _EXAMPLES = (
         "start",
         "A surface that follows",
         "Two users share a sheet with material limits. "
-        "Drag one sideways, and the sheet's valley turns to stay across the line between them.",
+        "Drag one 2 to 4 m sideways, and the sheet's valley turns across the line between them.",
     ),
     (
         "paper_default",
@@ -50,7 +50,7 @@ _EXAMPLES = (
     (
         "coupled",
         "A sheet in watts",
-        "The current follows the sheet, and the budget is the 9.42 W that go in. "
+        "The current follows the sheet, and the budget is the watts that go in. "
         "Open Analysis ▸ Power for the efficiency and the gains.",
     ),
     (

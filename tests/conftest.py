@@ -8,7 +8,7 @@ from fcapa_model import default_scenario, solve
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
-# A shell starts a background job with Ctrl+C ignored, and the programs that the tests interrupt would inherit that.
+# A shell's background job ignores Ctrl+C, and the programs that the tests interrupt would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 

@@ -69,7 +69,8 @@ def _table(users: Sequence[User], splittings: Sequence[Splitting]) -> UserTable:
     for k, user in enumerate(users):
         with naming(user.name or f"User {k + 1}"):
             changed.append(user.replace(paths=paths.get(k, ())))
-    counts = f"{len(rows)} paths for {len(paths)} of {len(users)} users"
+    path_word, user_word = "path" if len(rows) == 1 else "paths", "user" if len(users) == 1 else "users"
+    counts = f"{len(rows)} {path_word} for {len(paths)} of {len(users)} {user_word}"
     return UserTable(tuple(changed), f"{counts}; gains from {' and '.join(gains)}; {units.understood}")
 
 

@@ -137,7 +137,9 @@ def would_replace(study: Study, folder: PathLike, outcomes: int | None = None) -
 
 def require_free(study: Study, folder: PathLike, outcomes: int | None = None) -> None:
     if reason := would_replace(study, folder, outcomes):
-        raise InputError(f"{reason}; choose another folder, or use --overwrite to replace that run")
+        raise InputError(
+            f"{reason}; choose another folder, or replace that run with --overwrite or overwrite=True"
+        )
 
 
 def _paths(study: Study, folder: Path) -> list[Path]:

@@ -106,7 +106,7 @@ def test_the_page_runs_as_a_script_and_as_a_command(folder):
     no_qt = "import sys; assert not any(name.startswith(('PySide', 'PyQt')) for name in sys.modules)"
     (folder / "page.py").write_text("\n".join([*blocks, no_qt]), "utf-8")
     subprocess.run([sys.executable, "-W", "error", "page.py"], check=True)
-    means = {row["scheme"]: float(row["arpu_mean"]) for row in table("results/morph.csv")[-3:]}
+    means = {row["scheme"]: float(row["arpu_mean"]) for row in table("comparison/morph.csv")[-3:]}
     assert means["capa"] + 1 < means["projected_gradient"] < means["fcapa"]
     for name in ("surface.png", "comparison.png"):
         with Image.open(name) as picture:
@@ -115,4 +115,4 @@ def test_the_page_runs_as_a_script_and_as_a_command(folder):
     (folder / "mine.py").write_text(blocks[0], "utf-8")
     (command,) = re.findall(r"```sh\nfcapa (.*?)```", page, re.DOTALL)
     assert main(command.split()) == 0
-    assert table("sweep/morph.csv") == table("results/morph.csv")
+    assert table("sweep/morph.csv") == table("comparison/morph.csv")
