@@ -7,6 +7,7 @@ from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractSpinBox, QCheckBox, QGridLayout, QLayout, QSpinBox
 
+from fcapa_model.analysis.goals import power_kind
 from fcapa_model.physics.watts import noise_watts, watts_of
 from fcapa_model.solvers.parts import model_of
 
@@ -138,8 +139,7 @@ class Controls(Panel):
             f"ξ = {1000 * scenario.morph_range_m:.4g} mm,  λ = {1000 * radio.wavelength_m:.4g} mm"
         )
         self.power.show_value(radio.power_a2)
-        in_watts, watts = model_of(scenario).in_watts, watts_text(watts_of(radio.power_a2))
-        self.power_note.setText(f"input {watts}" if in_watts else f"nominal {watts}")
+        self.power_note.setText(f"{power_kind(scenario)} {watts_text(watts_of(radio.power_a2))}")
         for control in (self.power.slider, self.power.box):
             control.setEnabled(scenario.solver.objective != "min_power")
         if scenario.solver.objective == "min_power":
@@ -148,7 +148,7 @@ class Controls(Panel):
         self.noise_note.setText(watts_text(noise_watts(radio.noise_v2_m2, radio.wavelength_m)))
         self.model.show_key(aperture.model)
         self.resistance.show_value(aperture.sheet_resistance_ohm)
-        self.resistance.setEnabled(in_watts)
+        self.resistance.setEnabled(model_of(scenario).in_watts)
         self.frequency.show_value(radio.frequency_hz / 1e9)
         self.noise.show_value(radio.noise_v2_m2)
         self.size_x.show_value(aperture.size_x_m)

@@ -118,7 +118,7 @@ class Workspace(QObject):
 
     def go_back_to_pinned(self) -> None:
         if pinned := self.choices.pinned:
-            self.playback.hold(None)
+            self.playback.hold(None)  # first, or an edit of the sheet would announce that Freeze is off
             self.document.edit("Go back to the pinned scenario", **dict(pinned.scenario))
             if not self.choices.pinned_is_solved:
                 self.playback.hold(pinned)

@@ -17,6 +17,7 @@ from ...widgets.ticks import tick_text
 LEFTWARD, RIGHTWARD = np.array([-1.0, 0.0]), np.array([1.0, 0.0])
 UPWARD, DOWNWARD = np.array([0.0, -1.0]), np.array([0.0, 1.0])
 _LEADER_GAP_PX = 7.0
+_PLATE_MARGIN_PX = 2.0
 _WORD_GAP_PX = 6.0
 """Any nearer, and one axis's 10 and the next one's 0 read as 100."""
 
@@ -53,7 +54,7 @@ class Lettering:
         """Text on a pale plate, in the nearest free place around a point, best on the side `toward`."""
         if not self.rect.contains(QPointF(*pixel)):
             return
-        width, height = self.metrics.horizontalAdvance(text) + 4, self.metrics.height()
+        width, height = self._plate_size(text)
         sides = [(1, 0), (0, -1), (-1, 0), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1)]
         if toward is not None:
             sides.sort(key=lambda side: -float(toward @ side) / math.hypot(*side))
@@ -79,7 +80,7 @@ class Lettering:
 
     def label_over(self, text: str, pixels: Real, colour: str | QColor) -> None:
         """Text on a pale plate, centred on the first of the (n, 2) pixels that has room for it."""
-        place = QRectF(0, 0, self.metrics.horizontalAdvance(text) + 4, self.metrics.height())
+        place = QRectF(0, 0, *self._plate_size(text))
         for pixel in pixels:
             place.moveCenter(QPointF(*pixel))
             # Right under another text, it would read as that text's second line.
@@ -113,10 +114,13 @@ class Lettering:
             )
         )
 
+    def _plate_size(self, text: str) -> tuple[float, float]:
+        return self.metrics.horizontalAdvance(text) + 2 * _PLATE_MARGIN_PX, self.metrics.height()
+
     def _write_on_plate(self, text: str, place: QRectF, colour: str | QColor) -> None:
         self._paint_plate(place)
         shade = QColor(colour).darker(120) if self.theme.name == "light" else QColor(colour).lighter(120)
-        self.write(text, place.topLeft() + QPointF(2, 0), shade)
+        self.write(text, place.topLeft() + QPointF(_PLATE_MARGIN_PX, 0), shade)
 
     def _paint_plate(self, place: QRectF) -> None:
         """On a transparent ground it covers only what is drawn there, if the file's format can do that."""
