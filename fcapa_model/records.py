@@ -1,10 +1,11 @@
 """The parts of a scenario: the one home of each default, unit and limit."""
 
 import math
+from types import MappingProxyType
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from .validation import Record, plain_number
 
@@ -78,8 +79,10 @@ class Aperture(Record):
     model: Model = "paper"
     sheet_resistance_ohm: Number = Field(default=2.0, ge=1e-4, le=1e6)
     """All loss in the coupled model, the feed's too."""
+    held_shape_m: tuple[tuple[Number, ...], ...] | None = None
+    """(n, n) control points, x first. With them a solve keeps this shape, and fits only the currents."""
 
-    keys_of_format_2 = ("model", "sheet_resistance_ohm")
+    newer_keys = MappingProxyType({"model": 2, "sheet_resistance_ohm": 2, "held_shape_m": 3})
 
     @field_validator("height_map_m")
     @classmethod
@@ -91,6 +94,18 @@ class Aperture(Record):
             if not all(2 <= side <= MAX_HEIGHT_MAP_SIDE for side in (len(rows), *widths)):
                 raise ValueError(f"must have 2 to {MAX_HEIGHT_MAP_SIDE} rows and columns")
         return rows
+
+    @field_validator("held_shape_m")
+    @classmethod
+    def _fits_the_spline(cls, rows: tuple[tuple[float, ...], ...] | None, others: ValidationInfo) -> Any:
+        side = others.data.get("control_points")  # missing where that key is refused itself
+        if rows is None or side is None or [len(row) for row in rows] == [side] * side:
+            return rows
+        widths = " or ".join(map(str, sorted({len(row) for row in rows}))) or "0"
+        raise ValueError(
+            f"has {len(rows)} rows of {widths} numbers, and control_points = {side} needs {side} rows of "
+            f"{side}; change control_points or remove the held shape"
+        )
 
     @model_validator(mode="after")
     def _has_its_height_map(self) -> Self:
@@ -115,7 +130,7 @@ class Solver(Record):
     target_rate: _Rate | None = None
     """In bit/s/Hz, for min_power: that of users without their own."""
 
-    keys_of_format_2 = ("objective", "target_rate")
+    newer_keys = MappingProxyType({"objective": 2, "target_rate": 2})
 
 
 class Drops(Record):
@@ -164,7 +179,7 @@ class User(Record):
     paths: tuple[PropagationPath, ...] = ()
     """They stay where they are when the user moves."""
 
-    keys_of_format_2 = ("target_rate", "line_of_sight", "paths")
+    newer_keys = MappingProxyType({"target_rate": 2, "line_of_sight": 2, "paths": 2})
 
     @field_validator("paths", mode="before")
     @classmethod

@@ -1,5 +1,6 @@
 """The whole input, with the checks that span its parts."""
 
+from types import MappingProxyType
 from typing import Any, Self
 
 import numpy as np
@@ -7,6 +8,7 @@ from pydantic import Field, model_validator
 
 from .arrays import Real
 from .drops import random_users
+from .geometry.admissible import require_held_shape_fits
 from .geometry.base_shape import distances_to_band
 from .physics.channel import Channel
 from .physics.line_of_sight import LineOfSight, peak_gain
@@ -15,7 +17,7 @@ from .physics.multipath import multipath, scatterer_gains, scatterer_positions
 from .records import Aperture, Drops, Radio, Scatterer, Solver, User, Whole
 from .validation import Record
 
-FORMAT = 2
+FORMAT = 3
 MAX_USERS, MAX_SCATTERERS, MAX_PATHS = 256, 64, 2048
 MAX_SNR_DB = 250.0
 
@@ -32,7 +34,7 @@ class Scenario(Record):
     drops: Drops = Field(default_factory=Drops)
     scatterers: tuple[Scatterer, ...] = ()
 
-    keys_of_format_2 = ("drops", "scatterers")
+    newer_keys = MappingProxyType({"drops": 2, "scatterers": 2})
 
     @model_validator(mode="before")
     @classmethod
@@ -57,6 +59,7 @@ class Scenario(Record):
             raise ValueError("users: every weight is zero; give at least one user a positive weight")
         _require_solver_fits(self)
         _require_targets(self)
+        require_held_shape_fits(self.aperture, self.morph_range_m)
         snr = self.snr_scale**2 * _peak_gains(self) * self.aperture.footprint_m2
         if snr.max() > 10 ** (MAX_SNR_DB / 10):
             raise ValueError(
@@ -69,8 +72,8 @@ class Scenario(Record):
     @model_validator(mode="after")
     def _in_the_oldest_format(self) -> Self:
         parts: list[Record] = [self, self.radio, self.aperture, self.solver, *self.users]
-        is_new = any(part.new_keys_in_use() for part in parts)
-        object.__setattr__(self, "format", 2 if is_new else 1)
+        needed = [part.newer_keys[key] for part in parts for key in part.new_keys_in_use()]
+        object.__setattr__(self, "format", max(needed, default=1))
         return self
 
     @property
@@ -115,6 +118,15 @@ def channel_of(scenario: Scenario) -> Channel:
     if scenario.scatterers or any(user.paths or not user.line_of_sight for user in users):
         return multipath(users, scenario.polarizations, scenario.scatterers, wavelength)
     return LineOfSight(scenario.positions_m, scenario.polarizations, wavelength)
+
+
+def is_held(scenario: Scenario) -> bool:
+    return scenario.aperture.held_shape_m is not None
+
+
+def released(scenario: Scenario) -> Scenario:
+    """The same scenario with a sheet that is free to morph."""
+    return scenario.replace(aperture={"held_shape_m": None}) if is_held(scenario) else scenario
 
 
 def target_rates(scenario: Scenario) -> Real:

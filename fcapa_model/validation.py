@@ -85,8 +85,11 @@ class Record(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
-    keys_of_format_2: ClassVar[tuple[str, ...]] = ()
-    """They are saved only where they differ from their defaults, so that the rest stays in format 1."""
+    newer_keys: ClassVar[Mapping[str, int]] = {}
+    """The keys that format 1 lacks, each with the first format that has it.
+
+    They are saved only where they differ from their defaults, so that the rest stays in an older format.
+    """
 
     def __init__(self, /, **values: Any) -> None:
         try:
@@ -101,13 +104,13 @@ class Record(BaseModel):
         fields = type(self).model_fields
         return [
             key
-            for key in self.keys_of_format_2
+            for key in self.newer_keys
             if getattr(self, key) != fields[key].get_default(call_default_factory=True)
         ]
 
     @model_serializer(mode="wrap")
     def _without_unused_keys(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        unused = set(self.keys_of_format_2) - set(self.new_keys_in_use())
+        unused = set(self.newer_keys) - set(self.new_keys_in_use())
         return {key: value for key, value in serialize(self).items() if key not in unused}
 
     def replace(self, /, **changes: Any) -> Self:

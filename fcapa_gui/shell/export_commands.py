@@ -99,8 +99,8 @@ class ExportCommands:
     def copy_as_python(self) -> None:
         if result := self._result():
             playback = self._workspace.playback
-            finished, held = playback.state is State.SOLVED, playback.held is not None
-            QApplication.clipboard().setText(python_script(result, finished=finished, held=held))
+            finished = playback.state is State.SOLVED
+            QApplication.clipboard().setText(python_script(result, finished=finished))
             announce(self._workspace, "Copied a script that reproduces this result")
 
     def view_picture(self) -> None:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..scenario import is_held
 from ..solvers.parts import model_of
 from ..solvers.result import Result
 from .power import PowerBudget
@@ -14,7 +15,7 @@ _AT_LIMIT, _NEARLY_ALL = 0.99, 0.9
 
 def maximizes_area(result: Result) -> bool:
     """Whether nearly every control point is at a limit of the band, in the model that rewards area."""
-    if model_of(result.scenario).in_watts:
+    if model_of(result.scenario).in_watts or is_held(result.scenario):
         return False
     reach = result.scenario.morph_range_m / 2
     at_limit = np.abs(result.surface.control_points_m) >= _AT_LIMIT * reach
@@ -24,5 +25,5 @@ def maximizes_area(result: Result) -> bool:
 def superdirective_note(budget: PowerBudget) -> str:
     return (
         f"This design is superdirective: its currents, with {budget.current_ratio:.0f} times the nominal "
-        "∫|J|², nearly cancel, so small errors cost much."
+        "∫|J|², nearly cancel."
     )

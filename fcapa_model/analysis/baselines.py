@@ -1,15 +1,17 @@
 """FCAPA beside every baseline, with the scenario's own beamformer unless a row says otherwise."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..arrays import Real
 from ..errors import CancelCheck, InputError
+from ..scenario import Scenario, is_held
 from ..solvers.result import Result
 from ..solvers.run import one_blas_thread
-from .schemes import SCHEMES, Bench, Measured
+from .schemes import HELD_LABEL, SCHEMES, Bench, Measured
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +46,7 @@ def baseline(name: str, bench: Bench) -> Baseline:
     own = scenario.solver.method
     return Baseline(
         scheme=name,
-        label=scheme.label,
+        label=HELD_LABEL if name == "fcapa" and is_held(scenario) else scheme.label,
         beamformer=scheme.beamformer or own,
         same_beamformer=scheme.beamformer in (None, own),
         arpu=measured.arpu,
@@ -60,6 +62,16 @@ def baseline(name: str, bench: Bench) -> Baseline:
 
 def compare(result: Result, *, cancelled: CancelCheck = None) -> tuple[Baseline, ...]:
     """The result's own row, `fcapa`, followed by every baseline for its scenario."""
-    bench, own = Bench(result.scenario, result, cancelled), result.scenario.solver.method
-    # A scheme that names the scenario's own solver would repeat another's row.
-    return tuple(baseline(name, bench) for name, scheme in SCHEMES.items() if scheme.beamformer != own)
+    return tuple(comparison_rows(result, cancelled))
+
+
+def compared_schemes(scenario: Scenario) -> list[str]:
+    """A scheme that names the scenario's own solver would repeat another's row."""
+    return [name for name, scheme in SCHEMES.items() if scheme.beamformer != scenario.solver.method]
+
+
+def comparison_rows(result: Result, cancelled: CancelCheck = None) -> Iterator[Baseline]:
+    """The rows of `compare`, each as soon as it is known."""
+    bench = Bench(result.scenario, result, cancelled)
+    for name in compared_schemes(result.scenario):
+        yield baseline(name, bench)

@@ -16,9 +16,10 @@ from ..beamforming.zero_forcing import zero_forcing, zero_forcing_design
 from ..errors import CancelCheck, InputError
 from ..geometry.quadrature import Rule, gauss_rule
 from ..geometry.surface import Surface
-from ..scenario import Scenario
+from ..scenario import Scenario, released
+from ..solvers.currents import best_design
 from ..solvers.frozen import TRAINING_DROPS, frozen_shape
-from ..solvers.held import best_design, evaluate
+from ..solvers.held import evaluate
 from ..solvers.parts import model_of, objective_of, sheet_of, wanted_users
 from ..solvers.problem import outcome_on
 from ..solvers.result import Result
@@ -121,7 +122,7 @@ def unchanged(scenario: Scenario) -> Scenario:
 def rigid(scenario: Scenario, **aperture: Any) -> Scenario:
     """The scenario on a sheet that cannot morph. Limits go, since there is nothing left for them to bind."""
     aperture |= {"morph_range_wavelengths": 0.0, "max_slope": None, "max_stretch": None, "control_points": 8}
-    return scenario.replace(aperture=aperture)
+    return scenario.replace(aperture=aperture | {"held_shape_m": None})
 
 
 def flat(scenario: Scenario, **aperture: Any) -> Scenario:
@@ -134,7 +135,7 @@ def _by_joint_solver(sheet: Callable[[Scenario], Scenario], scenario: Scenario) 
 
 def _frozen(bench: Bench) -> Measured:
     control = frozen_shape(bench.scenario, bench.cancelled)
-    result = evaluate(bench.scenario, control, cancelled=bench.cancelled)
+    result = evaluate(released(bench.scenario), control, cancelled=bench.cancelled)
     note = f"the best one shape for {TRAINING_DROPS} other drops"
     return Measured.of(result, note)
 
@@ -194,7 +195,7 @@ def _mimo(bench: Bench) -> Measured:
 
 def _flexible_mimo(bench: Bench) -> Measured:
     aperture, rule = bench.scenario.aperture, element_rule(bench.scenario)
-    last = optimize(bench.scenario, rule, cancelled=bench.cancelled)[-1]
+    last = optimize(released(bench.scenario), rule, cancelled=bench.cancelled)[-1]
     area = gauss_rule(aperture, (16, 16)).node_weights(last.control_points_m).sum()
     elements = Surface(aperture, last.control_points_m).points(rule.u, rule.v).reshape(-1, 3)
     note = _elements_note(bench.scenario, rule)
@@ -204,6 +205,7 @@ def _flexible_mimo(bench: Bench) -> Measured:
     return Measured(last.rates, last.min_rate, last.total_power_a2, stretch, elements, note)
 
 
+HELD_LABEL = "FCAPA, shape held"
 _BASE, _FLAT = "Rigid CAPA, base shape", "Rigid CAPA, flat"
 SCHEMES = {
     "fcapa": Scheme("FCAPA", unchanged, morphs=True, style=Style("#0072b2", "o", "-")),

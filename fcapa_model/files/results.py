@@ -108,11 +108,8 @@ def _save_users(result: Result, path: PathLike) -> None:
     write_csv(path, header, rows)
 
 
-def python_script(result: Result, *, finished: bool = True, held: bool = False) -> str:
-    """A script that repeats the solve; unless `finished`, only up to this result's iteration.
-
-    A `held` surface was not solved for, so the script evaluates its control points.
-    """
+def python_script(result: Result, *, finished: bool = True) -> str:
+    """A script that repeats the solve; unless `finished`, only up to this result's iteration."""
     values = result.scenario.model_dump(exclude_none=True)
     settings = pprint.pformat(values, width=110, sort_dicts=False, compact=True)
     # Escaped, so that the script survives any editor's or console's encoding.
@@ -123,15 +120,8 @@ def python_script(result: Result, *, finished: bool = True, held: bool = False) 
         "",
         f"settings = \\\n{settings}",
         "scenario = fcapa_model.Scenario(**settings)",
+        "result = fcapa_model.solve(scenario)",
     ]
-    if held:
-        points = pprint.pformat(result.surface.control_points_m.tolist(), width=110, compact=True)
-        lines += [
-            f"control_points_m = \\\n{points}",
-            "result = fcapa_model.evaluate(scenario, control_points_m)",
-        ]
-    else:
-        lines.append("result = fcapa_model.solve(scenario)")
     if not finished:
         lines.append(f"result = fcapa_model.result_at(scenario, result.history[:{len(result.history)}])")
     if result.scenario.solver.objective == "min_power":

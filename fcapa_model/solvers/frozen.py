@@ -11,7 +11,7 @@ from ..errors import CancelCheck, InputError
 from ..kept import Kept
 from ..physics.channel import wave_count
 from ..physics.orders import MAX_SOLVER_SAMPLES
-from ..scenario import Scenario, channel_of
+from ..scenario import Scenario, channel_of, released
 from .joint.hill import Hill
 from .joint.interior import NARROW, WIDE
 from .joint.sheets import limited_sheet
@@ -38,12 +38,13 @@ class _Candidate(NamedTuple):
 
 def frozen_shape(scenario: Scenario, cancelled: CancelCheck = None) -> Real:
     """Its (n, n) control points. They depend on the settings alone, so they are trained once and kept."""
+    scenario = released(scenario)
     with one_blas_thread():
         return _SHAPES.get(_settings(scenario), lambda: read_only(_train(scenario, cancelled)))
 
 
 def is_trained(scenario: Scenario) -> bool:
-    return _SHAPES.peek(_settings(scenario)) is not None
+    return _SHAPES.peek(_settings(released(scenario))) is not None
 
 
 def training_seed(drop: int) -> tuple[int, ...]:

@@ -6,19 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Complex, Real, read_only
-from ..beamforming.fractional import Currents, Fractional
-from ..beamforming.gram import Design, normalized, search_scale
-from ..errors import CancelCheck, InputError, stop_if
+from ..errors import CancelCheck, InputError
+from ..geometry.admissible import point_outside_band, require_within_limits
 from ..scenario import Scenario, target_rates
 from .check import result_at
-from .paper import UPDATES_PER_ITERATION
-from .parts import objective_of, sheet_of, solver_rule, wanted_users
-from .problem import outcome_on, snapshot_of
+from .currents import only_iteration
 from .result import Result
 from .run import one_blas_thread
 
-# How far past a limit, relatively, the solvers' own grids can leave a surface.
-_BAND_TOLERANCE, _SLOPE_TOLERANCE, _STRETCH_TOLERANCE, _POWER_TOLERANCE = 1e-9, 5e-3, 1e-3, 1e-3
+_POWER_TOLERANCE = 1e-3
 _RATE_TOLERANCE = 0.01
 
 
@@ -46,15 +42,12 @@ def evaluate(
     raise `InputError`. Under min_power there is no budget, and the currents must meet the targets.
     """
     control = within_band(scenario, control_points_m)
+    design = None
+    if coefficients is not None:
+        given = _matrix("coefficients", coefficients, len(scenario.users), complex)
+        design = _Given(given / (np.sqrt(scenario.radio.power_a2) * scenario.snr_scale[:, None]))
     with one_blas_thread():
-        gram = sheet_of(scenario, solver_rule(scenario), cancelled).gram(control)
-        design: Design
-        if coefficients is None:
-            design = best_design(scenario, gram, cancelled)
-        else:
-            given = _matrix("coefficients", coefficients, len(scenario.users), complex)
-            design = _Given(given / (np.sqrt(scenario.radio.power_a2) * scenario.snr_scale[:, None]))
-        start = snapshot_of(scenario, 0, control, *outcome_on(scenario, gram, design), design)
+        start = only_iteration(scenario, control, design, cancelled)
         result = result_at(scenario, [start], cancelled=cancelled)
     _refuse_if_beyond(result)
     return result
@@ -63,33 +56,12 @@ def evaluate(
 def within_band(scenario: Scenario, control_points_m: ArrayLike) -> Real:
     """A read-only copy of valid control points."""
     control = _matrix("control_points_m", control_points_m, scenario.aperture.control_points, float)
-    reach = scenario.morph_range_m / 2
-    if np.abs(control).max() > reach * (1 + _BAND_TOLERANCE):
-        i, j = np.unravel_index(np.abs(control).argmax(), control.shape)
+    if (place := point_outside_band(control, scenario.morph_range_m)) is not None:
         raise InputError(
-            f"control_points_m[{i}, {j}]: {control[i, j]:.6g} m is outside the band of ±{reach:.6g} m; "
-            "clip the points to ±scenario.morph_range_m / 2"
+            f"control_points_m[{place[0]}, {place[1]}]: {control[place]:.6g} m is outside the band of "
+            f"±{scenario.morph_range_m / 2:.6g} m; clip the points to ±scenario.morph_range_m / 2"
         )
     return read_only(control)
-
-
-def best_design(scenario: Scenario, gram: Complex, cancelled: CancelCheck = None) -> Design:
-    """What the scenario's solver reaches on a Gram matrix Q that it cannot change."""
-    weights, gram = scenario.weights, normalized(gram, scenario.snr_scale)
-    wanted = wanted_users(scenario)
-    scale = search_scale(gram.diagonal().real)
-    searched = normalized(gram, scale)
-    if scenario.solver.method == "joint":
-        objective, shares = objective_of(scenario, cancelled), np.zeros(len(weights))
-        shares[wanted] = objective.best(searched[np.ix_(wanted, wanted)])[0]
-        return objective.design(shares, wanted)
-    matched = np.zeros_like(gram)
-    matched[wanted, wanted] = 1
-    currents = Currents(searched, weights, matched)
-    for _ in range(UPDATES_PER_ITERATION * scenario.solver.paper_iterations - 1):
-        stop_if(cancelled)
-        currents = currents.updated(searched)
-    return Fractional(currents.next.a, currents.next.b, scale)
 
 
 def _matrix(name: str, values: ArrayLike, side: int, kind: type) -> np.ndarray:
@@ -107,17 +79,8 @@ def _matrix(name: str, values: ArrayLike, side: int, kind: type) -> np.ndarray:
 
 
 def _refuse_if_beyond(result: Result) -> None:
-    aperture, budget = result.scenario.aperture, result.scenario.radio.power_a2
-    for name, value, limit, tolerance in (
-        ("slope", result.max_slope, aperture.max_slope, _SLOPE_TOLERANCE),
-        ("stretch", result.stretch, aperture.max_stretch, _STRETCH_TOLERANCE),
-    ):
-        if limit is not None and value > limit * (1 + tolerance):
-            raise InputError(
-                f"control_points_m: the surface's {name} is {value:.4g}, over aperture.max_{name} = "
-                f"{limit:g}; flatten it or raise the limit"
-            )
-    power = result.total_power_a2
+    require_within_limits("control_points_m", result.scenario.aperture, result.max_slope, result.stretch)
+    power, budget = result.total_power_a2, result.scenario.radio.power_a2
     if result.scenario.solver.objective == "min_power":
         _require_targets_met(result)
     elif not power <= budget * (1 + _POWER_TOLERANCE):

@@ -5,12 +5,15 @@ from contextlib import AbstractContextManager
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from ..arrays import Real
 from ..beamforming.gram import Design
 from ..errors import CancelCheck, stop_if
 from ..geometry.quadrature import Rule
-from ..scenario import Scenario
+from ..scenario import Scenario, is_held
 from .check import result_at
+from .currents import only_iteration
 from .joint.free import FreeSearch
 from .joint.limited import LimitedSearch
 from .paper import run_paper
@@ -31,11 +34,18 @@ def solve(
     Without `start`, the result depends on the scenario alone. With it, the solver only refines that
     earlier result: much faster, but it can stay in a poorer local maximum.
 
+    With `aperture.held_shape_m`, it keeps that shape and fits only the currents.
+
     `on_iteration` gets each snapshot as it is made. `cancelled` is polled many times a second, and
     `Cancelled` is raised once it returns true. Limits that no surface can meet raise `InputError`.
     """
     with one_blas_thread():
-        history = optimize(scenario, solver_rule(scenario), start, on_iteration, cancelled)
+        if is_held(scenario):
+            history = [only_iteration(scenario, np.array(scenario.aperture.held_shape_m), None, cancelled)]
+            if on_iteration is not None:
+                on_iteration(history[0])
+        else:
+            history = optimize(scenario, solver_rule(scenario), start, on_iteration, cancelled)
         return result_at(scenario, history, cancelled=cancelled)
 
 

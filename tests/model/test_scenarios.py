@@ -74,7 +74,7 @@ def test_format_1_opens_whole(tmp_path):
         (USER + "polarization = [0, 0, 0]", "polarization: must not be zero"),
         ("[[users]]\nposition_m = [1, 20]", "position_m: must be three numbers"),
         ("[[users]]\nposition_m = [0, 0.24, 0]", r"users\[1\]\.position_m: .* one wavelength"),
-        ("format = 3\nnovelty = 1\n" + USER, "format: 3 is newer"),
+        ("format = 4\nnovelty = 1\n" + USER, "format: 4 is newer"),
         (USER * 257, "257 is over the limit of 256"),
         ("#" * 10_000_001, "10 MB"),
         (

@@ -1,0 +1,42 @@
+"""The best currents for a surface that cannot change."""
+
+import numpy as np
+
+from ..arrays import Complex, Real
+from ..beamforming.fractional import Currents, Fractional
+from ..beamforming.gram import Design, normalized, search_scale
+from ..errors import CancelCheck, stop_if
+from ..scenario import Scenario
+from .paper import UPDATES_PER_ITERATION
+from .parts import objective_of, sheet_of, solver_rule, wanted_users
+from .problem import outcome_on, snapshot_of
+from .result import Iteration
+
+
+def best_design(scenario: Scenario, gram: Complex, cancelled: CancelCheck = None) -> Design:
+    """What the scenario's solver reaches on a Gram matrix Q that it cannot change."""
+    weights, gram = scenario.weights, normalized(gram, scenario.snr_scale)
+    wanted = wanted_users(scenario)
+    scale = search_scale(gram.diagonal().real)
+    searched = normalized(gram, scale)
+    if scenario.solver.method == "joint":
+        objective, shares = objective_of(scenario, cancelled), np.zeros(len(weights))
+        shares[wanted] = objective.best(searched[np.ix_(wanted, wanted)])[0]
+        return objective.design(shares, wanted)
+    matched = np.zeros_like(gram)
+    matched[wanted, wanted] = 1
+    currents = Currents(searched, weights, matched)
+    for _ in range(UPDATES_PER_ITERATION * scenario.solver.paper_iterations - 1):
+        stop_if(cancelled)
+        currents = currents.updated(searched)
+    return Fractional(currents.next.a, currents.next.b, scale)
+
+
+def only_iteration(
+    scenario: Scenario, control: Real, design: Design | None, cancelled: CancelCheck = None
+) -> Iteration:
+    """The whole history of given (n, n) control points: with this design, or else with the best."""
+    gram = sheet_of(scenario, solver_rule(scenario), cancelled).gram(control)
+    if design is None:
+        design = best_design(scenario, gram, cancelled)
+    return snapshot_of(scenario, 0, control, *outcome_on(scenario, gram, design), design)
