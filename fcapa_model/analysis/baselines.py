@@ -1,7 +1,6 @@
 """FCAPA beside every baseline, with the scenario's own beamformer unless a row says otherwise."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -62,16 +61,10 @@ def baseline(name: str, bench: Bench) -> Baseline:
 
 def compare(result: Result, *, cancelled: CancelCheck = None) -> tuple[Baseline, ...]:
     """The result's own row, `fcapa`, followed by every baseline for its scenario."""
-    return tuple(comparison_rows(result, cancelled))
+    bench = Bench(result.scenario, result, cancelled)
+    return tuple(baseline(name, bench) for name in compared_schemes(result.scenario))
 
 
 def compared_schemes(scenario: Scenario) -> list[str]:
     """A scheme that names the scenario's own solver would repeat another's row."""
     return [name for name, scheme in SCHEMES.items() if scheme.beamformer != scenario.solver.method]
-
-
-def comparison_rows(result: Result, cancelled: CancelCheck = None) -> Iterator[Baseline]:
-    """The rows of `compare`, each as soon as it is known."""
-    bench = Bench(result.scenario, result, cancelled)
-    for name in compared_schemes(result.scenario):
-        yield baseline(name, bench)

@@ -94,6 +94,8 @@ class Scheme:
     """Whether it cannot follow another objective."""
     only_rates: bool = False
     """Whether it gives no `Result`, with a surface and currents to look at."""
+    is_slow: bool = False
+    """Whether it searches for a shape of its own, so that a table should not wait for it."""
     style: Style | None = None
     settings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """What it sets in a study's drops, by section and key."""
@@ -195,7 +197,7 @@ def _mimo(bench: Bench) -> Measured:
 
 def _flexible_mimo(bench: Bench) -> Measured:
     aperture, rule = bench.scenario.aperture, element_rule(bench.scenario)
-    last = optimize(released(bench.scenario), rule, cancelled=bench.cancelled)[-1]
+    last = optimize(released(bench.scenario), rule, cancelled=bench.cancelled).history[-1]
     area = gauss_rule(aperture, (16, 16)).node_weights(last.control_points_m).sum()
     elements = Surface(aperture, last.control_points_m).points(rule.u, rule.v).reshape(-1, 3)
     note = _elements_note(bench.scenario, rule)
@@ -209,7 +211,7 @@ HELD_LABEL = "FCAPA, shape held"
 _BASE, _FLAT = "Rigid CAPA, base shape", "Rigid CAPA, flat"
 SCHEMES = {
     "fcapa": Scheme("FCAPA", unchanged, morphs=True, style=Style("#0072b2", "o", "-")),
-    "frozen": Scheme("Frozen shape", method=_frozen, style=Style("#b8860b", "d", (0, (3, 1)))),
+    "frozen": Scheme("Frozen shape", method=_frozen, is_slow=True, style=Style("#b8860b", "d", (0, (3, 1)))),
     "capa_base": Scheme(_BASE, rigid),
     "capa": Scheme(_FLAT, flat, style=Style("#000000", "s", "--")),
     "equal_area": Scheme("Flat CAPA of equal area", method=_equal_area),
@@ -218,7 +220,7 @@ SCHEMES = {
     ),
     "flexible_mimo": Scheme(
         "Flexible MIMO", method=_flexible_mimo, morphs=True, has_elements=True, only_rates=True,
-        style=Style("#d55e00", "P", (0, (5, 1, 1, 1, 1, 1))),
+        is_slow=True, style=Style("#d55e00", "P", (0, (5, 1, 1, 1, 1, 1))),
     ),
     "mimo": Scheme(
         "Conventional MIMO", method=_mimo, has_elements=True, only_rates=True,

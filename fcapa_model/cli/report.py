@@ -27,7 +27,7 @@ class Report(NamedTuple):
 
 def as_json(report: Report) -> dict[str, Any]:
     result, radiated, budget, rows, shape_error = report
-    figures = summary(result) | {"names": result.scenario.user_names}
+    figures = summary(result) | {"names": result.scenario.user_names, "stop_reason": result.stop_reason}
     if maximizes_area(result):
         figures["note"] = AREA_NOTE
     if radiated:
@@ -63,6 +63,7 @@ def as_text(report: Report) -> str:
         ("Jain's fairness", f"{result.fairness:.3f}"),
         ("quadrature error", f"{result.quadrature_error:.1e} bit/s/Hz"),
         ("iterations", f"{result.iterations} ({result.scenario.solver.method} solver)"),
+        ("why it stopped", result.stop_reason),
     ]
     if radiated:
         figures.append(("radiated / nominal power", f"{radiated.ratio:.3f}"))

@@ -1,4 +1,4 @@
-"""Refusing a given surface that leaves the band or breaks a material limit. `key` is what a message calls it."""
+"""Refusing a given surface that leaves the band or breaks a material limit."""
 
 import math
 from functools import lru_cache

@@ -75,7 +75,9 @@ def _train(scenario: Scenario, cancelled: CancelCheck) -> Real:
             control = foothold.control
         return _rated(problems, sheet.limits.restore(control.clip(-reach, reach)), hill.shares)
 
-    own = [optimize(one.scenario, one.rule, cancelled=cancelled)[-1] for one in problems[:_DROPS_SOLVED]]
+    own = [
+        optimize(one.scenario, one.rule, cancelled=cancelled).history[-1] for one in problems[:_DROPS_SOLVED]
+    ]
     distinct = np.unique([last.control_points_m for last in own], axis=0)
     candidates = [_rated(problems, control) for control in distinct]
     candidates.append(climbed(max(candidates, key=lambda one: one.value), NARROW))

@@ -6,6 +6,7 @@ from ..arrays import Complex, Real
 from ..beamforming.fractional import Currents, Fractional
 from ..beamforming.gram import LN2
 from ..geometry.surface import control_abscissae
+from . import endings
 from .problem import Problem, Record
 from .result import Result
 
@@ -15,7 +16,8 @@ _ARMIJO = 1e-4
 _HALVINGS = 12
 
 
-def run_paper(problem: Problem, record: Record, start: Result | None) -> None:
+def run_paper(problem: Problem, record: Record, start: Result | None) -> str:
+    """Returns why it stopped."""
     iterations = problem.scenario.solver.paper_iterations
     count = len(problem.users)
     control, design = problem.unmorphed, Fractional(np.ones(count, complex), np.zeros(count))
@@ -35,7 +37,8 @@ def run_paper(problem: Problem, record: Record, start: Result | None) -> None:
             design = currents.next
             control, gram, currents = _shape_step(problem, control, gram, currents)
         parts: tuple[Real | Complex, ...] = design.a, design.b, problem.search_scale
-        record(control, Fractional(*map(problem.for_everyone, parts)), currents.rates, None)
+        record(control, Fractional(*map(problem.for_everyone, parts)), currents.rates, None, "")
+    return endings.after_fixed_count(iterations)
 
 
 def residual(problem: Problem, control: Real, currents: Currents) -> Real:

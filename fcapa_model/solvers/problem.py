@@ -13,10 +13,10 @@ from ..geometry.quadrature import Rule
 from ..physics.sheet import Pull, Sample, Sheet
 from ..scenario import Scenario
 from .parts import objective_of, sheet_of, wanted_users
-from .result import Iteration, Result
+from .result import Iteration, Jump, Result
 
-Record = Callable[[Real, Design, Real, object], None]
-"""How a solver reports an iteration: control points, design, rates, and what a warm start resumes from."""
+Record = Callable[[Real, Design, Real, object, Jump], None]
+"""How a solver reports an iteration: control points, design, rates, what a warm start resumes, any jump."""
 
 
 def outcome_on(scenario: Scenario, gram: Complex, design: Design) -> tuple[Real, float]:
@@ -34,13 +34,14 @@ def snapshot_of(
     used: float,
     design: Design,
     resume: object = None,
+    jump: Jump = "",
 ) -> Iteration:
     """`used` is the part of the budget."""
     wanted = wanted_users(scenario)
     weighted_rate = float(scenario.weights[wanted] @ rates[wanted])
     return Iteration(
         index, read_only(control.copy()), read_only(rates), weighted_rate, design, resume,
-        min_rate=float(rates[wanted].min()), total_power_a2=float(used * scenario.radio.power_a2),
+        min_rate=float(rates[wanted].min()), total_power_a2=float(used * scenario.radio.power_a2), jump=jump,
     )  # fmt: skip
 
 
@@ -95,13 +96,15 @@ class Problem:
             return self.unmorphed
         return np.clip(control / before, -1, 1) * self.half_range_m
 
-    def snapshot(self, index: int, control: Real, design: Design, rates: Real, resume: object) -> Iteration:
+    def snapshot(
+        self, index: int, control: Real, design: Design, rates: Real, resume: object, jump: Jump
+    ) -> Iteration:
         """`rates` are those of the problem's users at the search's SNR."""
         if (self.search_scale == 1).all():
             rates, used = self.for_everyone(rates), design.shares.sum() if isinstance(design, Uplink) else 1.0
         else:
             rates, used = outcome_on(self.scenario, self._sheet.gram(control), design)
-        return snapshot_of(self.scenario, index, control, rates, used, design, resume)
+        return snapshot_of(self.scenario, index, control, rates, used, design, resume, jump)
 
     def for_everyone(self, values: Real | Complex) -> np.ndarray:
         """Per-user values of the problem's users, with zeros for those without a weight."""

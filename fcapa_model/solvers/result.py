@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from ..validation import real_array
 from .parts import model_of, wanted_users
 
 _SERVED_FRACTION = 1e-4
+
+Jump = Literal["", "start", "users"]
+"""Where a step came from, if not from the one before: another starting shape, or other served users."""
 
 
 def served_users(rates: Real) -> Mask:
@@ -37,6 +41,7 @@ class Iteration:
     """Internal: the state of the climb that ended here, for a warm start."""
     min_rate: float = math.nan
     total_power_a2: float = math.nan
+    jump: Jump = ""
 
     @property
     def arpu(self) -> float:
@@ -77,6 +82,8 @@ class Result:
     """Internal: the rule on which the rates first settled, and so the least for integrating the currents."""
     checked_order: Order = field(repr=False)
     """Internal: the rule of the reported figures."""
+    stop_reason: str = field(default="", repr=False)
+    """Why the solver stopped, in a few words. Empty unless `solve` made this result."""
 
     @property
     def iterations(self) -> int:

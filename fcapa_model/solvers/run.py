@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ..beamforming.gram import Design
 from ..errors import CancelCheck, stop_if
 from ..geometry.quadrature import Rule
 from ..scenario import Scenario, is_held
+from . import endings
 from .check import result_at
 from .currents import only_iteration
 from .joint.free import FreeSearch
@@ -19,7 +21,12 @@ from .joint.limited import LimitedSearch
 from .paper import run_paper
 from .parts import solver_rule
 from .problem import Problem
-from .result import Iteration, Result
+from .result import Iteration, Jump, Result
+
+
+class Solved(NamedTuple):
+    history: list[Iteration]
+    stop_reason: str
 
 
 def solve(
@@ -41,12 +48,10 @@ def solve(
     """
     with one_blas_thread():
         if is_held(scenario):
-            history = [only_iteration(scenario, np.array(scenario.aperture.held_shape_m), None, cancelled)]
-            if on_iteration is not None:
-                on_iteration(history[0])
+            history, stop_reason = _fit_currents(scenario, on_iteration, cancelled)
         else:
-            history = optimize(scenario, solver_rule(scenario), start, on_iteration, cancelled)
-        return result_at(scenario, history, cancelled=cancelled)
+            history, stop_reason = optimize(scenario, solver_rule(scenario), start, on_iteration, cancelled)
+        return replace(result_at(scenario, history, cancelled=cancelled), stop_reason=stop_reason)
 
 
 def optimize(
@@ -55,26 +60,33 @@ def optimize(
     start: Result | None = None,
     on_iteration: Callable[[Iteration], None] | None = None,
     cancelled: CancelCheck = None,
-) -> list[Iteration]:
+) -> Solved:
     """Run the scenario's solver on a quadrature rule or on a discrete array's elements."""
     problem = Problem(scenario, rule, cancelled)
     history: list[Iteration] = []
 
-    def record(control: Real, design: Design, rates: Real, resume: object) -> None:
+    def record(control: Real, design: Design, rates: Real, resume: object, jump: Jump) -> None:
         stop_if(cancelled)
-        history.append(problem.snapshot(len(history), control, design, rates, resume))
+        history.append(problem.snapshot(len(history), control, design, rates, resume, jump))
         if on_iteration is not None:
             on_iteration(history[-1])
 
     if scenario.solver.method == "paper":
-        run_paper(problem, record, start)
-        return history
+        return Solved(history, run_paper(problem, record, start))
     search = LimitedSearch(problem, record) if scenario.aperture.has_limits else FreeSearch(problem, record)
     if start is None:
-        search.cold()
-    else:
-        search.warm(start)
-    return history
+        return Solved(history, search.cold())
+    search.warm(start)
+    return Solved(history, endings.REFINED)
+
+
+def _fit_currents(
+    scenario: Scenario, on_iteration: Callable[[Iteration], None] | None, cancelled: CancelCheck
+) -> Solved:
+    step = only_iteration(scenario, np.array(scenario.aperture.held_shape_m), None, cancelled)
+    if on_iteration is not None:
+        on_iteration(step)
+    return Solved([step], endings.HELD)
 
 
 def one_blas_thread() -> AbstractContextManager[Any]:

@@ -8,6 +8,7 @@ from ...arrays import Real
 from ..problem import Problem
 from .search import Point
 
+_MOST_STEPS = 200
 _STRIDES = (0.3, 0.24, 0.17, 0.12, 0.08, 0.05, 0.03, 0.01)
 """Fractions of the way from the middle of the band to its limit."""
 
@@ -49,7 +50,8 @@ class Ascent:
             point = self._last
             self._on_step(point)
 
-    def run(self, tolerance: float) -> None:
+    def run(self, tolerance: float) -> bool:
+        """Returns whether it ended before its steps ran out."""
         from scipy.optimize import Bounds, minimize  # slow to import: the window opens without it
 
         high = np.full(len(self.x), self._reach / self._control_scale)
@@ -58,13 +60,15 @@ class Ascent:
         # Many starts are maxima already, and setting SciPy up costs more than an evaluation.
         move = (self.x - first[1]).clip(-high, high) - self.x
         if -(move @ first[1]) < tolerance / 100:
-            return
-        self.x = minimize(
+            return True
+        found = minimize(
             lambda x: first if np.array_equal(x, self.x) else self.cost(x),
             self.x, jac=True, method="L-BFGS-B", bounds=Bounds(-high, high),
             callback=lambda _: self._on_step(self._last),
-            options={"maxiter": 200, "ftol": tolerance, "gtol": tolerance, "maxls": 8, "maxcor": 6},
-        ).x  # fmt: skip
+            options={"maxiter": _MOST_STEPS, "ftol": tolerance, "gtol": tolerance, "maxls": 8, "maxcor": 6},
+        )  # fmt: skip
+        self.x = found.x
+        return found.nit < _MOST_STEPS
 
     def cost(self, x: Real) -> tuple[float, Real]:
         """What L-BFGS-B minimizes, and its gradient."""

@@ -1,5 +1,6 @@
 """The joint solver's search for a sheet that only its band confines."""
 
+from .. import endings
 from ..result import Result
 from .ascent import Ascent
 from .search import Point, Search
@@ -11,27 +12,31 @@ _ALTERNATIONS = 6
 
 
 class FreeSearch(Search):
-    def cold(self) -> None:
+    def cold(self) -> str:
+        """Returns why it stopped."""
         problem = self.problem
-        if not self.begin(problem.unmorphed):
-            return
+        if stop_reason := self.begin(problem.unmorphed):
+            return stop_reason
         Ascent(problem, self.best, self.offer).creep()
         self._climb(self.best, _ROUGH)
         sets = self.good_sets()
         patterns = folds(len(problem.unmorphed)) * problem.half_range_m
         for start in self.ranked(list(patterns), sets)[:_STARTS_CLIMBED]:
-            self._climb(self.tuned(start.control, start.shares), _ROUGH)
+            with self.from_another_start():
+                self._climb(self.tuned(start.control, start.shares), _ROUGH)
+        converged = False
         for turn in range(_ALTERNATIONS):
             better = self.reselected(self.best, widely=turn == 0)
             if turn and not better:
-                break
-            self._climb(better or self.best, _FINE)
+                return endings.CONVERGED if converged else endings.OUT_OF_STEPS
+            converged = self._climb(better or self.best, _FINE)
+        return endings.OUT_OF_STEPS
 
     def warm(self, earlier: Result) -> None:
         self.offer(self.carried_over(earlier, self.problem.warm_control(earlier)))
         if self.problem.half_range_m > 0:
             self._climb(self.best, _ROUGH)
 
-    def _climb(self, start: Point, tolerance: float) -> None:
+    def _climb(self, start: Point, tolerance: float) -> bool:
         self.offer(start)
-        Ascent(self.problem, start, self.offer).run(tolerance)
+        return Ascent(self.problem, start, self.offer).run(tolerance)

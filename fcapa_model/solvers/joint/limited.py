@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Real
+from .. import endings
 from ..problem import Problem, Record
 from ..result import Result
 from .hill import Hill
@@ -32,6 +33,8 @@ _ALTERNATIONS = 3
 class _Summit(NamedTuple):
     point: Point
     foothold: Foothold
+    converged: bool
+    """Whether its climb ended before the steps ran out."""
 
 
 class LimitedSearch(Search):
@@ -39,14 +42,16 @@ class LimitedSearch(Search):
         super().__init__(problem, record)
         self._sheet = limited_sheet(problem.scenario.aperture, problem.half_range_m, problem.cancelled)
         self._steps = 0
+        self._stop_reason = endings.CONVERGED
 
-    def cold(self) -> None:
+    def cold(self) -> str:
+        """Returns why it stopped."""
         problem, sheet = self.problem, self._sheet
-        if not self.begin(sheet.limits.restore(problem.unmorphed)):
-            return
+        if stop_reason := self.begin(sheet.limits.restore(problem.unmorphed)):
+            return stop_reason
         first = self.tuned(sheet.anchor, self.best.shares)
         summit = self._climb(first.shares, sheet.climb.start(sheet.anchor, WIDE), _COLD_STEPS, shown=True)
-        self.offer(*self._with_best_users(summit, widely=True))
+        self._finish(summit, widely=True)
 
         sets = self.good_sets()
         others = sets[((sets > 0) != (self.best.shares > 0)).any(axis=1)]
@@ -55,7 +60,9 @@ class LimitedSearch(Search):
             self._challenge(rival, _OTHER_USERS_WITHIN, sheet.anchor, WIDE)
         shapes = [self._toward_users(control) for control in sheet.starts]
         for rival in self.ranked(shapes, sets)[:_SHAPES_CLIMBED]:
-            self._challenge(rival, _OTHER_SHAPE_WITHIN, rival.control, NARROW)
+            with self.from_another_start():
+                self._challenge(rival, _OTHER_SHAPE_WITHIN, rival.control, NARROW)
+        return self._stop_reason
 
     def warm(self, earlier: Result) -> None:
         problem, sheet = self.problem, self._sheet
@@ -76,7 +83,7 @@ class LimitedSearch(Search):
             return
         if start.value <= summit.point.value:
             self.accept(start)
-        self.accept(*summit)
+        self.accept(summit.point, summit.foothold)
 
     def _challenge(self, rival: Point, within: float, control: Real, barrier: float) -> None:
         """Climb from `control` with the rival's users, if its rate makes that worth the work."""
@@ -88,7 +95,7 @@ class LimitedSearch(Search):
         to_beat = self.best.value if self.best is rival else self.best.value + _MARGIN * unit
         summit = self._climb(rival.shares, self._sheet.climb.start(control, barrier), _COLD_STEPS)
         if summit.point.value > to_beat:
-            self.offer(*self._with_best_users(summit, widely=False))
+            self._finish(summit, widely=False)
 
     def _toward_users(self, control: Real) -> Real:
         """The same shape, shifted along y to the side of the band where the users are."""
@@ -98,12 +105,18 @@ class LimitedSearch(Search):
         return np.maximum(control - (problem.half_range_m + control.min()), -problem.half_range_m)
 
     def _climb(self, shares: Real, start: Foothold, steps: int, shown: bool = False) -> _Summit:
-        hill, foothold = Hill([self.problem], [shares]), start
+        hill, foothold, before = Hill([self.problem], [shares]), start, self._steps
         for foothold in self._sheet.climb.steps(hill, start, steps):
             self._steps += 1
             if shown and self._steps % _SHOWN_EVERY == 0 and foothold.barrier > _SHOWN_ABOVE_BARRIER:
                 self.offer(self._within_limits(foothold.control, hill.shares[0]))
-        return _Summit(self._within_limits(foothold.control, hill.shares[0]), foothold)
+        point = self._within_limits(foothold.control, hill.shares[0])
+        return _Summit(point, foothold, converged=self._steps - before < steps)
+
+    def _finish(self, summit: _Summit, widely: bool) -> None:
+        summit = self._with_best_users(summit, widely)
+        self.offer(summit.point, summit.foothold)
+        self._stop_reason = endings.CONVERGED if summit.converged else endings.OUT_OF_STEPS
 
     def _with_best_users(self, summit: _Summit, widely: bool) -> _Summit:
         """Choose the served users again and climb on, until the set stays."""
@@ -112,7 +125,7 @@ class LimitedSearch(Search):
             better = self.reselected(point, widely and turn == 0)
             if better is None:
                 break
-            summit = _Summit(better, summit.foothold)
+            summit = summit._replace(point=better)
             if np.array_equal(better.shares > 0, point.shares > 0):
                 break
             further = self._climb(better.shares, summit.foothold, _COLD_STEPS)

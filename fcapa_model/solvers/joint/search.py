@@ -1,13 +1,16 @@
 """What the joint solver's two searches share: the best point so far, and the choice of users."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...arrays import Complex, Real
 from ...beamforming.uplink import Uplink, uplink_rates
+from .. import endings
 from ..problem import Problem, Record
-from ..result import Result
+from ..result import Jump, Result
 
 _WORTH_A_CLIMB, _WORTH_A_RECORD = 1e-5, 1e-9
 """Relative gains."""
@@ -29,17 +32,25 @@ class Search:
     def __init__(self, problem: Problem, record: Record) -> None:
         self.problem, self.objective, self._record = problem, problem.objective, record
         self.best = Point(problem.unmorphed, problem.weights, problem.weights, -np.inf)
+        self._is_elsewhere = False
 
-    def begin(self, control: Real) -> bool:
-        """Record the start, and say whether there is a shape to find."""
+    def begin(self, control: Real) -> str | None:
+        """Record the start. Where there is no shape to find, return that as the reason to stop."""
         problem = self.problem
         gram = problem.base_gram if control is problem.unmorphed else problem.gram(control)
         self.offer(self.point(control, gram, self.objective.first_guess(gram)))
         if problem.half_range_m > 0 and self.best.rates.any():
-            return True
+            return None
         # With no shape to find, choosing the users is the one iteration, whatever it gains.
         self.accept(self.point(control, gram, self.objective.best(gram)[0]))
-        return False
+        return endings.UNREACHED if problem.half_range_m > 0 else endings.RIGID
+
+    @contextmanager
+    def from_another_start(self) -> Iterator[None]:
+        """The first point that is recorded in this block does not continue the one before it."""
+        self._is_elsewhere = True
+        yield
+        self._is_elsewhere = False
 
     def carried_over(self, earlier: Result, control: Real) -> Point:
         """On this surface, the users that an earlier result served, and any better set nearby."""
@@ -82,9 +93,16 @@ class Search:
             self.accept(point, resume)
 
     def accept(self, point: Point, resume: object = None) -> None:
-        self.best = point
+        jump = self._jump_to(point)
+        self.best, self._is_elsewhere = point, False
         design = self.objective.design(self.problem.for_everyone(point.shares), self.problem.users)
-        self._record(point.control, design, point.rates, resume)
+        self._record(point.control, design, point.rates, resume, jump)
+
+    def _jump_to(self, point: Point) -> Jump:
+        if self._is_elsewhere:
+            return "start"
+        is_first = self.best.value == -np.inf
+        return "" if is_first or np.array_equal(point.shares > 0, self.best.shares > 0) else "users"
 
     def point(self, control: Real, gram: Complex, shares: Real) -> Point:
         rates = uplink_rates(gram, shares)
