@@ -10,8 +10,9 @@ from ..errors import InputError
 from ..geometry.base_shape import detail, grid_axes
 from ..geometry.surface import span_count
 from ..solvers.result import Result
-from ..validation import whole_number
+from ..validation import real_array, whole_number
 from .colours import colour_of_user
+from .current_scale import amplitude_db, fitted_limits, uniformity_note
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,6 +23,8 @@ _BLUE = "#0072b2"
 _SAMPLES, _MOST_SAMPLES = 129, 513
 _FLAT_MM = 1e-3
 _MOST_NAMES, _LONGEST_NAME = 24, 16
+_POINTED_ENDS = {(False, False): "neither", (True, False): "min", (False, True): "max", (True, True): "both"}
+"""By whether any value lies below the colour bar, and any above it."""
 
 
 def plot_surface(result: Result, *, axes: "Axes | None" = None) -> "Figure":
@@ -40,8 +43,19 @@ def plot_surface(result: Result, *, axes: "Axes | None" = None) -> "Figure":
     return _figure_of(axes)
 
 
-def plot_current(result: Result, stream: int | None = None, *, axes: "Axes | None" = None) -> "Figure":
-    """|J| over the aperture: of all streams together, or of one, counted from 0."""
+def plot_current(
+    result: Result,
+    stream: int | None = None,
+    *,
+    axes: "Axes | None" = None,
+    limits: tuple[float, float] | None = None,
+    decibels: bool = False,
+) -> "Figure":
+    """|J| over the aperture: of all streams together, or of one, counted from 0.
+
+    The colours are fitted to the bulk of the sheet, unless `limits` gives their ends: in A/m, or with
+    `decibels` in dB over 1 A/m. A pointed end of the bar shows that some values lie beyond it.
+    """
     require_result(result)
     streams, title = list(range(len(result.rates))), "All users"
     if stream is not None:
@@ -51,8 +65,13 @@ def plot_current(result: Result, stream: int | None = None, *, axes: "Axes | Non
     u, v = _grid(result)
     # Row by row, so that memory does not grow with the users times the grid.
     magnitude = np.array([np.linalg.norm(result.currents(x, v)[:, streams], axis=-1) for x in u])
-    axes = _or_new(axes)
-    _show_map(axes, u, v, magnitude, "Current |J| (A/m)", cmap="viridis", vmin=0, vmax=magnitude.max() or 1)
+    low, high = fitted_limits(magnitude, decibels) if limits is None else _rising(limits)
+    values = amplitude_db(magnitude) if decibels else magnitude
+    label = f"Current |J| ({'dB A/m' if decibels else 'A/m'})"
+    if remark := uniformity_note((low, high), decibels):
+        label += f"\n{remark}"
+    axes, beyond = _or_new(axes), _POINTED_ENDS[bool(values.min() < low), bool(values.max() > high)]
+    _show_map(axes, u, v, values, label, beyond, cmap="viridis", vmin=low, vmax=high)
     axes.set_title(title, fontsize="medium", parse_math=False)
     return _figure_of(axes)
 
@@ -123,11 +142,20 @@ def _grid(result: Result) -> tuple[Real, Real]:
     return grid_axes(aperture, min(needed, _MOST_SAMPLES))
 
 
-def _show_map(axes: "Axes", u: Real, v: Real, values: Real, label: str, **colours: Any) -> None:
+def _rising(limits: tuple[float, float]) -> tuple[float, float]:
+    ends = real_array("limits", limits)
+    if ends.shape != (2,) or not (np.isfinite(ends).all() and ends[0] < ends[1]):
+        raise InputError(f"limits: must be two numbers, the lower first (got {limits!r:.60})")
+    return float(ends[0]), float(ends[1])
+
+
+def _show_map(
+    axes: "Axes", u: Real, v: Real, values: Real, label: str, beyond: str = "neither", **colours: Any
+) -> None:
     """`values` is (len(u), len(v)), with x to the right and z up."""
     picture = axes.pcolormesh(u, v, values.T, shading="nearest", rasterized=True, **colours)
     axes.set(xlabel="x (m)", ylabel="z (m)", xlim=(u[0], u[-1]), ylim=(v[0], v[-1]), aspect="equal")
-    axes.figure.colorbar(picture, ax=axes, label=label)
+    axes.figure.colorbar(picture, ax=axes, label=label, extend=beyond)
 
 
 def _shortened(name: str) -> str:

@@ -76,3 +76,26 @@ def test_bad_arguments_are_refused(oblong):
 def test_importing_loads_no_graphics_library():
     code = "import sys, fcapa_model.drawing; print(*{'matplotlib', 'pyvista', 'PySide6'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
+
+
+def test_the_currents_colours_show_the_bulk_and_not_the_rim():
+    result = solve(scene(2, model="coupled", size_x_m=0.25, size_z_m=0.25, morph_range_wavelengths=0))
+    picture = drawing.plot_current(result).axes[0].collections[0]
+    values, (low, high) = np.asarray(picture.get_array()), picture.get_clim()
+    assert values.max() > 3 * high and picture.colorbar.extend == "both"
+    shares = np.histogram(values.clip(low, high), 4, (low, high))[0] / values.size
+    assert shares.min() > 0.05 and "uniform" not in picture.colorbar.ax.get_ylabel()
+
+    in_db = drawing.plot_current(result, decibels=True).axes[0].collections[0]
+    np.testing.assert_allclose(in_db.get_array(), 20 * np.log10(values))
+    assert in_db.get_clim() == pytest.approx(20 * np.log10([low, high]))
+    assert drawing.plot_current(result, limits=(0, 3)).axes[0].collections[0].get_clim() == (0, 3)
+    with pytest.raises(InputError, match="limits: must be two numbers, the lower first"):
+        drawing.plot_current(result, limits=(3, 0))
+
+
+@pytest.mark.parametrize("decibels", [False, True])
+def test_a_nearly_uniform_current_is_called_so(decibels):
+    result = solve(scene(users=at((3, 20, 2))))
+    picture = drawing.plot_current(result, decibels=decibels).axes[0].collections[0]
+    assert "Nearly uniform" in picture.colorbar.ax.get_ylabel()
