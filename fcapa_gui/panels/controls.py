@@ -113,7 +113,7 @@ class Controls(Panel):
         }
         self._grid.setRowStretch(self._rows, 1)
         # A refused value must snap back, although the scenario is unchanged.
-        workspace.document.refused.connect(self.draw)
+        workspace.document.refused.connect(self.redraw)
         for number_box in self.findChildren(NumberBox):
             number_box.refused.connect(workspace.problem)
         for spin_box in self.findChildren(QAbstractSpinBox):
@@ -185,7 +185,7 @@ class Controls(Panel):
         pair, document = SliderAndBox(self, unit, tip, *span), self.workspace.document
         pair.previewed.connect(lambda value: document.preview(**changes(value)))
         pair.released.connect(lambda: document.commit(title))
-        pair.released.connect(self.draw)
+        pair.released.connect(self.redraw)
         pair.entered.connect(lambda value: self._edit(title, changes(value)))
         self._add(title, row(pair.slider, pair.box, stretch=pair.slider))
         return pair

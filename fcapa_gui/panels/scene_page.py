@@ -41,7 +41,9 @@ class ScenePage(Panel):
         self.frame = StageFrame(self.stage)
         self.analysis = QTabWidget(usesScrollButtons=False)
         self.analysis.tabBar().setFont(note().font())
-        self.pages = {name: Lazy(partial(build, workspace)) for name, (build, _) in ANALYSES.items()}
+        self.pages = {
+            name: Lazy(workspace, partial(build, workspace)) for name, (build, _) in ANALYSES.items()
+        }
         for name, page in self.pages.items():
             self.analysis.setTabToolTip(self.analysis.addTab(page, name), tooltip(ANALYSES[name][1]))
 

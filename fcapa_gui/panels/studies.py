@@ -47,7 +47,7 @@ class Studies(Panel):
         """Of a kept run."""
         self._pace: tuple[float, int] | None = None
         self._redraw = QTimer(self, singleShot=True, interval=_REDRAW_MS)
-        self._redraw.timeout.connect(self.draw)
+        self._redraw.timeout.connect(self.redraw)
 
         self.form, self.plot = StudyForm(workspace.problem.emit), StudyPlot()
         self.start = button(
@@ -57,14 +57,14 @@ class Studies(Panel):
         self.export = button(
             "Export…", "Write the tables, the record and the figure to a folder.", self._export
         )
-        self.figure = Choice(_FIGURES, "The figure to plot.", lambda _: self.draw())
+        self.figure = Choice(_FIGURES, "The figure to plot.", lambda _: self.redraw())
         self.progress = QProgressBar(format="", value=0)
         self.plot.picked.connect(self._open_drop)
         self.kept = KeptRunsButton(cache, self._open_run)
         self.versus = Choice(
             _MEANS,
             "Subtract one scheme from each, drop by drop. That has a much tighter interval.",
-            lambda _: self.draw(),
+            lambda _: self.redraw(),
         )
         self.versus.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToContents)
         self.changed = label(wrap=True)

@@ -66,7 +66,7 @@ class MainWindow(QMainWindow):
             Users(workspace),
             Transport(workspace),
         )
-        self.scene, self.studies = ScenePage(workspace), Lazy(self._build_studies)
+        self.scene, self.studies = ScenePage(workspace), Lazy(workspace, self._build_studies)
         self.files = FileCommands(self, workspace, self.preferences)
         self.exports = ExportCommands(self, workspace, self.scene.stage, self.show_scene)
         self._lay_out()

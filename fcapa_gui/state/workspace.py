@@ -1,6 +1,7 @@
 """What the panels share. Any change marks it dirty, and one timer then lets every panel redraw once."""
 
 import contextlib
+import traceback
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -21,6 +22,8 @@ from .lobes import Lobes
 from .messages import in_window_terms
 from .playback import Playback, State
 from .worker import Worker
+
+_FAULT = "Part of the window could not be drawn, and may be out of date. Your scenario is safe. ({})"
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,8 @@ class Workspace(QObject):
         self._timer = QTimer(self, singleShot=True, interval=0)
         self._timer.timeout.connect(self.refresh)
         self.choices = Choices()
+        self.faults: set[str] = set()
+        """What `surviving_faults` has caught."""
         self.document = Document(self, scenario, path)
         self.playback = Playback(self, self.document, self.new_worker)
         self.costly = CostlyFigures(self, self.playback, self.new_worker)
@@ -111,6 +116,19 @@ class Workspace(QObject):
             yield
         finally:
             self.choices = before
+
+    @contextlib.contextmanager
+    def surviving_faults(self) -> Iterator[None]:
+        """For drawing that Qt calls: an exception that escaped into an event would end the process."""
+        try:
+            yield
+        except Exception as error:
+            message = f"{type(error).__name__}: {error}"
+            if message not in self.faults:
+                self.faults.add(message)
+                traceback.print_exc()
+            # Later, since the banner cannot be shown in the middle of a paint.
+            QTimer.singleShot(0, self, lambda: self.problem.emit(_FAULT.format(message)))
 
     def pin(self) -> None:
         if self.playback.is_current:

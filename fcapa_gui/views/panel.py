@@ -22,10 +22,16 @@ class Panel(QWidget):
     def draw(self) -> None:
         raise NotImplementedError
 
-    def refresh(self) -> None:
-        if self.isVisible() and (inputs := (self.inputs(), self.workspace.choices.theme)) != self._drawn:
-            self._drawn = inputs
+    def redraw(self) -> None:
+        """`draw`, for a signal or an event to call."""
+        with self.workspace.surviving_faults():
             self.draw()
+
+    def refresh(self) -> None:
+        with self.workspace.surviving_faults():
+            if self.isVisible() and (inputs := (self.inputs(), self.workspace.choices.theme)) != self._drawn:
+                self._drawn = inputs
+                self.draw()
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)

@@ -7,13 +7,14 @@ from typing import Any
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
+from ..state.workspace import Workspace
 from .basics import column
 
 
 class Lazy(QWidget):
-    def __init__(self, build: Callable[[], QWidget]) -> None:
+    def __init__(self, workspace: Workspace, build: Callable[[], QWidget]) -> None:
         super().__init__()
-        self._build, self._layout = build, column()
+        self._workspace, self._build, self._layout = workspace, build, column()
         self.setLayout(self._layout)
         self.setAutoFillBackground(True)
 
@@ -24,4 +25,5 @@ class Lazy(QWidget):
         return widget
 
     def showEvent(self, event: QShowEvent) -> None:
-        self.content.show()
+        with self._workspace.surviving_faults():
+            self.content.show()

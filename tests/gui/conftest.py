@@ -33,10 +33,12 @@ def open_window(qtbot, tmp_path, answers):
         return Driver(qtbot, window)
 
     yield start
+    faults = [fault for window in windows for fault in window.workspace.faults]
     for window in windows:
         window.close_unasked()
         window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    assert not faults
 
 
 @pytest.fixture

@@ -7,8 +7,11 @@ from oracle import scene
 from PySide6.QtCore import QThread
 from PySide6.QtWidgets import QDockWidget
 
+from fcapa_gui.panels.power import Power
+from fcapa_gui.panels.section import Section
 from fcapa_gui.state import solver_run
 from fcapa_gui.state.playback import State
+from fcapa_gui.views.scene.stage import Stage
 from fcapa_model import compare, radiated_power, result_at, solve
 
 
@@ -130,6 +133,26 @@ def test_a_failure_shows_a_message_and_keeps_the_scene(app, monkeypatch):
     app.until(lambda: "the flattest has a slope of 0.7071" in app.banner)
     app.command("Undo")
     assert app.solved().scenario.radio.power_a2 == 1 and not app.banner
+
+
+def test_a_fault_in_drawing_shows_a_message_and_keeps_the_document(app, monkeypatch):
+    app.document.edit("", radio={"power_a2": 1})
+    scenario = app.solved().scenario
+    for owner, method, provoke in (
+        (Section, "draw", lambda: app.window.show_scene("Section")),
+        (Power, "__init__", lambda: app.window.show_scene("Power")),
+        (Stage, "draw", lambda: app.window.resize(1300, 740)),
+        (Stage, "annotate", app.stage.layer.update),
+    ):
+        with monkeypatch.context() as patch:
+            patch.setattr(owner, method, lambda *_, name=f"{owner.__name__}.{method}": getattr(0, name))
+            provoke()
+            app.until(lambda name=f"{owner.__name__}.{method}": name in app.banner)
+    assert "Your scenario is safe" in app.banner and len(app.workspace.faults) == 4
+    app.workspace.faults.clear()
+    assert app.scenario == scenario and app.document.modified
+    app.command("Undo")
+    assert app.solved().scenario.radio.power_a2 == 0.1 and not app.banner
 
 
 def test_iterations_of_a_large_scene_are_all_checked_in_the_end(open_window, monkeypatch):

@@ -49,7 +49,7 @@ class DropsTab(Panel):
                 grid.addWidget(widget, line, place)
         for number_box in self.findChildren(NumberBox):
             number_box.refused.connect(workspace.problem)
-        workspace.document.refused.connect(self.draw)
+        workspace.document.refused.connect(self.redraw)
 
     def inputs(self) -> object:
         return self.workspace.document.scenario.drops

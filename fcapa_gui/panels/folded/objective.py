@@ -29,7 +29,7 @@ class ObjectiveTab(Panel):
         self.setLayout(
             column(self.choice, row(label("Target rate"), None, self.target), self.meaning, None, margin=4)
         )
-        workspace.document.refused.connect(self.draw)
+        workspace.document.refused.connect(self.redraw)
 
     def inputs(self) -> object:
         return self.workspace.document.scenario.solver

@@ -39,7 +39,7 @@ class ScatterersTab(Panel):
         self.remove = button("Remove", "Remove the selected scatterer (Del).", workspace.remove_scatterer)
         buttons = row(note("Drag them in the scene.", wrap=False), None, self.add, self.remove)
         self.setLayout(column(table, buttons, stretch=table, margin=4))
-        workspace.document.refused.connect(self.draw)
+        workspace.document.refused.connect(self.redraw)
 
     def inputs(self) -> object:
         return self.workspace.document.scenario.scatterers, self.workspace.selected_scatterer

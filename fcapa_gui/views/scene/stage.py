@@ -172,7 +172,7 @@ class Stage(Panel):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.layer.setGeometry(self.rect())
-        self.draw()
+        self.redraw()
 
     @property
     def _is_titled(self) -> bool:
@@ -249,9 +249,9 @@ class _Layer(MouseLayer):
     def __init__(self, stage: Stage) -> None:
         super().__init__(stage, stage.workspace, stage.closeup.camera, stage.world)
         self._stage = stage
-        self.view_changed.connect(stage.draw)
+        self.view_changed.connect(stage.redraw)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
+        with QPainter(self) as painter, self._stage.workspace.surviving_faults():
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self._stage.annotate(painter)
