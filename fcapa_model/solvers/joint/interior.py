@@ -46,6 +46,8 @@ class Foothold:
     damping: float
     remainder: Real
     """(N, N): the secant estimate of what `Survey.curvature` leaves out of φ's Hessian."""
+    promise: float = 0.0
+    """What the whole of the step that led here would have gained, in units of ln SNR."""
 
 
 class InteriorClimb:
@@ -129,8 +131,9 @@ class InteriorClimb:
             barrier=max(at.barrier * _SHRINK**primal, _LAST_BARRIER),
             damping=damping,
             remainder=at.remainder,
+            promise=float(force @ step),
         )
-        return after, at.barrier == _LAST_BARRIER and force @ step < _SETTLED
+        return after, at.barrier == _LAST_BARRIER and after.promise < _SETTLED
 
 
 def _fraction(values: Real, step: Real) -> float:

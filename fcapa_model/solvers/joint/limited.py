@@ -22,7 +22,9 @@ _MARGIN = 0.007
 _OTHER_USERS_WITHIN, _OTHER_SHAPE_WITHIN = 0.05, 0.08
 """How far below the best a start may lie and still be worth a climb."""
 _SHAPES_CLIMBED = 3
-_COLD_STEPS, _WARM_STEPS = 45, 7
+_COLD_STEPS, _WARM_STEPS, _FREED_STEPS = 45, 7, 12
+_JAMMED_ABOVE = 0.001
+"""What a warm climb may still promise when its steps are used up."""
 _STEP_BUDGET = 45
 """No new climb begins after this many steps in all."""
 _SHOWN_EVERY, _SHOWN_ABOVE_BARRIER = 2, 0.007
@@ -77,6 +79,10 @@ class LimitedSearch(Search):
         if not isinstance(foothold, Foothold):
             foothold = sheet.climb.start(start.control, NARROW)
         summit = self._climb(start.shares, foothold, _WARM_STEPS)
+        if summit.foothold.promise > _JAMMED_ABOVE:
+            # After a long move the old slacks allow only tiny steps. A wider barrier frees the climb.
+            freed = sheet.climb.start(summit.foothold.control, NARROW)
+            summit = self._climb(start.shares, freed, _FREED_STEPS)
         # The climb's own noise is within the margin. Refusing such a step would make a drag stutter.
         if summit.point.value < start.value - _MARGIN * self.objective.unit(start.rates):
             self.accept(start, summit.foothold)
