@@ -15,8 +15,8 @@ _EXAMPLES = (
     (
         "start",
         "A surface that follows",
-        "Two users share a sheet with material limits. "
-        "Drag one 2 to 4 m sideways, and the sheet's valley turns across the line between them.",
+        "Drag User 1 about 3 m to the right, and the current and the shape turn with it. "
+        "Tick Hold shape first to see what the morphing is worth.",
     ),
     (
         "paper_default",
@@ -45,7 +45,7 @@ _EXAMPLES = (
         "stiff_sheet",
         "A stiff sheet",
         "This sheet stretches by a fifth and tilts by 45° at most. "
-        "Pin the result and untick both limits to see what they cost.",
+        "Pin the result (Ctrl+P) and untick both material limits to see what they cost.",
     ),
     (
         "coupled",

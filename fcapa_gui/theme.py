@@ -13,6 +13,9 @@ from fcapa_model.drawing.colours import colour_of_user
 
 # From hollow to crest. It is light throughout, so that dark contours and soft shadows show on all of it.
 _RELIEF = ("#3d56b2", "#3f8fd2", "#6cc6dc", "#c4ead9", "#fdf0c2", "#fbbf77", "#f08050", "#cc4140")
+_OWN_MAPS = {"relief": _RELIEF, "earth": ("#1d1210", "#4f2c22", "#94573a", "#d9a877", "#fdf6e9")}
+_GLOW_FROM = 0.24
+"""The map "glow" is viridis from here on: no shadow would show on its darkest part."""
 
 
 @dataclass(frozen=True)
@@ -88,8 +91,10 @@ def legible(colour: str, theme: Theme) -> str:
 
 @cache
 def colour_table(name: str) -> NDArray[np.uint8]:
-    """(256, 4) RGBA for "relief" or for one of pyqtgraph's colour maps."""
-    colours = pg.ColorMap(None, _RELIEF) if name == "relief" else pg.colormap.get(name)
+    """(256, 4) RGBA for "glow", for one of `_OWN_MAPS` or for one of pyqtgraph's colour maps."""
+    if name == "glow":
+        return np.asarray(pg.colormap.get("viridis").getLookupTable(_GLOW_FROM, 1, 256, alpha=True), np.uint8)
+    colours = pg.ColorMap(None, _OWN_MAPS[name]) if name in _OWN_MAPS else pg.colormap.get(name)
     return np.asarray(colours.getLookupTable(nPts=256, alpha=True), np.uint8)
 
 

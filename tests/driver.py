@@ -3,7 +3,7 @@
 import numpy as np
 from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QMenu
+from PySide6.QtWidgets import QApplication
 
 from fcapa_gui.shell.pictures import picture_of
 from fcapa_gui.state.playback import State
@@ -16,7 +16,8 @@ class Driver:
         self.qtbot, self.window, self.workspace = qtbot, window, window.workspace
         self.document = self.workspace.document
         self.playback = self.workspace.playback
-        self.stage = window.scene.stage
+        self.stage, self.headline = window.scene.stage, window.scene.headline
+        self.essentials, self.users = window.sidebar.essentials, window.sidebar.users
 
     @property
     def scenario(self):
@@ -71,10 +72,7 @@ class Driver:
 
     def command(self, text):
         """Trigger the menu entry that starts with this text."""
-        for menu in self.window.menuBar().findChildren(QMenu):
-            if menu.title().startswith(("Open", "Plots", "Tables")):
-                menu.aboutToShow.emit()
-        actions = [action for menu in self.window.menuBar().findChildren(QMenu) for action in menu.actions()]
+        actions = menu_actions(self.window.menuBar())
         next(one for one in actions if one.text().replace("&", "").strip().startswith(text)).trigger()
 
     def when_asked(self, choose=lambda dialog: None):
@@ -92,8 +90,30 @@ class Driver:
         QTimer.singleShot(0, answer)
 
     def analysis(self, name):
-        self.window.show_scene(name)
+        self.window.show_analysis(name)
+        QApplication.processEvents()  # its layout
         return self.window.scene.pages[name].content
+
+    def group(self, title):
+        """A group of settings, unfolded and scrolled into view."""
+        sidebar = self.window.sidebar
+        fold = sidebar.folds[title]
+        fold.set_open(True)
+        QApplication.processEvents()
+        sidebar.scroller.ensureWidgetVisible(fold, 0, 0)
+        return fold.content
+
+    def summary(self):
+        """The figures of Analysis ▸ Summary, by name."""
+        table = self.analysis("Summary").table
+        return {table.item(n, 0).text(): table.item(n, 1).text() for n in range(table.rowCount())}
+
+    def cautions(self):
+        """The warnings beside the headline, each with its button."""
+        return {line.text.whole: line.button for line in self.headline.cautions.lines if line.text.whole}
+
+    def caution(self, words):
+        return next((button for text, button in self.cautions().items() if words in text), None)
 
     def surface_points(self):
         return np.array(self.stage.closeup.surface.mesh.points)
@@ -108,3 +128,12 @@ class Driver:
 
 def point_on(slider, fraction):
     return QPointF(QPoint(round(7 + (slider.width() - 14) * fraction), slider.height() // 2))
+
+
+def menu_actions(menu):
+    for action in menu.actions():
+        if inner := action.menu():
+            inner.aboutToShow.emit()
+            yield from menu_actions(inner)
+        else:
+            yield action

@@ -1,18 +1,22 @@
-"""The result beside every baseline."""
+"""The result beside every baseline. Each row fills in as soon as it is known."""
 
 import math
 
 from PySide6.QtGui import QHideEvent, QShowEvent
 
-from fcapa_model import Baseline
+from fcapa_model import Baseline, Result, Scenario
+from fcapa_model.analysis.baselines import compared_schemes
 from fcapa_model.analysis.goals import goal_of, power_kind
-from fcapa_model.analysis.schemes import SCHEMES
+from fcapa_model.analysis.schemes import HELD_LABEL, SCHEMES
+from fcapa_model.physics.watts import watts_of
+from fcapa_model.scenario import is_held
 from fcapa_model.solvers.parts import model_of
 
-from ..state.figure_texts import difference_text, figure_text
+from ..state.figure_texts import FIGURES, figure_text, gain_text, watts_text
 from ..state.workspace import Workspace
 from ..views.panel import Panel
-from ..widgets.basics import Choice, column, label, note, row, tooltip
+from ..widgets.basics import Choice, column, label, note, row
+from ..widgets.tables import set_headers
 from ..widgets.text_table import TextTable
 
 _ELEMENTS = {"": "None"} | {name: scheme.label for name, scheme in SCHEMES.items() if scheme.has_elements}
@@ -20,19 +24,12 @@ _WHY_MIMO_LEADS = (
     "Flexible MIMO can lead because the paper gives an element on a slope a gain of ζ², "
     "where the sheet gains ζ. Real elements get neither."
 )
-_SHORT_TITLES = {"arpu": "ARPU", "min_rate": "Min. rate", "power_dbm": "dBm"}
-_HEADERS = {
-    "Aperture": "The aperture, with its beamformer where that is not the scenario's.",
-    "ARPU": "The mean rate in bit/s/Hz.",
-    "vs FCAPA": "This row's figure minus FCAPA's.",
-    "Stretch": "Area ÷ footprint.",
-}
 
 
 class Compare(Panel):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self.table, self.footnote = TextTable(_HEADERS, "Baselines"), note()
+        self.table, self.footnote = TextTable(_headers(workspace.document.scenario), "Baselines"), note()
         self.elements = Choice(
             _ELEMENTS,
             "Show a discrete array's elements in the 3D view.",
@@ -42,52 +39,29 @@ class Compare(Panel):
         self.setLayout(column(self.table, self.footnote, chooser, stretch=self.table, margin=4))
 
     def inputs(self) -> object:
-        return self.workspace.costly.rows, self.workspace.costly.awaited, self.workspace.choices.elements
+        costly, scenario = self.workspace.costly, self.workspace.document.scenario
+        named_by = scenario.solver, scenario.aperture
+        return costly.subject, costly.rows, len(costly.rows_so_far), self.workspace.choices.elements, named_by
 
     def draw(self) -> None:
-        rows = self.workspace.costly.rows
+        costly, scenario = self.workspace.costly, self.workspace.document.scenario
         self.elements.show_key(self.workspace.choices.elements)
-        if not isinstance(rows, tuple):
-            self.footnote.setText(rows or self.workspace.costly.awaited)
-            names = [
-                item.text() for line in range(self.table.rowCount()) if (item := self.table.item(line, 0))
-            ]
-            self.table.show_rows([(name, "…", "…", "…") for name in names], [""] * len(names))
-            return
-        goal = goal_of(self.workspace.document.scenario)
-        ours = goal.score(rows[0])
-        if header := self.table.horizontalHeaderItem(1):
-            header.setText(_SHORT_TITLES[goal.column])
-            header.setToolTip(tooltip(goal.label))
-        cells = [
-            (
-                self._name(one),
-                figure_text(goal.score(one)),
-                "" if one is rows[0] else difference_text(goal.score(one) - ours, ours),
-                figure_text(one.stretch),
-            )
-            for one in rows
-        ]
-        self.table.show_rows(cells, [f"{one.label}; {one.beamformer} beamformer. {one.note}" for one in rows])
-        notes = [f"* Rigid, and not with the {rows[0].beamformer} beamformer."]
-        if model_of(self.workspace.document.scenario).in_watts:
-            notes.insert(0, "All have the same watts and loss. The MIMO arrays are coupled short dipoles.")
-        elif any(one.scheme == "flexible_mimo" and goal.gain(goal.score(one), ours) > 0 for one in rows):
-            notes.insert(0, _WHY_MIMO_LEADS)
-        if goal.lower_is_better:
-            notes.append(f"The powers are {power_kind(self.workspace.document.scenario)} powers.")
-        if any(math.isnan(one.arpu) for one in rows):
-            notes.append("Hover over n/a for the reason.")
-        self.footnote.setText("\n".join(notes))
-
-    @property
-    def _held(self) -> bool:
-        return self.workspace.playback.held is not None
-
-    def _name(self, one: Baseline) -> str:
-        if not one.same_beamformer:
-            return f"* {one.label.removeprefix('Rigid CAPA, ').capitalize()}, {one.beamformer}"
-        return "FCAPA, shape held" if one.scheme == "fcapa" and self._held else one.label
+        set_headers(self.table, _headers(scenario))
+        rows: list[tuple[str, ...]] = []
+        tips = []
+        for name in compared_schemes(scenario):
+            known = costly.rows_so_far.get(name)
+            if known and costly.subject:
+                rows.append((_title(name, scenario), *_figures(known, costly.subject)))
+                tips.append(f"{known.label}; {known.beamformer} beamformer. {known.note}")
+            else:
+                rows.append((_title(name, scenario), *["" if costly.rows else "…"] * 3))
+                tips.append("")
+        self.table.show_rows(rows, tips)
+        if isinstance(costly.rows, tuple):
+            self.footnote.setText("\n".join(_footnotes(costly.rows, scenario)))
+        else:
+            self.footnote.setText(costly.rows or costly.awaited)
 
     def showEvent(self, event: QShowEvent) -> None:
         self.workspace.costly.want_rows(True)
@@ -96,3 +70,51 @@ class Compare(Panel):
     def hideEvent(self, event: QHideEvent) -> None:
         self.workspace.costly.want_rows(False)
         self.workspace.choose(elements="")
+
+
+def _headers(scenario: Scenario) -> dict[str, str]:
+    goal = goal_of(scenario)
+    return {
+        "Aperture": "The aperture, with its beamformer where that is not the scenario's.",
+        goal.title: FIGURES["power" if goal.lower_is_better else goal.column][1],
+        "FCAPA's gain": f"In {goal.difference_unit}; positive where FCAPA does better than this row.",
+        "Stretch": "Area ÷ footprint.",
+    }
+
+
+def _title(name: str, scenario: Scenario) -> str:
+    scheme = SCHEMES[name]
+    if scheme.beamformer:
+        return f"* {scheme.label.removeprefix('Rigid CAPA, ').capitalize()}, {scheme.beamformer}"
+    return HELD_LABEL if name == "fcapa" and is_held(scenario) else scheme.label
+
+
+def _figures(one: Baseline, result: Result) -> tuple[str, str, str]:
+    """The score as the headline writes it, FCAPA's gain as the command line does, and the stretch."""
+    goal = goal_of(result.scenario)
+    if math.isnan(one.arpu):
+        return "n/a", "n/a", "n/a"
+    score, gain = figure_text(goal.score(one)), gain_text(result, goal.score(result), goal.score(one))
+    if goal.lower_is_better:
+        score, gain = (
+            watts_text(watts_of(one.total_power_a2), with_dbm=False),
+            f"{gain} {goal.difference_unit}",
+        )
+    return score, "" if one.scheme == "fcapa" else gain, figure_text(one.stretch)
+
+
+def _footnotes(rows: tuple[Baseline, ...], scenario: Scenario) -> list[str]:
+    goal, notes = goal_of(scenario), []
+    if goal.lower_is_better:
+        notes.append(f"Each has the least {power_kind(scenario)} power that meets the same target rates.")
+    if model_of(scenario).in_watts:
+        same = "loss" if goal.lower_is_better else "watts and loss"
+        notes.append(f"All have the same {same}. The MIMO arrays are coupled short dipoles.")
+    elif any(
+        one.scheme == "flexible_mimo" and goal.gain(goal.score(one), goal.score(rows[0])) > 0 for one in rows
+    ):
+        notes.append(_WHY_MIMO_LEADS)
+    notes.append("* Rigid, and with another beamformer, so that the gain is not the aperture's alone.")
+    if any(math.isnan(one.arpu) for one in rows):
+        notes.append("Hover over n/a for the reason.")
+    return notes

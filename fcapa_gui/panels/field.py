@@ -16,9 +16,9 @@ from ..views.field_plane import COARSE, FINE, PLANES, field_maps, plane_through
 from ..views.plots.heat_map import HeatMap
 from ..widgets.basics import Choice, column, label, row
 from ..widgets.numbers import Slider
-from .maps import FOLLOW_GRACE_S, MapPanel
+from .maps import MapPanel
 
-_STREAMS = {"own": "Its stream", "all": "All streams"}
+_STREAMS = {"own": "The user's stream", "all": "All streams"}
 _PLANE_TIP = "The plane through the selected user. Scroll to zoom, drag to pan, double-click to reset."
 _ON_THE_PLANE_M = 1e-3
 _OFFSET_STEPS = 100
@@ -39,7 +39,7 @@ class Field(MapPanel):
         self.offset.sliderReleased.connect(self._changed)
         self.offset_text = label()
         self.offset_text.setFixedWidth(self.fontMetrics().horizontalAdvance("+88.88 m"))
-        choices = row(self.plane, self.other, self.streams)
+        choices = row(label("Plane"), self.plane, self.other, None, label("Power of"), self.streams)
         moving = row(label("Offset"), self.offset, self.offset_text, stretch=self.offset)
         self.setLayout(column(choices, moving, self.plot, self.readout, stretch=self.plot, margin=4))
 
@@ -79,7 +79,7 @@ class Field(MapPanel):
             ):
                 task.post(self._show, field, user, whole)
 
-        self.worker.submit(job, self.fail, FOLLOW_GRACE_S if moving else 0.0)
+        self.compute(job)
 
     def fail(self, message: str) -> None:
         super().fail(message)

@@ -1,101 +1,117 @@
-"""The figures above the 3D view. They turn grey whenever they are not the present scenario's."""
+"""The objective's figure and its gain, with a few lines about them. Its height never changes.
+
+Everything turns grey whenever it is not the present scenario's.
+"""
+
+import math
+from collections.abc import Callable
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QGridLayout, QLabel
+from PySide6.QtWidgets import QGridLayout, QWidget
 
-from fcapa_model import Scenario
+from fcapa_model import Result
 from fcapa_model.analysis.goals import goal_of, power_kind
-from fcapa_model.solvers.parts import model_of
+from fcapa_model.physics.watts import watts_of
 
-from ..state.figure_texts import FIGURES, figure_texts
+from ..state.figure_texts import FIGURES, dbm_text, figure_text, gain_text, watts_text
 from ..state.workspace import Workspace
 from ..views.panel import Panel
-from ..widgets.basics import label, note, set_colour, tooltip
-from .morphing import Morphing
+from ..widgets.basics import column, label, note, row, set_colour, tooltip
+from ..widgets.elided_label import ElidedLabel
+from .caution_lines import CautionLines
 
-_LARGE = ("arpu", "gain", "stretch")
-_IN_PLACE_OF = {
-    "efficiency": "radiated",
-    "current": "equal",
-    "min_rate": "arpu",
-    "power": "arpu",
-    "saved": "gain",
-}
-"""The figures of another model or objective take the places of the paper's."""
-_OF_OBJECTIVE = {"sum_rate": [], "max_min": ["min_rate"], "min_power": ["power", "saved"]}
+_GAIN_TIP = "Against a flat, rigid sheet with the same footprint, power and solver."
+_SPLIT_TIP = (
+    "The first part is the gain of the frozen shape: the one surface that is best on average for users "
+    "anywhere in the region of the random users. Only the second needs a sheet that moves."
+)
+_HELD_TIP = "What the held shape, with its currents still adapting, gains over a morphing sheet."
+_NO_FROZEN_SHAPE = "This scene has no frozen shape to split the gain by; Compare says why."
+
+
+class Figure(QWidget):
+    """A large number with its unit, above what it is."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.value, self.unit = label(scale=2.1, bold=True), note(wrap=False)
+        self.caption = label()
+        self.unit.setAlignment(Qt.AlignmentFlag.AlignBottom)
+        self.unit.setContentsMargins(0, 0, 0, 4)
+        layout = column(row(self.value, self.unit, None), self.caption)
+        layout.setSpacing(0)
+        self.setLayout(layout)
+
+    def show_figure(self, value: str, unit: str, caption: str, tip: str, colour: str) -> None:
+        self.value.setText(value)
+        # A fixed size spares the window a new layout for every number. Only a rare long one widens it.
+        metrics = self.value.fontMetrics()
+        self.value.setFixedSize(metrics.horizontalAdvance(value) + 2, metrics.height())
+        self.unit.setText(unit)
+        self.caption.setText(caption)
+        self.setToolTip(tooltip(tip))
+        set_colour(self.value, colour)
 
 
 class Headline(Panel):
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, show_summary: Callable[[], None]) -> None:
         super().__init__(workspace)
         self.setAutoFillBackground(True)
         self.setBackgroundRole(QPalette.ColorRole.Base)
+        self.score, self.gain, self.split = Figure(), Figure(), ElidedLabel()
+        self.cautions = CautionLines(workspace, show_summary)
+        remarks = column(self.split, self.cautions)
+        remarks.setSpacing(0)
         grid = QGridLayout(self)
-        grid.setContentsMargins(12, 4, 12, 4)
-        grid.setVerticalSpacing(0)
-        self.values: dict[str, QLabel] = {}
-        self._captions: dict[str, QLabel] = {}
-        places = [key for key in FIGURES if key not in _IN_PLACE_OF]
-        for key, (title, tip) in FIGURES.items():
-            place = places.index(_IN_PLACE_OF.get(key, key))
-            large, caption = place < len(_LARGE), note(title, wrap=False)
-            value = self.values[key] = label("…", tip=tip, scale=2.1 if large else 1.0, bold=True)
-            caption.setToolTip(tooltip(tip))
-            self._captions[key] = caption
-            _fit(value, key)
-            if large:
-                grid.addWidget(value, 0, place, 2, 1)
-                grid.addWidget(caption, 2, place)
-                grid.setColumnStretch(place, 1)
-            else:
-                side, line = divmod(place - len(_LARGE), 3)
-                grid.addWidget(caption, line, 3 + 2 * side, Qt.AlignmentFlag.AlignRight)
-                grid.addWidget(value, line, 4 + 2 * side)
-                grid.setColumnStretch(3 + 2 * side, 1)
-        self.morphing = Morphing(workspace)
-        grid.addWidget(self.morphing, 3, 0, 1, -1)
+        grid.setContentsMargins(12, 3, 8, 3)
+        grid.setHorizontalSpacing(24)
+        grid.addWidget(self.score, 0, 0)
+        grid.addWidget(self.gain, 0, 1)
+        grid.addLayout(remarks, 0, 2)
+        grid.setColumnStretch(2, 1)
+        self.score.show_figure("", "", "", "", workspace.choices.theme.text)
+        self.setFixedHeight(self.sizeHint().height())
 
     def draw(self) -> None:
-        playback = self.workspace.playback
-        theme = self.workspace.choices.theme
-        radiated = self.workspace.costly.radiated
-        budget = self.workspace.costly.budget
-        self._choose_figures((playback.shown or self.workspace.document).scenario)
-        if playback.shown is None:
+        playback, theme = self.workspace.playback, self.workspace.choices.theme
+        shown = playback.shown
+        if shown is None:
             return
-        goal = goal_of(playback.shown.scenario)
-        gain = goal.gain(goal.score(playback.shown), playback.run.flat_score)
-        colours = {"arpu": theme.accent, "gain": theme.warning if gain < -0.005 else theme.good}
-        if not playback.shown.served.all():
-            colours["served"] = theme.warning
-        if playback.shown.quadrature_error > 0.01:
-            colours["error"] = theme.warning
-        if budget and budget.superdirective:
-            colours["current"] = theme.warning
-        for key, text in figure_texts(playback.shown, playback.run.flat_score, radiated, budget).items():
-            self.values[key].setText(text)
-            _fit(self.values[key], key)
-            colour = colours.get(key, theme.text)
-            if _IN_PLACE_OF.get(key) in _LARGE:
-                colour = colours[_IN_PLACE_OF[key]]
-            set_colour(self.values[key], colour if playback.is_current else theme.muted)
-        for key in ("radiated", "equal"):
-            self.values[key].setToolTip(tooltip(radiated if isinstance(radiated, str) else FIGURES[key][1]))
+        goal, is_current = goal_of(shown.scenario), playback.is_current
+        score, flat = goal.score(shown), playback.run.flat_score
+        self.score.show_figure(*_objective_figure(shown), theme.accent if is_current else theme.muted)
+        colour = theme.warning if goal.gain(score, flat) < -0.005 else theme.good
+        caption = "Saved over a flat sheet" if goal.lower_is_better else "Gain over a flat sheet"
+        self.gain.show_figure(
+            gain_text(shown, score, flat), goal.difference_unit, caption, _GAIN_TIP,
+            colour if is_current else theme.muted,
+        )  # fmt: skip
+        self.split.show_text(self._split_text(shown), _HELD_TIP if playback.run.is_held else _SPLIT_TIP)
+        set_colour(self.split, theme.text if is_current else theme.muted)
 
-    def _choose_figures(self, scenario: Scenario) -> None:
-        added = _OF_OBJECTIVE[scenario.solver.objective]
-        if model_of(scenario).in_watts:
-            added = [*added, "efficiency", "current"]
-        self._captions["power"].setText(f"Least {power_kind(scenario)} power")
-        replaced = [_IN_PLACE_OF[key] for key in added]
-        for key in FIGURES:
-            shown = key in added if key in _IN_PLACE_OF else key not in replaced
-            self._captions[key].setVisible(shown)
-            self.values[key].setVisible(shown)
+    def _split_text(self, shown: Result) -> str:
+        """Nothing until all of it is known, and nothing for an iteration on the way."""
+        playback, goal = self.workspace.playback, goal_of(shown.scenario)
+        run, score = playback.run, goal.score(shown)
+        if run.is_held and run.morphing:
+            lost = gain_text(shown, score, goal.score(run.morphing))
+            return f"The shape is held: {lost} {goal.difference_unit} against morphing."
+        if run.is_held:
+            return "The shape is held."
+        if run.frozen_score is None or math.isnan(run.flat_score) or not playback.is_at_end:
+            return ""
+        if math.isnan(run.frozen_score):
+            return _NO_FROZEN_SHAPE
+        having = gain_text(shown, run.frozen_score, run.flat_score)
+        changing = gain_text(shown, score, run.frozen_score)
+        return f"Of the gain, {having} is from having a shape and {changing} from changing it."
 
 
-def _fit(value: QLabel, key: str) -> None:
-    """A fixed size spares the window a new layout for every number. Only a rare long one widens it."""
-    metrics, usual = value.fontMetrics(), "+88.88" if _IN_PLACE_OF.get(key, key) in _LARGE else "88 of 888"
-    value.setFixedSize(max(map(metrics.horizontalAdvance, (usual, value.text() + " "))), metrics.height())
+def _objective_figure(result: Result) -> tuple[str, str, str, str]:
+    """Its value, unit, name and meaning."""
+    goal = goal_of(result.scenario)
+    if not goal.lower_is_better:
+        return figure_text(goal.score(result)), goal.unit, *FIGURES[goal.column]
+    watts, name = watts_of(result.total_power_a2), f"Least {power_kind(result.scenario)} power"
+    return watts_text(watts, with_dbm=False), dbm_text(watts), name, FIGURES["power"][1]

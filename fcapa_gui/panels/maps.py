@@ -1,18 +1,20 @@
 """What the panels with a heat map share: a worker, its zoom, and a readout that says when it is stale."""
 
 import math
+from collections.abc import Callable
 
 from PySide6.QtGui import QHideEvent
 
 from fcapa_model import Result
 
 from ..state.playback import State
+from ..state.worker import Task
 from ..state.workspace import Workspace
 from ..views.panel import Panel
 from ..views.plots.heat_map import HeatMap
 from ..widgets.basics import note
 
-FOLLOW_GRACE_S = 0.5
+_FOLLOW_GRACE_S = 0.5
 
 
 class MapPanel(Panel):
@@ -39,6 +41,15 @@ class MapPanel(Panel):
         """Before a new map is asked for."""
         self.plot.restyle(self.workspace.choices.theme)
         self.caption("Updating…")
+
+    def compute(self, job: Callable[[Task], None]) -> None:
+        self.worker.submit(
+            job,
+            self.fail,
+            _FOLLOW_GRACE_S if self.is_moving() else 0.0,
+            doing=f"Computing the {self.plot.name.lower()}",
+            on_stop=lambda: self.caption("Stopped before it had finished"),
+        )
 
     def is_moving(self) -> bool:
         """Whether another map will be wanted at once, so that a coarse one must do."""

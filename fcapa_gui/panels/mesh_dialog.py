@@ -11,7 +11,7 @@ from fcapa_model.files.meshes import RESOLUTION_RANGE, THICKNESS_RANGE_M
 from ..widgets.basics import Choice, note, row
 from ..widgets.numbers import NumberBox
 
-_FORMATS = {".stl": "STL", ".obj": "OBJ", ".ply": "PLY", ".vtp": "VTP, with each user's current"}
+MESH_FORMATS = {".stl": "STL", ".obj": "OBJ", ".ply": "PLY", ".vtp": "VTP, with each user's current"}
 _UNITS = {"mm": "Millimetres", "cm": "Centimetres", "m": "Metres", "in": "Inches"}
 
 
@@ -22,7 +22,7 @@ class MeshDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Export mesh")
         self._footprint_m = (0.0, 0.0)
-        self.format = Choice(_FORMATS, "The file's format.", self._update)
+        self.format = Choice(MESH_FORMATS, "The file's format.", self._update)
         self.unit = Choice(_UNITS, "The unit of the coordinates.", self._update)
         self.automatic = QCheckBox("Fine enough for the rate")
         self.automatic.setChecked(True)

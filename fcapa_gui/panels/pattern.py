@@ -20,8 +20,8 @@ from ..state.worker import Task
 from ..state.workspace import Workspace
 from ..views.plots.cut_plot import CutPlot, signed
 from ..views.plots.heat_map import HeatMap
-from ..widgets.basics import Choice, column, row, tooltip
-from .maps import FOLLOW_GRACE_S, MapPanel
+from ..widgets.basics import Choice, column, label, row, tooltip
+from .maps import MapPanel
 
 _VIEWS = {
     "sphere": "Whole sphere",
@@ -71,7 +71,7 @@ class PatternPanel(MapPanel):
         self.readout.setToolTip(tooltip(_FIGURES_TIP))
         self._patterns: Kept[tuple[Result, int], Pattern] = Kept(1)
         self._lobes: Kept[tuple[Result, int], Lobes] = Kept(1)
-        layout = column(row(self.view, None, self.lobes), *self._plots, self.readout, margin=4)
+        layout = column(row(label("Show"), self.view, None, self.lobes), *self._plots, self.readout, margin=4)
         for one in self._plots:
             layout.setStretchFactor(one, 1)
         self.setLayout(layout)
@@ -112,7 +112,7 @@ class PatternPanel(MapPanel):
             cut = _cut(pattern, view) if pattern and view in self.cuts else None
             task.post(self._show, _Drawing(result, user, view, pattern, legend, samples, cut), lobes)
 
-        self.worker.submit(job, self.fail, FOLLOW_GRACE_S if self.is_moving() else 0.0)
+        self.compute(job)
 
     def fail(self, message: str) -> None:
         super().fail(message)

@@ -15,7 +15,7 @@ from ..widgets.basics import Choice, column, holder, label, note, row, tooltip
 from ..widgets.numbers import NumberBox
 from ..widgets.preview import Preview
 
-_FORMATS = {".png": "PNG", ".pdf": "PDF", ".svg": "SVG"}
+PICTURE_FORMATS = {".png": "PNG", ".pdf": "PDF", ".svg": "SVG"}
 _SIZES = {"column": "One column", "page": "Two columns", "pixels": "Pixels"}
 _COLUMNS_MM = {"column": (88.9, 67), "page": (181.9, 100)}
 """The widths of IEEE's journals, each with a usual height."""
@@ -38,7 +38,7 @@ class PictureDialog(QDialog):
         self.preview, self.summary = Preview(), note()
         self.view = Choice({}, "What the picture shows.", self._change_subject)
         self.format = Choice(
-            {".gif": "GIF"} if animated else _FORMATS, "PDF and SVG keep text as text.", self._update
+            {".gif": "GIF"} if animated else PICTURE_FORMATS, "PDF and SVG keep text as text.", self._update
         )
         self.sizing = Choice(
             {"pixels": _SIZES["pixels"]} if animated else _SIZES,
@@ -50,7 +50,8 @@ class PictureDialog(QDialog):
             self._whole(" px", (SIDE_RANGE_PX[0], most), side)
             for side in (_ANIMATION_PX if animated else _PICTURE_PX)
         )
-        self.height_mm = self._whole(" mm", _HEIGHT_RANGE_MM, _COLUMNS_MM["column"][1])
+        self._suggested_mm = _COLUMNS_MM["column"][1]
+        self.height_mm = self._whole(" mm", _HEIGHT_RANGE_MM, self._suggested_mm)
         self.font_size = self._whole(" pt", (5, 24), 8)
         self.background = Choice(_BACKGROUNDS, "Text and lines are dark, whatever the theme.", self._update)
         self.titled, self.as_on_screen = QCheckBox("Title"), QCheckBox("As on screen")
@@ -141,12 +142,21 @@ class PictureDialog(QDialog):
     def _change_subject(self, *_: object) -> None:
         """A colour range is in one subject's units, so the next does not inherit it."""
         self.as_on_screen.setChecked(True)
+        if self.height_mm.value() == self._suggested_mm:
+            self._suggest_height()
         self._update()
 
-    def _change_sizing(self, sizing: str) -> None:
-        if sizing in _COLUMNS_MM:
-            self.height_mm.setValue(_COLUMNS_MM[sizing][1])
+    def _change_sizing(self, _: object) -> None:
+        self._suggest_height()
         self._update()
+
+    def _suggest_height(self) -> None:
+        """In one column, two views go one above the other."""
+        sizing = self.sizing.currentData()
+        if sizing in _COLUMNS_MM:
+            rows = self.subject.view_count if sizing == "column" else 1
+            self._suggested_mm = rows * _COLUMNS_MM[sizing][1]
+            self.height_mm.setValue(self._suggested_mm)
 
     def _update(self, *_: object) -> None:
         in_pixels, on_screen = self.sizing.currentData() == "pixels", self.subject.colour_range
@@ -177,7 +187,7 @@ class PictureDialog(QDialog):
         suffix, (width, height) = self.format.currentData(), page.pixels
         printed = f"{page.width_in * MM_PER_INCH:.0f} × {page.height_in * MM_PER_INCH:.0f} mm"
         if suffix == ".gif":
-            return "The solver's iterations, from this camera. The preview shows one."
+            return "The solver's way from the base shape, from this camera. The preview shows one frame."
         if suffix == ".png":
             return f"{width} × {height} pixels, which print as {printed} at {page.dpi:.0f} dpi."
         return f"{printed}, with text that can be searched and edited."

@@ -54,7 +54,7 @@ class Pinned(Panel):
                 "Pin a result, then change the scenario. The plots mark the pinned one too."
             )
             return
-        before, now = figure_texts(old, math.nan, None), figure_texts(new, math.nan, None) if new else {}
+        before, now = figure_texts(old), figure_texts(new) if new else {}
         rows, tips = [], []
         for key, field in _NUMBERS.items():
             change = (
@@ -78,7 +78,7 @@ class Pinned(Panel):
         changed = differences(old.scenario, self.workspace.document.scenario)
         lines = ["Changed: " + "; ".join(changed) if changed else "The scenario is the pinned one."]
         if not self.workspace.choices.pinned_is_solved:
-            lines.append("The pinned shape was held or unfinished. Going back freezes it.")
+            lines.append("The pinned shape is an early iteration. Going back holds it.")
         self.differences.setText("\n".join(lines))
 
 

@@ -63,7 +63,7 @@ class Power(Panel):
             change = difference_text(arpu - asked[0].arpu, arpu)
             task.post(self.with_error.setText, f"ARPU {figure_text(arpu)} ({change})")
 
-        self._worker.submit(job, self._fail)
+        self._worker.submit(job, self._fail, doing="Trying errors of the shape")
 
     def _fail(self, message: str) -> None:
         self.with_error.setText("ARPU n/a")
@@ -73,7 +73,7 @@ class Power(Panel):
 def _rows(result: Result, radiated: RadiatedPower, budget: PowerBudget | None) -> list[tuple[str, str, str]]:
     """Each figure's name, text and meaning."""
     nominal = watts_of(nominal_power_a2(result))
-    texts = figure_texts(result, math.nan, radiated, budget)
+    texts = figure_texts(result, radiated, budget)
     leaving = (
         "Radiated power",
         watts_text(nominal * radiated.ratio),

@@ -33,7 +33,7 @@ class Section(Panel):
         self.position.setValue(_POSITIONS // 2)
         self.position.valueChanged.connect(lambda: workspace.mark_dirty())
         self.position_text.setFixedWidth(self.fontMetrics().horizontalAdvance("z = -8888 mm"))
-        controls = row(self.along, self.position, self.position_text, stretch=self.position)
+        controls = row(label("Cut"), self.along, self.position, self.position_text, stretch=self.position)
         self.setLayout(column(controls, self.plot, self.key, stretch=self.plot, margin=4))
 
     def inputs(self) -> object:

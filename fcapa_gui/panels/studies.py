@@ -1,5 +1,6 @@
 """The Studies tab."""
 
+import contextlib
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -9,7 +10,7 @@ from PySide6.QtWidgets import QProgressBar
 
 from fcapa_model import InputError, Scenario, __version__
 from fcapa_model.studies import Outcome, Point, Study, paired_differences, run_study, summarize
-from fcapa_model.studies.kept_runs import KeptRun, folder_for
+from fcapa_model.studies.kept_runs import KeptRun, folder_for, kept_runs
 from fcapa_model.studies.outputs import export_run
 from fcapa_model.studies.own_schemes import OwnScheme
 from fcapa_model.studies.scheme_files import load_scheme
@@ -33,11 +34,15 @@ _FIGURES = {"score": "Show the objective", "stretch": "Show stretch"}
 
 class Studies(Panel):
     def __init__(
-        self, workspace: Workspace, cache: Path | None, show_scene: Callable[[str | None], None]
+        self,
+        workspace: Workspace,
+        cache: Path | None,
+        show_scene: Callable[[], None],
+        show_analysis: Callable[[str], None],
     ) -> None:
-        """Runs are kept in `cache`, so that the same settings resume. `show_scene` may open an analysis."""
+        """Runs are kept in `cache`, so that the same settings resume."""
         super().__init__(workspace)
-        self._cache, self._show_scene = cache, show_scene
+        self._cache, self._show_scene, self._show_analysis = cache, show_scene, show_analysis
         self._worker, self._saver = workspace.new_worker(), workspace.new_worker()
         self.study: Study | None = None
         self.outcomes: list[Outcome] = []
@@ -59,11 +64,12 @@ class Studies(Panel):
         )
         self.figure = Choice(_FIGURES, "The figure to plot.", lambda _: self.redraw())
         self.progress = QProgressBar(format="", value=0)
+        self.form.changed.connect(self._say_if_it_resumes)
         self.plot.picked.connect(self._open_drop)
         self.kept = KeptRunsButton(cache, self._open_run)
         self.versus = Choice(
             _MEANS,
-            "Subtract one scheme from each, drop by drop. That has a much tighter interval.",
+            "Subtract one scheme from each, placement by placement. That has a much tighter interval.",
             lambda _: self.redraw(),
         )
         self.versus.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToContents)
@@ -74,8 +80,8 @@ class Studies(Panel):
             stretch=self.progress,
         )  # fmt: skip
         hint = note(
-            "Click the legend to switch a curve. Click a point to open its most typical drop in the scene; "
-            "Undo brings your own scene back."
+            "Click the legend to switch a curve. Click a point to open its most typical placement in "
+            "the scene; Undo brings your own scene back."
         )
         self.setLayout(
             column(self.form, commands, self.changed, self.plot, hint, stretch=self.plot, margin=4)
@@ -93,6 +99,8 @@ class Studies(Panel):
         self.start.setEnabled(not self.running)
         self.cancel.setEnabled(self.running)
         self.export.setEnabled(bool(self.outcomes))
+        if not self.running:
+            self._say_if_it_resumes()
         if self.study is None:
             self.plot.set_heading("Choose a study and run it")
             return
@@ -106,6 +114,26 @@ class Studies(Panel):
             self._draw_plot(self.study)
         else:
             self._drawn = ()
+
+    def _say_if_it_resumes(self) -> None:
+        """Whether own schemes resume is known only once their files are loaded, and is said then."""
+        kept = None
+        if not self.form.own_files():
+            with contextlib.suppress(InputError):
+                kept = self._kept_run_of(self.form.study(self.workspace.document.scenario))
+        if kept is None:
+            self.start.setText("Run study")
+        else:
+            self.start.setText("Show kept run" if kept.is_complete else "Resume study")
+
+    def _kept_run_of(self, study: Study) -> KeptRun | None:
+        for run in kept_runs(self._cache) if self._cache else []:
+            is_same = (
+                run.study.model_dump() == study.model_dump() and run.study.fingerprints == study.fingerprints
+            )
+            if is_same and run.origin["version"] == __version__:
+                return run
+        return None
 
     def _draw_plot(self, study: Study) -> None:
         versus = self.versus.currentData() or None
@@ -136,7 +164,7 @@ class Studies(Panel):
             self.workspace.problem.emit(str(error))
             return
         if not outcomes:
-            self.workspace.problem.emit("That run was stopped before its first drop had finished.")
+            self.workspace.problem.emit("That run was stopped before its first placement had finished.")
             return
         self.form.show_study(run.study)
         self._show_run(run.study, outcomes, StudySource(), run.origin)
@@ -162,7 +190,7 @@ class Studies(Panel):
         self.running, self._pace = True, None
         self.workspace.problem.emit("")
         self.workspace.notice.emit(f"Loading {', '.join(source.function for source in sources)}…")
-        self._worker.submit(load, self._refuse)
+        self._worker.submit(load, self._refuse, doing="Loading your schemes")
         self.draw()
 
     def _refuse(self, reason: str) -> None:
@@ -179,6 +207,8 @@ class Studies(Panel):
             self._refuse(str(error))
             return
         self._show_run(study, [], self.form.source(), None)
+        if self._kept_run_of(study):
+            self.workspace.notice.emit("These settings have a kept run, so only what it lacks is computed")
         self.running, self._pace = True, None
         cache, scheduler = self._cache, self.form.scheduler.text().strip() or None
 
@@ -233,7 +263,7 @@ class Studies(Panel):
             task.post(self.workspace.notice.emit, f"Exported the {study.name} study to {folder}")
 
         self.workspace.problem.emit("")
-        self._saver.submit(job, self.workspace.problem.emit, must_finish=True)
+        self._saver.submit(job, self.workspace.problem.emit, must_finish=True, doing="Exporting the study")
 
     def _open_drop(self, point: Point) -> None:
         drops = [
@@ -244,7 +274,7 @@ class Studies(Panel):
         mean = sum(outcome.score for outcome in drops) / len(drops)
         typical = min(drops, key=lambda outcome: (abs(outcome.score - mean), outcome.drop))
         figure = f"{self.study.goal.title} {typical.score:.2f} {self.study.goal.unit}"
-        news = f"Drop {typical.drop} of {self.study.label(point.scheme)}: {figure}"
+        news = f"Placement {typical.drop} of {self.study.label(point.scheme)}: {figure}"
         if self._origin and self._origin["version"] != __version__:
             news += f" in release {self._origin['version']}"
         if point.scheme in self.study.fingerprints:
@@ -253,8 +283,11 @@ class Studies(Panel):
         scenario = self.study.scenario_of(point.value, typical.drop, point.scheme)
         scheme = self.study.scheme(point.scheme)
         own = scheme.plain(scenario) if scheme.plain else None
-        self.workspace.document.edit("Open a drop", **dict(own or scenario))
-        self._show_scene(None if own else "Compare")
+        self.workspace.document.edit("Open a placement", **dict(own or scenario))
+        if own:
+            self._show_scene()
+        else:
+            self._show_analysis("Compare")
         self.workspace.choose(elements=point.scheme if scheme.has_elements else "")
         self.workspace.notice.emit(news)
 

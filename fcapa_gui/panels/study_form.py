@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QMenu, QPushButton, QSpinBox, QWidget
 
 from fcapa_model import InputError, Scenario
@@ -11,16 +12,19 @@ from fcapa_model.studies.own_schemes import OwnScheme, require_free_name
 from fcapa_model.studies.scheme_files import SchemeFile, functions_in
 from fcapa_model.studies.settings import MAX_DROPS, parse_values
 
+from ..state.setting_names import OPTIONS
 from ..state.study_source import StudySource
 from ..widgets import prompts
 from ..widgets.basics import Choice, button, label, row, tooltip
 
 STUDY_TITLES = {name: name.capitalize().replace("_", " ") for name in STUDIES}
 _STARTS = {"scene": "This scene's settings", "paper": "The paper's defaults"}
-_SOLVERS = {"": "Scenario's solver", "joint": "Joint solver", "paper": "Paper solver"}
+_SOLVERS = {"": "The scenario's solver"} | OPTIONS["method"]
 
 
 class StudyForm(QWidget):
+    changed = Signal()
+
     def __init__(self, on_problem: Callable[[str], None]) -> None:
         super().__init__()
         self._on_problem = on_problem
@@ -44,11 +48,13 @@ class StudyForm(QWidget):
             self._ask_for_own,
         )
         self.start = Choice(
-            _STARTS, "The scenario to start from; its users get new positions in each drop.", _nothing
+            _STARTS, "The scenario to start from; its users are placed at random, many times.", self._tell
         )
-        self.solver = Choice(_SOLVERS, "The solver for every scheme that does not name its own.", _nothing)
+        self.solver = Choice(_SOLVERS, "The solver for every scheme that does not name its own.", self._tell)
         self.drops = QSpinBox(minimum=1, maximum=MAX_DROPS, value=Study.model_fields["drops"].default)
-        self.drops.setToolTip(tooltip("How many random placements of the users each point averages."))
+        self.drops.setToolTip(
+            tooltip("How many random placements of the users each point averages. Tables call them drops.")
+        )
         self.seed = QSpinBox(minimum=0, maximum=2**31 - 1)
         self.seed.setMaximumWidth(90)
         self.seed.setToolTip(tooltip("The same seed gives the same placements."))
@@ -66,9 +72,11 @@ class StudyForm(QWidget):
             1,
         )
         grid.addWidget(label("From"), 1, 0)
-        counts = label(" Drops"), self.drops, label(" Seed"), self.seed, label(" Run on"), self.scheduler
+        counts = label(" Placements"), self.drops, label(" Seed"), self.seed, label(" Run on"), self.scheduler
         grid.addLayout(row(self.start, self.solver, *counts, stretch=self.scheduler), 1, 1)
         self._load_defaults(self.name.currentData())
+        for signal in (self.values.textChanged, self.drops.valueChanged, self.seed.valueChanged):
+            signal.connect(self._tell)
 
     def own_files(self) -> list[SchemeFile]:
         """Of the own schemes that are ticked."""
@@ -166,10 +174,10 @@ class StudyForm(QWidget):
         return [action.data() for action in self.scheme_menu.actions() if action.isChecked()]
 
     def _count_schemes(self) -> None:
+        self._tell()
         self.schemes.setText(f"Schemes ({len(self._ticked())})")
         if STUDIES[self.name.currentData()].takes_own_schemes:
             self._own_ticked = self._own_files.keys() & self._ticked()
 
-
-def _nothing(_: object) -> None:
-    """The form is read when a study starts."""
+    def _tell(self, *_: object) -> None:
+        self.changed.emit()

@@ -22,12 +22,12 @@ _COLUMNS = (
     ("Rate", "The rate in bit/s/Hz."),
     ("x (m)", "Sideways, in metres."),
     ("y (m)", "Distance along boresight, in metres."),
-    ("z (m)", "Height relative to the aperture's centre, in metres."),
+    ("z (m)", "Up from the aperture's centre, in metres."),
     ("Weight", "Weight in the sum rate; only the ratios matter."),
     ("SINR (dB)", "The signal over interference and noise, in dB."),
     ("Polarization", "The antenna's direction: x, y, z or three numbers."),
     ("Noise", "The user's own noise power in V²/m², W or dBm; empty for the scenario's."),
-    ("Target", "The user's own target rate in bit/s/Hz, for the least power; empty for the scenario's."),
+    ("Target rate", "The user's own target rate in bit/s/Hz, for the least power; empty for the scenario's."),
 )
 _KEYS = {WEIGHT: "weight", NOISE: "noise_v2_m2", TARGET: "target_rate"}
 _Index = QModelIndex | QPersistentModelIndex

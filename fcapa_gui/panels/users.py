@@ -1,10 +1,20 @@
 """The table of users, and the commands that add, remove and reshuffle them."""
 
 import secrets
+from typing import Any
 
-from PySide6.QtCore import QEvent, QItemSelectionModel, QModelIndex, QObject, QSize, Qt
-from PySide6.QtGui import QAction, QColor, QKeySequence, QPalette
-from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
+from PySide6.QtCore import (
+    QEvent,
+    QItemSelectionModel,
+    QModelIndex,
+    QObject,
+    QPersistentModelIndex,
+    QSize,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QAction, QColor, QIcon, QKeySequence, QPalette
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QStyledItemDelegate, QTableView
 
 from fcapa_model import random_users
 from fcapa_model.drops import reshuffled
@@ -14,28 +24,44 @@ from ..views.panel import Panel
 from ..widgets.basics import action_button, column, label, row, tooltip
 from ..widgets.table_exports import TableExports
 from ..widgets.tables import set_compact_rows
-from .folded.fold import Fold
 from .user_model import NAME, WEIGHT, UserModel
 
 _WIDEST = (
-    "██User 88", "not served", "-88.88", "-88.88", "-88.88", "Weight", "SINR (dB)", "Polarization",
-    "8.88e-88", "Target",
+    "██User 8", "not served", "-88.88", "-88.88", "-88.88", "Weight", "SINR (dB)", "Polarization",
+    "8.88e-88", "Target rate",
 )  # fmt: skip
+
+_FEWEST_ROWS_SHOWN = 8
+"""Of a long table, when open groups take the rest of the room."""
+
+
+class _TrueColours(QStyledItemDelegate):
+    """Qt recolours a selected row, which would turn a user's orange brown and a stale rate black."""
+
+    def initStyleOption(self, option: Any, index: QModelIndex | QPersistentModelIndex) -> None:
+        super().initStyleOption(option, index)
+        option.palette.setBrush(QPalette.ColorRole.HighlightedText, option.palette.text())
+        if index.column() == NAME:
+            option.icon.addPixmap(option.icon.pixmap(option.decorationSize), QIcon.Mode.Selected)
 
 
 class Users(Panel):
+    width_needed = Signal(int)
+    """The rows' numbers and a scroll bar add to it."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.model, self.table = UserModel(workspace), QTableView()
         table, metrics = self.table, self.fontMetrics()
         table.setModel(self.model)
+        table.setItemDelegate(_TrueColours(table))
         set_compact_rows(table)
         table.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         table.setWordWrap(False)
         table.setIconSize(QSize(10, 10))
         table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
         for place, text in enumerate(_WIDEST):
-            table.setColumnWidth(place, metrics.horizontalAdvance(text) + 9)
+            table.setColumnWidth(place, metrics.horizontalAdvance(text) + 8)
         table.selectionModel().currentRowChanged.connect(self._select)
         table.viewport().installEventFilter(self)
         self.exports = TableExports(table, "Users")
@@ -48,19 +74,16 @@ class Users(Panel):
         self.remove.triggered.connect(self._remove)
         self.reshuffle.triggered.connect(self._reshuffle)
         buttons = map(action_button, (self.add, self.remove, self.reshuffle))
-        self.fold = Fold(workspace)
         table.pressed.connect(lambda: workspace.choose(scatterer=None))
-        layout = column(row(label("Users", bold=True), None, *buttons), table, self.fold, stretch=table)
-        layout.setContentsMargins(8, 2, 4, 4)
+        heading = row(label("Users", bold=True), None, *buttons)
+        layout = column(heading, table, stretch=table)
+        layout.setContentsMargins(4, 4, 0, 4)
         self.setLayout(layout)
-
-    def preferred_width(self) -> int:
-        """Enough for the columns up to the weight; the rarer ones scroll into view."""
-        return self._narrowest_name + self._figures_width() + 14
+        self._above_table = heading.sizeHint().height() + layout.spacing() + 8
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize:
-            self._fit_columns()
+            self.fit_columns()
         return False
 
     def inputs(self) -> object:
@@ -76,6 +99,7 @@ class Users(Panel):
     def draw(self) -> None:
         selected = self.workspace.selected
         self.model.update()
+        self._fit_rows()
         # A pale selection, on which the user's colour and rate stay readable.
         theme, palette = self.workspace.choices.theme, QPalette()
         palette.setColor(QPalette.ColorRole.Highlight, QColor(theme.faint))
@@ -93,13 +117,24 @@ class Users(Panel):
     def _figures_width(self) -> int:
         return sum(map(self.table.columnWidth, range(NAME + 1, WEIGHT + 1)))
 
-    def _fit_columns(self) -> None:
-        """The names get the spare width. The rows' numbers and a scroll bar widen the panel if they must."""
+    def fit_columns(self) -> None:
+        """The columns up to the weight stay in view, and the names get the spare width."""
         table, figures = self.table, self._figures_width()
         numbers, scroller = table.verticalHeader(), table.verticalScrollBar()
         around = sum(part.sizeHint().width() for part in (numbers, scroller) if part.isVisibleTo(table))
-        table.setMinimumWidth(self._narrowest_name + figures + around + 2 * table.frameWidth())
+        self.width_needed.emit(self._narrowest_name + figures + around + 2 * table.frameWidth() + 4)
         table.setColumnWidth(NAME, max(table.viewport().width() - figures, self._narrowest_name))
+
+    def _fit_rows(self) -> None:
+        """The table is as tall as its rows, so that the groups follow right below it."""
+        table, count = self.table, self.model.rowCount()
+        around = sum(
+            part.sizeHint().height() for part in (table.horizontalHeader(), table.horizontalScrollBar())
+        )
+        around, line = around + 2 * table.frameWidth() + 2, table.verticalHeader().defaultSectionSize()
+        table.setMinimumHeight(around + min(count, _FEWEST_ROWS_SHOWN) * line)
+        table.setMaximumHeight(around + count * line)
+        self.setMaximumHeight(self._above_table + table.maximumHeight())
 
     def _action(self, text: str, tip: str, keys: str) -> QAction:
         action = QAction("Add user" if text == "Add" else f"{text} users", self)

@@ -15,8 +15,15 @@ from ..state.legend import Legend
 from ..theme import PAPER, colour_table, user_colour
 
 _LAST_FRAME_MS = 1500
-_COLOURS, _BAR_COLOURS, _MOST_USERS = 256, 112, 24
-_ROUNDS, _ERROR_POWER = 16, 6
+_COLOURS, _MOST_USERS = 256, 24
+_BAR_COLOURS, _SHARED_BAR_COLOURS = 104, 32
+"""Of a bar that is alone, and of each of several."""
+_SHADES, _SHADE_COLOURS = (0.9, 1.06), 16
+"""The least and the most light on the sheet, and how many colours of its bar are kept in each."""
+_ROUNDS, _ERROR_POWER = 40, 12
+_UNSEEN, _COARSEST_GRAIN = 2, 22
+"""In any channel: a miss that needs no mixing, and the most by which a colour that is mixed in may miss."""
+_PATTERN = np.array([[0, 2], [3, 1]])
 Colours = NDArray[np.uint8]
 
 
@@ -24,9 +31,17 @@ def meaningful_colours(user_count: int, legends: Sequence[Legend]) -> Colours:
     """(N, 3): those that a reader matches by eye, and that must not shift however few pixels have them."""
     named = [QColor(PAPER.base), QColor(PAPER.text), *map(user_colour, range(min(user_count, _MOST_USERS)))]
     bars = sorted({legend.colours for legend in legends if legend.colours})
-    steps = np.linspace(0, 255, _BAR_COLOURS // max(len(bars), 1)).round().astype(int)
-    exact = np.array([(colour.red(), colour.green(), colour.blue()) for colour in named], np.uint8)
-    return np.concatenate([exact, *(colour_table(bar)[steps, :3] for bar in bars)])
+    count = _BAR_COLOURS if len(bars) < 2 else _SHARED_BAR_COLOURS
+    parts = [np.array([(colour.red(), colour.green(), colour.blue()) for colour in named], np.uint8)]
+    parts += [_along(bar, count, 1.0) for bar in bars]
+    if bars:  # between these two and the bar itself, every shade on the lit sheet can be mixed
+        parts += [_along(legends[0].colours or bars[0], _SHADE_COLOURS, shade) for shade in _SHADES]
+    return np.concatenate(parts)
+
+
+def _along(bar: str, count: int, shade: float) -> Colours:
+    steps = np.linspace(0, 255, count).round().astype(int)
+    return (shade * colour_table(bar)[steps, :3]).clip(0, 255).round().astype(np.uint8)
 
 
 def gif_of(frames: Sequence[Image.Image], frame_ms: int, kept: Colours) -> bytes:
@@ -39,15 +54,34 @@ def gif_of(frames: Sequence[Image.Image], frame_ms: int, kept: Colours) -> bytes
     colours = np.stack([used >> 16, used >> 8 & 255, used & 255], axis=1).astype(np.float32)
     # The root keeps the large areas from taking all the colours from the small ones.
     palette = _palette(colours, counts[used].astype(float) ** 0.25, kept)
-    # Pillow's own search for the nearest colour is coarse enough to turn white grey.
-    nearest = np.zeros(1 << 24, np.uint8)
-    nearest[used] = _nearest(palette, colours)[1]
-    first, *rest = indexed = [Image.fromarray(nearest[_codes(frame)]) for frame in frames]
+    mixtures, indexed = _mixtures(palette, colours), []
+    for frame in frames:
+        turns = _PATTERN[np.arange(frame.height)[:, None] % 2, np.arange(frame.width) % 2]
+        indexed.append(Image.fromarray(mixtures[used.searchsorted(_codes(frame)), turns]))
+    first, *rest = indexed
     for frame in indexed:
         frame.putpalette(palette.tobytes())
     buffer, durations = io.BytesIO(), [frame_ms] * len(rest) + [_LAST_FRAME_MS]
     first.save(buffer, "GIF", save_all=True, append_images=rest, duration=durations, loop=0)
     return buffer.getvalue()
+
+
+def _mixtures(palette: Colours, colours: NDArray[np.float32]) -> Colours:
+    """For N colours, (N, 4) rows of the palette whose mean is nearest to each, from dark to light.
+
+    A shaded colour map has far more than 256 colours, which would show as bands. Each pick makes up for
+    the error of those before it. In a fixed pattern they hide the bands, and do not shimmer between frames.
+    """
+    # Pillow's own search for the nearest colour is coarse enough to turn white grey.
+    misses, nearest = _nearest(palette, colours)
+    picks, owed = [nearest], colours - palette[nearest]
+    for _ in range(_PATTERN.size - 1):
+        pick = _nearest(palette, colours + owed)[1]
+        is_too_far = np.abs(colours - palette[pick]).max(axis=1) > _COARSEST_GRAIN
+        picks.append(np.where(is_too_far | (misses <= _UNSEEN), nearest, pick))
+        owed += colours - palette[picks[-1]]
+    rows = np.column_stack(picks)
+    return np.take_along_axis(rows, palette.sum(axis=1)[rows].argsort(axis=1), axis=1).astype(np.uint8)
 
 
 def _codes(frame: Image.Image) -> NDArray[np.int32]:

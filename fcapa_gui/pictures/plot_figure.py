@@ -90,8 +90,8 @@ def _copy_axes(plot: Plot, axes: Any) -> None:
     for side, axis, (low, high) in (("bottom", axes.xaxis, x), ("left", axes.yaxis, y)):
         source = plot.getAxis(side)
         axis.set_label_text(_plain(source.labelText))
-        if source._tickLevels is not None:
-            marks = [(value, text) for value, text in source._tickLevels[0] if low <= value <= high]
+        if side in plot.marks:
+            marks = [(value, text) for value, text in plot.marks[side] if low <= value <= high]
             axis.set_ticks([value for value, _ in marks], [text for _, text in marks])
         else:
             axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=source.logMode))

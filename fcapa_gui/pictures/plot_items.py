@@ -80,11 +80,12 @@ class Translation:
             self._keep(item, Line2D([], [], linestyle="none", marker=marker, markersize=sizes[0], **look))
 
     def _bars(self, item: Any) -> None:
-        left, bottom, right, top = np.broadcast_arrays(*item._getNormalizedCoords())
+        """Upright bars from zero, given by their middles, heights and width."""
+        middles, heights = item.getData()
         brushes = item.opts["brushes"] if item.opts["brushes"] is not None else [item.opts["brush"]]
         faces, rim = [self._fill(brush) for brush in brushes], self._line(item.opts["pen"])
         self._axes.bar(
-            left, top - bottom, right - left, bottom, align="edge",
+            middles, heights, item.opts["width"],
             color=faces, edgecolor=rim["color"], linewidth=rim["linewidth"], zorder=self._order,
         )  # fmt: skip
         self._keep(item, Patch(facecolor=faces[0]))

@@ -15,6 +15,9 @@ class Subject(Protocol):
     def name(self) -> str: ...
 
     @property
+    def view_count(self) -> int: ...
+
+    @property
     def colour_range(self) -> tuple[float, float] | None:
         """The ends of its colour bar on screen, if it has one."""
 
@@ -28,6 +31,10 @@ class PlotSubject:
     @property
     def name(self) -> str:
         return self.plot.name
+
+    @property
+    def view_count(self) -> int:
+        return 1
 
     @property
     def colour_range(self) -> tuple[float, float] | None:
@@ -49,6 +56,10 @@ class ViewSubject:
     @property
     def name(self) -> str:
         return self.NAMES[self.view]
+
+    @property
+    def view_count(self) -> int:
+        return 1 if self.view else 2
 
     @property
     def legends(self) -> list[Legend]:

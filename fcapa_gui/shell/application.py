@@ -88,7 +88,8 @@ def _deliver(window: MainWindow, orders: Orders) -> None:
 
 def _is_settled(window: MainWindow, deadline: float) -> bool:
     workspace = window.workspace
-    known = workspace.costly.radiated is not None and workspace.playback.run.frozen_score is not None
+    run = workspace.playback.run
+    known = workspace.costly.radiated is not None and (run.morphing or run.frozen_score is not None)
     waited = known or time.monotonic() > deadline
     state = workspace.playback.state
     return state is State.FAILED or (state is State.SOLVED and waited and not workspace.is_dirty)

@@ -1,23 +1,27 @@
 """Everything that leaves the window. Each export is of the iteration on screen, and never of a stale one."""
 
 import contextlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import cast
 
 import numpy as np
+from PIL.Image import Image
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QApplication, QLabel, QProgressDialog, QWidget
 
-from fcapa_model import Result, result_at, save_mesh, save_paths, save_result
+from fcapa_model import Result, save_mesh, save_paths, save_result
 from fcapa_model.files.dipoles import save_dipoles
 from fcapa_model.files.disk import write_bytes, write_csv
-from fcapa_model.files.results import python_script
+from fcapa_model.files.results import RESULT_SUFFIXES, python_script
 
-from ..panels.mesh_dialog import MeshDialog
-from ..panels.picture_dialog import PictureDialog
+from ..panels.mesh_dialog import MESH_FORMATS, MeshDialog
+from ..panels.picture_dialog import PICTURE_FORMATS, PictureDialog
 from ..pictures.animation import gif_of, meaningful_colours
+from ..pictures.morph_frames import Frame, common_limits, morph_frames
+from ..pictures.page import RASTER_SUFFIXES, Page
 from ..pictures.subjects import PlotSubject, Subject, ViewSubject
 from ..pictures.view_picture import view_image
 from ..state.playback import State
@@ -29,8 +33,7 @@ from ..widgets import prompts
 from .file_commands import announce, finish_typing, reporting
 from .pictures import save_picture
 
-_MOST_FRAMES = 40
-_FRAME_MS = 250
+_ANIMATION_MS, _LONGEST_FRAME_MS = 3000, 250
 _BUSY = "An export is still being written; try again when it has finished."
 
 
@@ -68,12 +71,14 @@ class ExportCommands:
     def mesh(self) -> None:
         result = self._result()
         choice = result and self.mesh_dialog.ask(result)
-        if result and choice and (path := self._ask("surface", choice[0], "Meshes")):
+        if result and choice and (path := self._ask("surface", choice[0], "Meshes", MESH_FORMATS)):
             self._in_background(lambda: f"Exported {path}: {save_mesh(result, path, **choice[1])}")
 
     def result(self, suffix: str) -> None:
         result = self._result()
-        if result and (path := self._ask("users" if suffix == ".csv" else "result", suffix, "Results")):
+        if result and (
+            path := self._ask("users" if suffix == ".csv" else "result", suffix, "Results", RESULT_SUFFIXES)
+        ):
 
             def write() -> str:
                 save_result(result, path)
@@ -109,7 +114,7 @@ class ExportCommands:
             self._picture(*self._views())
 
     def window_picture(self) -> None:
-        if path := self._ask("window", ".png", "Pictures"):
+        if path := self._ask("window", ".png", "Pictures", RASTER_SUFFIXES):
             with self._exporting(path):
                 save_picture(self._window, path)
 
@@ -136,19 +141,55 @@ class ExportCommands:
         if not choice or not (path := self._ask("morph", ".gif", "Animations")):
             return
         subject, page = cast(ViewSubject, choice[0]), choice[1]
-        run, pictures = self._workspace.playback.run, []
-        with reporting(self._workspace), _waiting():
-            for index in np.unique(np.linspace(0, len(run.steps) - 1, _MOST_FRAMES).round().astype(int)):
-                frame = run.frames.get(index) or result_at(run.scenario, run.steps[: index + 1])
-                with self._stage.showing(frame):
+        run, choices = self._workspace.playback.run, self._workspace.choices
+        steps, user = list(run.steps), self._workspace.selected
+
+        def job(task: Task) -> None:
+            frames = list(morph_frames(run.scenario, steps, task.cancelled))
+            fitted = None if subject.view == "users" else common_limits(frames, choices, user)
+            task.post(
+                self._record, frames, subject, replace(page, colour_range=page.colour_range or fitted), path
+            )
+
+        self._workspace.problem.emit("")
+        self.worker.submit(
+            job, self._workspace.problem.emit, doing="Preparing the animation", on_stop=self._say_stopped
+        )
+
+    def _record(self, frames: list[Frame], subject: ViewSubject, page: Page, path: Path) -> None:
+        """Only the window's own thread can draw the frames. The dialog keeps the scene still meanwhile."""
+        if frames[0].result.scenario != self._workspace.document.scenario:
+            self._workspace.problem.emit(
+                "The scene changed while its animation was prepared; export it again."
+            )
+            return
+        progress = QProgressDialog("Drawing the animation…", "Stop", 0, len(frames), self._window)
+        progress.setWindowTitle("Export animation")
+        progress.findChild(QLabel).setTextFormat(Qt.TextFormat.PlainText)  # type: ignore[union-attr]
+        progress.setModal(True)
+        progress.show()
+        pictures: list[Image] = []
+        with reporting(self._workspace), contextlib.closing(progress):
+            for frame in frames:
+                progress.setValue(len(pictures))
+                if progress.wasCanceled():
+                    self._say_stopped()
+                    break
+                with self._stage.showing(*frame):
                     pictures.append(view_image(self._stage, subject.view, page))
-            kept = meaningful_colours(len(run.scenario.users), subject.legends)
+        progress.deleteLater()
+        if len(pictures) < len(frames):
+            return
+        kept = meaningful_colours(len(frames[0].result.rates), subject.legends)
 
-            def write() -> str:
-                write_bytes(path, gif_of(pictures, _FRAME_MS, kept))
-                return f"Exported {path}: {len(pictures)} frames"
+        def write() -> str:
+            write_bytes(path, gif_of(pictures, min(_ANIMATION_MS // len(pictures), _LONGEST_FRAME_MS), kept))
+            return f"Exported {path}: {len(pictures)} frames"
 
-            self._in_background(write)
+        self._in_background(write)
+
+    def _say_stopped(self) -> None:
+        self._workspace.notice.emit("The animation was not exported")
 
     def _views(self) -> tuple[list[ViewSubject], int]:
         """With the one to offer first."""
@@ -177,17 +218,18 @@ class ExportCommands:
             return playback.shown
         return None
 
-    def _ask(self, what: str, suffix: str, kind: str) -> Path | None:
+    def _ask(self, what: str, suffix: str, kind: str, others: Collection[str] = ()) -> Path | None:
         document, name = self._workspace.document, what.lower().replace(" ", "_") + suffix
         suggestion = Path(f"{document.stem}_{name}" if document.stem else name)
-        return prompts.ask_to_save(self._window, "Export", suggestion, kind)
+        return prompts.ask_to_save(self._window, "Export", suggestion, kind, others)
 
     def _picture(self, subjects: Sequence[Subject], first: int = 0) -> None:
         if choice := self.picture_dialog.ask(subjects, first):
             subject, page, suffix = choice
-            if path := self._ask(subject.name, suffix, "Pictures"):
+            if path := self._ask(subject.name, suffix, "Pictures", PICTURE_FORMATS):
+                self._workspace.notice.emit(f"Drawing {path.name}…")
                 with self._exporting(path), _waiting():
-                    write_bytes(path, subject.file(page, suffix))
+                    write_bytes(path, subject.file(page, path.suffix.lower()))
 
     @contextlib.contextmanager
     def _exporting(self, path: Path) -> Iterator[None]:
@@ -200,8 +242,8 @@ class ExportCommands:
         def job(task: Task) -> None:
             task.post(self._finished, write())
 
-        announce(self._workspace, "Exporting…")
-        self.worker.submit(job, self._workspace.problem.emit, must_finish=True)
+        announce(self._workspace, "")
+        self.worker.submit(job, self._workspace.problem.emit, must_finish=True, doing="Exporting")
 
     def _finished(self, notice: str) -> None:
         """A problem that came up meanwhile stays in the banner, unless this export was its cause."""

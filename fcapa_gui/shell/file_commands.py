@@ -20,10 +20,6 @@ from .preferences import Preferences
 from .recovery import Recovery
 
 _HEIGHT_UNITS = {"Metres": "m", "Centimetres": "cm", "Millimetres": "mm", "Micrometres": "um", "Inches": "in"}
-_HELD_IS_NOT_SAVED = (
-    "The scenario is saved, but not the frozen shape: it opens with a shape for its own users. "
-    "To keep this one, export the result or the mesh, or use Copy as Python."
-)
 
 
 @contextlib.contextmanager
@@ -158,7 +154,5 @@ class FileCommands:
             self._document.mark_saved(path)
             self._preferences.add_recent(path)
             announce(self._workspace, f"Saved {path}")
-            if self._workspace.playback.held:
-                self._workspace.problem.emit(_HELD_IS_NOT_SAVED)
             return True
         return False

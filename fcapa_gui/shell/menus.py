@@ -12,12 +12,12 @@ from fcapa_model import __version__
 
 from ..assets import EXAMPLE_NOTES, EXAMPLES
 from ..panels.scene_page import ANALYSES, ScenePage
+from ..panels.sidebar import Sidebar
 from ..panels.transport import Transport
-from ..panels.users import Users
+from ..state.playback import DEFAULT_PACE
 from ..state.workspace import Workspace
 from ..theme import THEMES
 from ..views.plots.plot import Plot
-from ..views.scene.stage import PRESETS
 from ..widgets.basics import tooltip
 from ..widgets.table_exports import TableExports
 from .export_commands import ExportCommands
@@ -25,6 +25,8 @@ from .file_commands import FileCommands
 from .preferences import Preferences
 from .shortcuts import show_shortcuts
 
+_PACES = (1, 2, 4, 8, 15, 30, 60)
+"""Iterations a second."""
 _ABOUT = (
     f"FCAPA Studio {__version__}\n\nAn implementation of “Flexible Continuous Aperture Arrays” by "
     "K. R. R. Ranasinghe, Z. Wang, G. T. F. de Abreu and E. Björnson."
@@ -40,11 +42,13 @@ class WindowParts:
     preferences: Preferences
     files: FileCommands
     exports: ExportCommands
-    users: Users
+    sidebar: Sidebar
     scene: ScenePage
     transport: Transport
-    show_scene: Callable[..., None]
+    show_scene: Callable[[], None]
+    show_analysis: Callable[..., None]
     show_studies: Callable[[], None]
+    show_stage: Callable[[], None]
     set_theme: Callable[[str], None]
     reset_layout: Callable[[], None]
 
@@ -128,14 +132,14 @@ def _tables(menu: QMenu, parts: WindowParts) -> None:
 
 
 def _edit(menu: QMenu, parts: WindowParts) -> None:
-    stack, users = parts.workspace.document.undo_stack, parts.users
+    stack, users = parts.workspace.document.undo_stack, parts.sidebar.users
     undo, redo = stack.createUndoAction(menu, "&Undo"), stack.createRedoAction(menu, "&Redo")
     undo.setShortcut(QKeySequence("Ctrl+Z"))
     redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
     menu.addActions([undo, redo])
     menu.addSeparator()
     menu.addActions([users.add, users.remove, users.reshuffle])
-    add(menu, "Add scatterer", users.fold.scatterers.add.click)
+    add(menu, "Add scatterer", parts.sidebar.add_scatterer)
     add(menu, "&Paste users", parts.files.paste_users, "Ctrl+V")
     menu.addSeparator()
     add(menu, "&Copy as Python", parts.exports.copy_as_python, "Ctrl+Shift+C")
@@ -143,19 +147,16 @@ def _edit(menu: QMenu, parts: WindowParts) -> None:
 
 def _view(menu: QMenu, parts: WindowParts) -> None:
     add(menu, "Scene", parts.show_scene, "F2")
+    add(menu, "Analysis", partial(_toggle_analysis, parts), "F9")
+    for name in ANALYSES:
+        add(menu, f"    {name}", partial(parts.show_analysis, name))
     add(menu, "Studies", parts.show_studies, "F3")
     menu.addSeparator()
-    menu.addAction(parts.scene.show_analysis)
-    for name in ANALYSES:
-        add(menu, f"    {name}", partial(parts.show_scene, name))
-    menu.addAction(parts.scene.pin)
+    add(menu, "Pin result", parts.workspace.pin, "Ctrl+P")
     menu.addSeparator()
-    for number, preset in enumerate(PRESETS, 1):
-        add(menu, f"{preset} camera", partial(parts.scene.look_from, preset), f"Ctrl+{number}")
-    menu.addMenu("Show on the surface").addActions(list(parts.scene.overlays.values()))
+    menu.addActions(parts.scene.frame.menu.actions())
     for action in parts.scene.frame.enlarge.values():
-        menu.addAction(action)
-        action.triggered.connect(lambda: parts.show_scene())
+        action.triggered.connect(lambda: parts.show_stage())
     menu.addSeparator()
     group = QActionGroup(menu)
     for name in THEMES:
@@ -165,6 +166,13 @@ def _view(menu: QMenu, parts: WindowParts) -> None:
     add(menu, "Reset layout", partial(_reset_layout, parts))
 
 
+def _toggle_analysis(parts: WindowParts) -> None:
+    if parts.scene.analysis.isVisible():
+        parts.show_scene()
+    else:
+        parts.show_analysis()
+
+
 def _reset_layout(parts: WindowParts) -> None:
     parts.workspace.choose(enlarged=None)
     parts.reset_layout()
@@ -172,8 +180,14 @@ def _reset_layout(parts: WindowParts) -> None:
 
 def _solver(menu: QMenu, parts: WindowParts) -> None:
     menu.addActions(list(parts.transport.commands))
+    paces, group = menu.addMenu("Speed of play"), QActionGroup(menu)
+    for pace in _PACES:
+        title = f"{pace} iteration{'s' if pace > 1 else ''} a second"
+        action = group.addAction(add(paces, title, partial(parts.workspace.playback.set_pace, pace)))
+        action.setCheckable(True)
+        action.setChecked(pace == DEFAULT_PACE)
     menu.addSeparator()
-    menu.addAction(parts.scene.headline.morphing.freeze)
+    menu.addAction(parts.transport.hold)
 
 
 def _examples(menu: QMenu, parts: WindowParts) -> None:

@@ -11,6 +11,7 @@ _MOUSE = (
     ("Move a user up or down", "Shift+drag"),
     ("Abandon a drag", "Esc"),
     ("Turn, pan, zoom the view", "Drag, right-drag, scroll"),
+    ("Change the colours and their scale", "Click the colour bar"),
     ("Reset a view", "Double-click"),
     ("Export a plot or a table", "Right-click it"),
     ("Copy a whole table", "Ctrl+A, Ctrl+C"),

@@ -4,30 +4,22 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QPoint, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
-from PySide6.QtWidgets import (
-    QFrame,
-    QMainWindow,
-    QMenu,
-    QScrollArea,
-    QStackedWidget,
-    QTabBar,
-    QWidget,
-)
+from PySide6.QtWidgets import QMainWindow, QMenu, QStackedWidget, QTabBar, QWidget
 
 from fcapa_model import Scenario
 
 from ..assets import ICON
-from ..panels.controls import Controls
+from ..panels.activity import Activity
 from ..panels.example_note import ExampleNote
-from ..panels.scene_page import ScenePage
+from ..panels.scene_page import ANALYSES, ScenePage
+from ..panels.sidebar import Sidebar
 from ..panels.transport import Transport
-from ..panels.users import Users
 from ..state.workspace import Workspace
 from ..theme import THEMES, apply_theme
 from ..views.plots.plot import Plot
 from ..widgets import prompts
 from ..widgets.banner import Banner
-from ..widgets.basics import column, holder, row, splitter
+from ..widgets.basics import button, column, holder, row, splitter
 from ..widgets.lazy import Lazy
 from .export_commands import ExportCommands
 from .file_commands import FileCommands, finish_typing
@@ -40,6 +32,7 @@ _TITLE_BAR = 40
 _FIRST_PICTURE_MS = 2000
 """The longest wait for it: a window that starts minimized draws nothing."""
 _NOTICE_MS = 15_000
+_SCENE, _ANALYSIS, _STUDIES = _TABS = "Scene", "Analysis", "Studies"
 
 
 class MainWindow(QMainWindow):
@@ -61,23 +54,26 @@ class MainWindow(QMainWindow):
         self.recovery = home and Recovery(workspace, home / "recovery")
         self.set_theme(self.preferences.get("theme", "light"))
 
-        self.controls, self.users, self.transport = (
-            Controls(workspace),
-            Users(workspace),
-            Transport(workspace),
-        )
+        self.sidebar, self.transport = Sidebar(workspace), Transport(workspace)
         self.scene, self.studies = ScenePage(workspace), Lazy(workspace, self._build_studies)
         self.files = FileCommands(self, workspace, self.preferences)
-        self.exports = ExportCommands(self, workspace, self.scene.stage, self.show_scene)
+        self.exports = ExportCommands(self, workspace, self.scene.stage, self.show_stage)
+        self.scene.analysis_wanted.connect(self.show_analysis)
         self._lay_out()
         build_menus(
             WindowParts(
-                self, workspace, self.preferences, self.files, self.exports, self.users, self.scene,
-                self.transport, self.show_scene, self.show_studies, self.set_theme, self.reset_layout,
+                self, workspace, self.preferences, self.files, self.exports, self.sidebar, self.scene,
+                self.transport, self.show_scene, self.show_analysis, self.show_studies, self.show_stage,
+                self.set_theme, self.reset_layout,
             )
         )  # fmt: skip
         self.example_note = ExampleNote(workspace)
         self.statusBar().addWidget(self.example_note, 1)
+        self.activity = Activity(workspace)
+        self.statusBar().addPermanentWidget(self.activity)
+        self.activity.hide()
+        # Its height with the activity in it, so that the views do not move when that appears.
+        self.statusBar().setFixedHeight(self.activity.sizeHint().height() + 5)
         self.banner = Banner(self)
         workspace.problem.connect(self.banner.show_message)
         workspace.problem.connect(self.statusBar().clearMessage)
@@ -100,13 +96,22 @@ class MainWindow(QMainWindow):
         self._first_picture.start()
         self.scene.stage.plotter.frameSwapped.connect(self._hurry, Qt.ConnectionType.SingleShotConnection)
 
-    def show_scene(self, analysis: str | None = None) -> None:
-        self.tabs.setCurrentIndex(0)
-        if analysis:
-            self.scene.open_analysis(analysis)
+    def show_scene(self) -> None:
+        self.tabs.setCurrentIndex(_TABS.index(_SCENE))
+
+    def show_analysis(self, name: str | None = None) -> None:
+        """That one, or else the last one shown."""
+        if name:
+            self.scene.choose_analysis(name)
+        self.tabs.setCurrentIndex(_TABS.index(_ANALYSIS))
 
     def show_studies(self) -> None:
-        self.tabs.setCurrentIndex(1)
+        self.tabs.setCurrentIndex(_TABS.index(_STUDIES))
+
+    def show_stage(self) -> None:
+        """An analysis stays open, since its field map or its lobes may be what the 3D view is wanted for."""
+        if not self.scene.isVisible():
+            self.show_scene()
 
     def show_plot_menu(self, plot: Plot, at: QPoint) -> None:
         menu = QMenu(self)
@@ -121,22 +126,19 @@ class MainWindow(QMainWindow):
         self.preferences.set("theme", theme.name)
 
     def reset_layout(self) -> None:
-        self.scene.show_analysis.setChecked(False)
+        self.show_scene()
+        for fold in self.sidebar.folds.values():
+            fold.set_open(False)
         if not self.isVisible():
             room = QGuiApplication.primaryScreen().availableSize()
             self.resize(min(room.width(), _LARGEST_DEFAULT[0]), min(room.height(), _LARGEST_DEFAULT[1]))
             if room.height() < _LARGEST_DEFAULT[1] + _TITLE_BAR:
                 self.setWindowState(Qt.WindowState.WindowMaximized)
-        side, controls = self.users.preferred_width(), self.controls.sizeHint().height()
-        width, height = self.width() - side, self.height() - 150
-        sizes = {
-            "main": (side, width),
-            "side": (controls, self.height() - 50 - controls),
-            "above": (0.68 * height, 0.32 * height),
-            "beside": (0.62 * width, 0.38 * width),
-        }
-        for one in self._splitters:
-            one.setSizes([round(size) for size in sizes[one.objectName()]])
+        side, plots = self.sidebar.minimumWidth(), 60 + 0.12 * self.height()
+        width = self.width() - side
+        sizes = (side, width), (self.height() - 150 - plots, plots), (0.4 * width, 0.6 * width)
+        for one, parts in zip(self._splitters, sizes, strict=True):
+            one.setSizes([round(part) for part in parts])
 
     def close_unasked(self) -> None:
         """For a signal from the terminal: unsaved work stays as a recovery copy."""
@@ -171,32 +173,43 @@ class MainWindow(QMainWindow):
             self.files.offer_recovery(self.recovery)
 
     def _lay_out(self) -> None:
-        self.tabs, pages = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False), QStackedWidget()
-        for title, page in (("Scene", self.scene), ("Studies", self.studies)):
+        self.tabs = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False)
+        for title in _TABS:
             self.tabs.addTab(title)
-            pages.addWidget(page)
-        self.tabs.currentChanged.connect(pages.setCurrentIndex)
-        self.tabs.currentChanged.connect(lambda index: self.transport.setVisible(index == 0))
-        policy = self.transport.sizePolicy()
+        self.tabs.currentChanged.connect(self._turn_to)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.scene)
+        self._pages.addWidget(self.studies)
+        self.export_mesh = button(
+            "Export mesh…",
+            "Write the surface on screen for an EM solver or a printer (Ctrl+E).",
+            self.exports.mesh,
+        )
+        self._scene_commands = holder(row(self.transport, self.export_mesh, stretch=self.transport))
+        policy = self._scene_commands.sizePolicy()
         policy.setRetainSizeWhenHidden(True)
-        self.transport.setSizePolicy(policy)
-        top = row(self.tabs, self.transport, stretch=self.transport)
-        top.setSpacing(18)
-        right = column(top, pages, stretch=pages)
+        self._scene_commands.setSizePolicy(policy)
+        top = row(self.tabs, self._scene_commands, stretch=self._scene_commands)
+        top.setSpacing(14)
+        right = column(top, self._pages, stretch=self._pages)
         right.setContentsMargins(0, 4, 6, 0)
-
-        scroller = QScrollArea(widgetResizable=True)
-        scroller.setFrameShape(QFrame.Shape.NoFrame)
-        scroller.setWidget(self.controls)
-        side = splitter("side", True, scroller, self.users, (0, 1))
-        main = splitter("main", False, side, holder(right), (0, 1))
+        main = splitter("sidebar_beside_pages", False, self.sidebar, holder(right), (0, 1))
         self.setCentralWidget(main)
-        self._splitters = main, side, self.scene.above, self.scene.beside
+        self._splitters = main, self.scene.above, self.scene.beside
+
+    def _turn_to(self, index: int) -> None:
+        tab = _TABS[index]
+        self._scene_commands.setVisible(tab != _STUDIES)
+        if tab != _STUDIES:
+            self.scene.set_analysing(tab == _ANALYSIS)
+        self._pages.setCurrentWidget(self.studies if tab == _STUDIES else self.scene)
 
     def _build_studies(self) -> QWidget:
         from ..panels.studies import Studies
 
-        return Studies(self.workspace, self._home and self._home / "studies", self.show_scene)
+        return Studies(
+            self.workspace, self._home and self._home / "studies", self.show_scene, self.show_analysis
+        )
 
     def _show_title(self) -> None:
         document = self.workspace.document
@@ -206,10 +219,15 @@ class MainWindow(QMainWindow):
 
     def _restore_layout(self) -> None:
         self.restoreGeometry(self.preferences.get("geometry", QByteArray()))
+        for title in self.preferences.get("open_groups", []):
+            if title in self.sidebar.folds:
+                self.sidebar.folds[title].set_open(True)
+        if (name := self.preferences.get("analysis", "")) in ANALYSES:
+            self.scene.choose_analysis(name)
+        if self.preferences.get("analysis_shown", False):
+            self.show_analysis()
         for one in self._splitters:
             one.restoreState(self.preferences.get(one.objectName(), QByteArray()))
-        self.scene.analysis.setCurrentIndex(self.preferences.get("analysis_tab", 0))
-        self.scene.show_analysis.setChecked(self.preferences.get("analysis_shown", False))
 
     def _shut_down(self, *, keep_unsaved: bool) -> None:
         if self._closed:
@@ -219,8 +237,11 @@ class MainWindow(QMainWindow):
         self.preferences.set("geometry", self.saveGeometry())
         for one in self._splitters:
             self.preferences.set(one.objectName(), one.saveState())
-        self.preferences.set("analysis_tab", self.scene.analysis.currentIndex())
-        self.preferences.set("analysis_shown", self.scene.show_analysis.isChecked())
+        self.preferences.set(
+            "open_groups", [title for title, fold in self.sidebar.folds.items() if fold.is_open]
+        )
+        self.preferences.set("analysis", self.scene.analysis_name)
+        self.preferences.set("analysis_shown", _TABS[self.tabs.currentIndex()] == _ANALYSIS)
         if self.recovery:
             self.recovery.close(keep=keep_unsaved)
         self.hide()

@@ -1,17 +1,21 @@
 """The figures that cost too much for every frame: they are computed once the result on screen settles."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from fcapa_model import Baseline, RadiatedPower, Result, compare, radiated_power
+from fcapa_model import Baseline, RadiatedPower, Result, radiated_power
+from fcapa_model.analysis.baselines import baseline, compared_schemes
 from fcapa_model.analysis.power import PowerBudget, power_budget
+from fcapa_model.analysis.schemes import SCHEMES, Bench
 from fcapa_model.solvers.parts import model_of
 
 from .playback import Playback, State
 from .worker import Task, Worker
 
 _SETTLE_MS = 150
+_STOPPED = "Stopped before it had finished."
 
 
 class CostlyFigures(QObject):
@@ -30,6 +34,8 @@ class CostlyFigures(QObject):
         self._wants_rows = False
         self.radiated: RadiatedPower | str | None = None
         self.rows: tuple[Baseline, ...] | str | None = None
+        self.rows_so_far: dict[str, Baseline] = {}
+        """By scheme. They become `rows` once all are there."""
         self._timer = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._timer.timeout.connect(self._compute)
         playback.changed.connect(self._follow)
@@ -43,6 +49,7 @@ class CostlyFigures(QObject):
         """The baselines are computed only while they are shown."""
         self._wants_rows = wanted
         if wanted:
+            self.rows = None if self.rows == _STOPPED else self.rows
             self._timer.start()
 
     def _follow(self) -> None:
@@ -51,6 +58,7 @@ class CostlyFigures(QObject):
         subject = playback.shown if settled else None
         if subject is not self.subject:
             self.subject, self.radiated, self.budget, self.rows = subject, None, None, None
+            self.rows_so_far = {}
             self._radiated_worker.cancel()
             self._rows_worker.cancel()
             self._timer.start()
@@ -66,12 +74,27 @@ class CostlyFigures(QObject):
             task.post(self._set_radiated, radiated_power(result, cancelled=task.cancelled), budget)
 
         def rank(task: Task) -> None:
-            task.post(self._set_rows, compare(result, cancelled=task.cancelled))
+            bench, names = Bench(result.scenario, result, task.cancelled), compared_schemes(result.scenario)
+            for name in sorted(names, key=lambda name: SCHEMES[name].is_slow):
+                if name not in rows:
+                    task.doing = f"Comparing with {SCHEMES[name].title}"
+                    rows[name] = baseline(name, bench)
+                    task.post(self._add_row, rows[name])
+            task.post(self._set_rows, tuple(rows[name] for name in names))
 
-        if self.radiated is None:
-            self._radiated_worker.submit(radiate, self._set_radiated)
-        if self.rows is None and self._wants_rows:
-            self._rows_worker.submit(rank, self._set_rows)
+        rows = dict(self.rows_so_far)
+        if self.radiated is None and not self._radiated_worker.live_task:
+            stop = partial(self._set_radiated, _STOPPED)
+            self._radiated_worker.submit(
+                radiate, self._set_radiated, doing="Computing the radiated power", on_stop=stop
+            )
+        if self.rows is None and self._wants_rows and not self._rows_worker.live_task:
+            stop = partial(self._set_rows, _STOPPED)
+            self._rows_worker.submit(rank, self._set_rows, doing="Comparing", on_stop=stop)
+
+    def _add_row(self, row: Baseline) -> None:
+        self.rows_so_far[row.scheme] = row
+        self.changed.emit()
 
     def _set_radiated(self, value: RadiatedPower | str, budget: PowerBudget | None = None) -> None:
         self.radiated, self.budget = value, budget

@@ -6,27 +6,8 @@ from pydantic import BaseModel
 
 from fcapa_model import Scenario
 
-_SETTINGS = {
-    "frequency_hz": ("Frequency", "GHz"),
-    "power_a2": ("Power", "A²"),
-    "noise_v2_m2": ("Noise", "V²/m²"),
-    "size_x_m": ("Width", "m"),
-    "size_z_m": ("Height", "m"),
-    "shape": ("Base shape", ""),
-    "curvature_per_m": ("Curvature", "/m"),
-    "morph_range_wavelengths": ("Morphing ξ", "λ"),
-    "max_slope": ("Slope limit", ""),
-    "max_stretch": ("Stretch limit", ""),
-    "height_map_m": ("Height map", ""),
-    "sheet_resistance_ohm": ("Resistance", "Ω"),
-    "method": ("Solver", ""),
-    "paper_iterations": ("Iterations of the paper's solver", ""),
-    "target_rate": ("Target rate", "bit/s/Hz"),
-    "region_m": ("Region of the drops", ""),
-    "paths": ("Random paths a user", ""),
-    "scattered_db": ("Scattered power", "dB"),
-}
-"""Each key's title and unit. Any other key is shown as its own words."""
+from .setting_names import SETTINGS, option_title
+
 _PER_UNIT = {"GHz": 1e9}
 
 
@@ -40,18 +21,18 @@ def _changes(old: BaseModel, new: BaseModel) -> Iterator[str]:
         after = getattr(new, key)
         if before == after or key == "format":  # the file's format follows from the rest
             continue
-        title, unit = _SETTINGS.get(key, (key.replace("_", " ").capitalize(), ""))
+        title, unit = SETTINGS.get(key, (key.replace("_", " ").capitalize(), ""))
         if isinstance(before, BaseModel) and isinstance(after, BaseModel):
             yield from _changes(before, after)
         elif any(isinstance(value, tuple | BaseModel) for value in (before, after)):
             yield title
         else:
-            yield f"{title} {_text(before, unit)} → {_text(after, unit)}"
+            yield f"{title} {_text(key, before, unit)} → {_text(key, after, unit)}"
 
 
-def _text(value: object, unit: str) -> str:
+def _text(key: str, value: object, unit: str) -> str:
     if isinstance(value, bool):
         return "on" if value else "off"
     if isinstance(value, int | float):
         return f"{value / _PER_UNIT.get(unit, 1):g} {unit}".strip().replace("-", "−")
-    return str(value).lower().replace("_", " ")
+    return "none" if value is None else f"“{option_title(key, str(value))}”"

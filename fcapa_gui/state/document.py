@@ -7,12 +7,15 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from fcapa_model import InputError, Scatterer, Scenario, User
+from fcapa_model import Aperture, InputError, Scatterer, Scenario, User
+from fcapa_model.scenario import is_held, released
 
 from ..assets import EXAMPLES
 from .kinship import Kinship
 
 _UNDO_LIMIT = 200
+_BASE_SHAPE_KEYS = ("size_x_m", "size_z_m", "shape", "curvature_per_m", "height_map_m", "control_points")
+"""The same control points make another surface once one of these has changed."""
 
 
 class _Swap(QUndoCommand):
@@ -32,14 +35,15 @@ class _Swap(QUndoCommand):
 class Document(QObject):
     """A gesture is any number of `preview`s and one `commit`, and makes one step of undo.
 
-    Changes are given as for `Scenario.replace`. A refused one leaves the scenario as it was.
+    Changes are given as for `Scenario.replace`. A refused one leaves the scenario as it was. A held shape
+    does not stand in the way of a change to the sheet: it goes with that step, and Undo brings it back.
     """
 
     changed = Signal()
     refused = Signal(str)
     file_changed = Signal()
-    replaced = Signal()
-    """Just before `changed`, when another document takes this one's place."""
+    hold_ended = Signal()
+    """An edit has left no room for the held shape, and has taken it out of the scenario."""
 
     def __init__(self, parent: QObject, scenario: Scenario, path: Path | None) -> None:
         super().__init__(parent)
@@ -62,6 +66,13 @@ class Document(QObject):
         """What the names of its exports start with, if anything."""
         path = EXAMPLES[self.example] if self.example else self.path
         return path.stem if path else ""
+
+    @property
+    def has_examples_users(self) -> bool:
+        """Whether all the users that the example came with are still there, moved or not."""
+        if self.example is None or self._saved is None:
+            return False
+        return None not in self.kinship.rows_in(self.scenario.users, self._saved.users)
 
     def preview(self, **changes: Any) -> None:
         scenario = self._changed(changes)
@@ -94,7 +105,6 @@ class Document(QObject):
     ) -> None:
         """Start on another document."""
         self.undo_stack.clear()
-        self.replaced.emit()
         self.path, self._saved, self.example = path, scenario if saved else None, example
         self._show(scenario)
 
@@ -103,11 +113,19 @@ class Document(QObject):
         self.file_changed.emit()
 
     def _changed(self, changes: dict[str, Any]) -> Scenario | None:
+        touches_sheet = "aperture" in changes or "radio" in changes
+        sets_hold = "held_shape_m" in dict(changes.get("aperture", {}))
         try:
-            return self.scenario.replace(**changes)
+            if not is_held(self._committed) or not touches_sheet or sets_hold:
+                return self.scenario.replace(**changes)
+            free = released(self.scenario).replace(**changes)
         except InputError as error:
             self.refused.emit(str(error))
             return None
+        held = _holding(free, self._committed.aperture)
+        if held is None:
+            self.hold_ended.emit()
+        return held or free
 
     def _adopt(self, text: str, scenario: Scenario) -> None:
         if scenario != self._committed:
@@ -120,3 +138,13 @@ class Document(QObject):
         self.in_gesture = False
         self.changed.emit()
         self.file_changed.emit()
+
+
+def _holding(scenario: Scenario, before: Aperture) -> Scenario | None:
+    """The scenario with the shape that was held, if that is still one of its sheet's surfaces."""
+    if any(getattr(scenario.aperture, key) != getattr(before, key) for key in _BASE_SHAPE_KEYS):
+        return None
+    try:
+        return scenario.replace(aperture={"held_shape_m": before.held_shape_m})
+    except InputError:
+        return None

@@ -8,20 +8,12 @@ from fcapa_model.analysis.power import PowerBudget
 from fcapa_model.physics.watts import dbm_of, watts_of
 
 FIGURES = {
-    "arpu": (
-        "ARPU, bit/s/Hz",
-        "The mean of the users' rates in bit/s/Hz, integrated over the surface shown.",
-    ),
-    "min_rate": ("Smallest rate", "In bit/s/Hz, among the users that have a weight."),
+    "arpu": ("Average rate per user (ARPU)", "The mean of the users' rates, in bit/s/Hz."),
+    "min_rate": ("Smallest rate of any user", "In bit/s/Hz, among the users that have a weight."),
     "power": (
         "Least power",
         "The power that meets every target: the input in the coupled model, and nominal in the paper's.",
     ),
-    "gain": (
-        "Gain over flat",
-        "The rate in bit/s/Hz above that of a flat, rigid aperture with the same footprint and solver.",
-    ),
-    "saved": ("Saved over flat", "How much less power this takes than a flat, rigid aperture does."),
     "stretch": ("Stretch", "The surface's area ÷ its footprint, which is how far the material must stretch."),
     "slope": ("Largest slope", "The largest ‖∇g‖ anywhere on the surface, where 1 is 45°."),
     "served": ("Users served", "How many users get a rate, since the best sum can leave some out."),
@@ -43,8 +35,8 @@ FIGURES = {
         "How much more current flows than a large flat sheet needs to radiate this power.",
     ),
     "error": (
-        "Quadrature error",
-        "The most that any user's rate moved between the two finest rules, in bit/s/Hz.",
+        "Integration error",
+        "The most that any user's rate moved between the two finest quadrature rules, in bit/s/Hz.",
     ),
 }
 _PREFIXES = {-5: "f", -4: "p", -3: "n", -2: "µ", -1: "m", 0: "", 1: "k", 2: "M"}
@@ -91,24 +83,23 @@ def watts_text(watts: float, with_dbm: bool = True) -> str:
     scaled = (
         f"{watts / 1000**thousands:.3g} {_PREFIXES[thousands]}" if thousands in _PREFIXES else f"{watts:.3g} "
     )
-    if not with_dbm:
-        return f"{scaled}W"
-    return f"{scaled}W, {dbm_of(watts):.1f} dBm".replace("-", "−")
+    return f"{scaled}W, {dbm_text(watts)}" if with_dbm else f"{scaled}W"
+
+
+def dbm_text(watts: float) -> str:
+    return f"{dbm_of(watts):.1f} dBm".replace("-", "−")
 
 
 def figure_texts(
-    result: Result, flat_score: float, radiated: RadiatedPower | str | None, budget: PowerBudget | None = None
+    result: Result, radiated: RadiatedPower | str | None = None, budget: PowerBudget | None = None
 ) -> dict[str, str]:
     costly = ["…" if radiated is None else "n/a"] * 2
     if isinstance(radiated, RadiatedPower):
         costly = [figure_text(radiated.ratio), figure_text(radiated.arpu_at_equal_power)]
-    gain = gain_text(result, goal_of(result.scenario).score(result), flat_score)
     return {
         "arpu": figure_text(result.arpu),
         "min_rate": figure_text(result.min_rate),
         "power": watts_text(watts_of(result.total_power_a2), with_dbm=False),
-        "gain": gain,
-        "saved": gain if math.isnan(flat_score) else f"{gain} dB",
         "stretch": f"{result.stretch:.2f}×",
         "slope": f"{result.max_slope:.2f}",
         "served": f"{result.served.sum()} of {len(result.rates)}",

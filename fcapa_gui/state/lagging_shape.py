@@ -26,7 +26,7 @@ class LaggingShape(QObject):
         if not self._solving and start.scenario != scenario:
             self._solving = True
             # After a failure the shape stays, and the fresh solve at the drag's end reports the cause.
-            self._worker.submit(job, lambda _: None)
+            self._worker.submit(job, lambda _: None, doing="Reshaping the sheet")
         return start
 
     def stop(self) -> None:

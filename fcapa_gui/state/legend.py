@@ -14,6 +14,10 @@ class Legend(NamedTuple):
     title: str
     colours: str
     limits: tuple[float, float]
+    beyond: tuple[bool, bool] = (False, False)
+    """Whether any value lies below the bar, and any above it."""
+    remark: str = ""
+    """What a reader must know so as not to be misled by these colours."""
 
     def colours_of(self, values: Real) -> NDArray[np.uint8]:
         """(…, 3) RGB as on the bar, and grey where there is no bar."""

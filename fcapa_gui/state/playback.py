@@ -9,6 +9,7 @@ from typing import Any
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from fcapa_model import Result, Scenario
+from fcapa_model.scenario import released
 from fcapa_model.solvers.parts import model_of
 
 from .document import Document
@@ -47,8 +48,6 @@ class _Mode(Enum):
 class Playback(QObject):
     changed = Signal()
     failed = Signal(str)
-    thawed = Signal()
-    """An edit has changed the sheet, so that the held shape is no longer one of its shapes."""
 
     def __init__(self, parent: QObject, document: Document, new_worker: Callable[[], Worker]) -> None:
         super().__init__(parent)
@@ -58,8 +57,6 @@ class Playback(QObject):
         self._wanted = self.run = Run(document.scenario, preview=False)
         """`run` is the one on screen, and `_wanted` the newest."""
         self.shown: Result | None = None
-        self.held: Result | None = None
-        """With Freeze on, the result whose surface stays."""
         self.error = ""
         self._mode, self._cursor = _Mode.FOLLOW, 0
         self._clock = QTimer(self)
@@ -67,29 +64,28 @@ class Playback(QObject):
         self.set_pace(DEFAULT_PACE)
         self._glide_clock = QTimer(self, interval=_GLIDE_FRAME_MS)
         self._glide_clock.timeout.connect(self._glide_on)
-        document.replaced.connect(self._forget_shape)
         document.changed.connect(self.solve)
 
     @property
     def is_current(self) -> bool:
-        """Whether `shown` is the held shape, or an iteration of the solve that `fcapa solve` would make."""
+        """Whether `shown` is an iteration of the solve that `fcapa solve` would make."""
         return self.shown is not None and self.run is self._wanted and not self.run.preview
 
     @property
-    def shows_solution(self) -> bool:
-        """Whether `shown` is what `fcapa solve` gives for the scenario."""
-        return self.state is State.SOLVED and self.held is None
+    def is_at_end(self) -> bool:
+        """Whether `shown` is the last iteration of its run, which may be a preview or out of date."""
+        return self.run.finished and self.shown is self.run.frames[len(self.run.steps) - 1]
 
     @property
-    def can_freeze(self) -> bool:
-        shown = self.held or self.shown
-        return shown is not None and _same_sheet(shown.scenario, self._document.scenario)
+    def shows_this_sheet(self) -> bool:
+        """Whether the surface on screen is one that the document's sheet can take."""
+        return self.shown is not None and _same_sheet(self.shown.scenario, self._document.scenario)
 
     @property
     def state(self) -> State:
         if self.error:
             return State.FAILED
-        if self.is_current and self._is_at_end():
+        if self.is_current and self.is_at_end:
             return State.SOLVED
         if self._mode is _Mode.STOP:
             return State.STOPPED
@@ -102,15 +98,6 @@ class Playback(QObject):
     def solve(self) -> None:
         """Solve the document's scenario, and show the result as soon as there is one."""
         self._request(_Mode.FOLLOW)
-
-    def freeze(self, on: bool) -> None:
-        """Hold the surface on screen while the users and the currents change, or let it go."""
-        self.hold(self.shown if on and self.can_freeze else None)
-
-    def hold(self, result: Result | None) -> None:
-        """Hold the surface of a result, or none."""
-        self.held = result
-        self.solve()
 
     def play(self) -> None:
         if self.state is State.PAUSED:
@@ -136,8 +123,8 @@ class Playback(QObject):
 
     def stop(self) -> None:
         """End the solver and the playback, and leave the present iteration on screen."""
+        self._worker.cancel()
         if self.state is not State.SOLVED:
-            self._worker.cancel()
             self._set_mode(_Mode.STOP)
 
     def seek(self, iteration: int) -> None:
@@ -148,32 +135,27 @@ class Playback(QObject):
     def set_pace(self, iterations_per_second: float) -> None:
         self._clock.setInterval(round(1000 / iterations_per_second))
 
-    def _is_at_end(self) -> bool:
-        return self.run.finished and self.shown is self.run.frames[len(self.run.steps) - 1]
-
     def _request(self, mode: _Mode) -> None:
         scenario, preview = self._document.scenario, self._document.in_gesture
-        if self.held and not self.can_freeze:
-            self.held = None
-            self.thawed.emit()
-        self._wanted = run = Run(scenario, preview, self.held)
-        # The fresh solve after a drag or a freeze can find another shape than the one on screen.
-        takes_over = self.run.preview or self.run.held is not None
-        if takes_over and mode is _Mode.FOLLOW and not preview and not self.held and self.can_freeze:
+        self._wanted = run = Run(scenario, preview)
+        # The fresh solve after a drag or a hold can find another shape than the one on screen.
+        takes_over = (self.run.preview or self.run.is_held) and not (preview or run.is_held)
+        if takes_over and mode is _Mode.FOLLOW and self.shows_this_sheet:
             run.glides_from = self.shown
         self.error, self._cursor = "", 0
         start = (self.run.morphing or self.shown) if preview else None
         if start and model_of(scenario).is_slow and _same_sheet(start.scenario, scenario):
-            run.lagging = self._lagging.follow(scenario, start)
+            run.lagging = self._lagging.follow(released(scenario), start)
         else:
             self._lagging.stop()
         self._worker.submit(
-            SolveJob(run, start, self._receive), partial(self._fail, run), _DRAG_GRACE_S if preview else 0.0
+            SolveJob(run, start, self._receive),
+            partial(self._fail, run),
+            _DRAG_GRACE_S if preview else 0.0,
+            doing="Solving",
+            on_stop=self.stop,
         )
         self._set_mode(_Mode.FOLLOW if preview else mode)
-
-    def _forget_shape(self) -> None:
-        self.held = None
 
     def _set_mode(self, mode: _Mode) -> None:
         self._mode = mode
@@ -204,12 +186,12 @@ class Playback(QObject):
             self._cursor = min(self._cursor, len(run.steps) - 1)
         if self._cursor in run.frames:
             self.run, self.shown = run, run.frames[self._cursor]
-            if self._mode is _Mode.PLAY and not self._clock.isActive() and not self._is_at_end():
+            if self._mode is _Mode.PLAY and not self._clock.isActive() and not self.is_at_end:
                 self._clock.start()
         self.changed.emit()
 
     def _advance(self) -> None:
-        if self._is_at_end():
+        if self.is_at_end:
             self._clock.stop()
         elif self._cursor + 1 in self.run.frames:
             self._cursor += 1
@@ -237,4 +219,5 @@ class Playback(QObject):
 
 def _same_sheet(one: Scenario, other: Scenario) -> bool:
     """Whether a surface of one is a surface of the other."""
-    return one.aperture == other.aperture and one.morph_range_m == other.morph_range_m
+    first, second = (dict(scenario.aperture) | {"held_shape_m": None} for scenario in (one, other))
+    return first == second and one.morph_range_m == other.morph_range_m

@@ -12,6 +12,7 @@ from fcapa_model import Iteration, Result, Scenario, evaluate, result_at, solve
 from fcapa_model.analysis.baselines import baseline
 from fcapa_model.analysis.goals import goal_of
 from fcapa_model.analysis.schemes import Bench
+from fcapa_model.scenario import is_held, released
 from fcapa_model.solvers.frozen import is_trained
 
 from .worker import Task
@@ -30,8 +31,6 @@ class Run:
     scenario: Scenario
     preview: bool
     """Whether it starts warm, during a gesture."""
-    held: Result | None = None
-    """With Freeze on, the result whose surface this run keeps."""
     lagging: Result | None = None
     """In a slow model's drag, the result whose surface stands in for a new one."""
     glides_from: Result | None = None
@@ -46,9 +45,13 @@ class Run:
     frozen_score: float | None = None
     """None until it is known, and NaN if it cannot be."""
     morphing: Result | None = None
-    """With Freeze on, what the sheet would do without it."""
+    """Beside a held shape, what the sheet would do without the hold."""
     finished: bool = False
     started: float = field(default_factory=time.monotonic)
+
+    @property
+    def is_held(self) -> bool:
+        return is_held(self.scenario)
 
     def figures(self, last: int) -> list[Iteration | Result]:
         """Each iteration up to `last`, checked where it has been."""
@@ -82,19 +85,24 @@ class SolveJob:
 
     def __call__(self, task: Task) -> None:
         run, self._task = self._run, task
+        task.doing = "Solving the flat sheet, to compare with"
         self._post(run.set_flat, self._baseline("capa"))
+        if run.is_held:
+            self._hold()
+            return
         trained = is_trained(self._scenario)
         if trained:
+            task.doing = "Rating the frozen shape, to compare with"
             self._post(run.set_frozen, self._baseline("frozen"))
-        if run.held:
-            self._hold(run.held)
-        elif run.lagging:
+        task.doing = "Shaping the sheet"
+        if run.lagging:
             result = self._on_surface_of(run.lagging)
             self._post(run.steps.extend, result.history)
             self._post(run.finish, result)
         else:
             self._solve()
         if not trained and not run.preview:
+            task.doing = "Training the frozen shape, to split the gain"
             self._post(run.set_frozen, self._baseline("frozen"))
 
     def _post(self, change: Callable[[Any], None], value: Any) -> None:
@@ -107,19 +115,24 @@ class SolveJob:
         )
 
     def _on_surface_of(self, other: Result) -> Result:
-        return evaluate(self._scenario, other.surface.control_points_m, cancelled=self._task.cancelled)
+        return evaluate(
+            released(self._scenario), other.surface.control_points_m, cancelled=self._task.cancelled
+        )
 
-    def _hold(self, held: Result) -> None:
+    def _hold(self) -> None:
         run, cancelled = self._run, self._task.cancelled
-        result = self._on_surface_of(held)
+        self._task.doing = "Fitting the currents to the held shape"
+        result = solve(self._scenario, cancelled=cancelled)
         self._post(run.steps.extend, result.history)
         # A preview is shown once, whole. Otherwise the held shape need not wait for a fresh solve.
         if not run.preview:
             self._post(run.finish, result)
+        self._task.doing = "Shaping a free sheet, to compare with"
         if run.lagging:
-            self._post(run.set_morphing, self._on_surface_of(run.lagging))
+            morphing = self._on_surface_of(run.lagging)
         else:
-            self._post(run.set_morphing, solve(self._scenario, start=self._start, cancelled=cancelled))
+            morphing = solve(released(self._scenario), start=self._start, cancelled=cancelled)
+        self._post(run.set_morphing, morphing)
         if run.preview:
             self._post(run.finish, result)
 
@@ -131,6 +144,7 @@ class SolveJob:
         if run.glides_from:
             self._post(run.glide.extend, self._between(run.glides_from, result))
         self._post(run.finish, result)
+        self._task.doing = "Checking the earlier iterations"
         for count in self._put_off:
             if count < len(self._history):
                 self._check(count)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from fcapa_model import InputError, Scenario, default_scenario
 from fcapa_model.drops import reshuffled
+from fcapa_model.scenario import released
 from fcapa_model.studies import Study
 
 from .differences import differences
@@ -16,7 +17,8 @@ class StudySource(NamedTuple):
     """The solver that replaces the scenario's, if any."""
 
     def scenario(self, scene: Scenario) -> Scenario:
-        scenario = scene if self.from_scene else default_scenario()
+        """A held shape stays behind in the scene."""
+        scenario = released(scene) if self.from_scene else default_scenario()
         solver = scenario.solver.replace(method=self.method or scenario.solver.method)
         # The drops replace the positions, so a drag in the scene must not make this another study.
         return scenario.replace(users=reshuffled(scenario.users, 0, scenario.drops), solver=solver)
@@ -30,7 +32,7 @@ class StudySource(NamedTuple):
             swept = (one.replace(**study.kind.changes(one, study.values[-1])) for one in pair)
             then, now = (_without_places(one) for one in swept)
         except InputError:  # the scene cannot run this study any more
-            then, now = _without_places(study.scenario), _without_places(scene)
+            then, now = _without_places(study.scenario), _without_places(released(scene))
         return differences(then, now)
 
 

@@ -4,6 +4,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QThread, Signal
@@ -15,29 +16,36 @@ from fcapa_model.solvers.run import one_blas_thread
 _STACK_BYTES = 8 * 1024 * 1024  # OpenBLAS overflows the default stack of a thread on macOS
 
 
+@dataclass(eq=False)
 class Task:
     """A job's link to the window. The job itself must not touch a widget."""
 
-    def __init__(
-        self, worker: "Worker", job: Callable[["Task"], None], on_error: Callable[[str], None], grace_s: float
-    ) -> None:
-        self._worker, self.job, self.on_error, self._grace_s = worker, job, on_error, grace_s
-        self.superseded = False
-        self.safe_until = 0.0
+    worker: "Worker"
+    job: Callable[["Task"], None]
+    on_error: Callable[[str], None]
+    grace_s: float
+    doing: str
+    """What the window says while this takes long, or nothing. The job may change it as it goes."""
+    on_stop: Callable[[], None] | None
+    """With it the user may cancel the job, and this is then called."""
+    submitted: float = field(default_factory=time.monotonic)
+    superseded: bool = False
+    safe_until: float = 0.0
 
     def begin(self) -> None:
-        self.safe_until = time.monotonic() + self._grace_s if self._grace_s else 0.0
+        self.safe_until = time.monotonic() + self.grace_s if self.grace_s else 0.0
 
     def cancelled(self) -> bool:
         return self.superseded and time.monotonic() > self.safe_until
 
     def post(self, callback: Callable[..., None], *values: Any) -> None:
         """Call this on the window's thread, unless the task is cancelled by then."""
-        self._worker.posted.emit(self, callback, values)
+        self.worker.posted.emit(self, callback, values)
 
 
 class Worker(QThread):
     posted = Signal(object, object, object)
+    submitted = Signal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -53,12 +61,19 @@ class Worker(QThread):
         """Whether a job, or something that it posted, is still to come."""
         return bool(self._unfinished)
 
+    @property
+    def live_task(self) -> Task | None:
+        """The oldest whose results are still awaited."""
+        return next((task for task in self._unfinished if not task.cancelled()), None)
+
     def submit(
         self,
         job: Callable[[Task], None],
         on_error: Callable[[str], None],
         grace_s: float = 0.0,
         must_finish: bool = False,
+        doing: str = "",
+        on_stop: Callable[[], None] | None = None,
     ) -> None:
         """With `grace_s`, a newer job lets this one run for that long, so that a drag shows results.
 
@@ -68,10 +83,11 @@ class Worker(QThread):
             if self._closing:
                 return
             self._supersede()
-            self._waiting, self._must_finish = Task(self, job, on_error, grace_s), must_finish
+            self._waiting, self._must_finish = Task(self, job, on_error, grace_s, doing, on_stop), must_finish
             self._unfinished.append(self._waiting)
             self._wake.notify()
         self.start()
+        self.submitted.emit()
 
     def cancel(self) -> None:
         with self._wake:

@@ -19,10 +19,11 @@ from .document import Document
 from .field_map import FieldMap
 from .legend import Legend
 from .lobes import Lobes
-from .messages import in_window_terms
 from .playback import Playback, State
-from .worker import Worker
+from .setting_names import in_window_terms
+from .worker import Task, Worker
 
+_HOLD_ENDED = "The held shape does not fit the changed sheet, which morphs again. Undo brings it back."
 _FAULT = "Part of the window could not be drawn, and may be out of date. Your scenario is safe. ({})"
 
 
@@ -33,7 +34,11 @@ class Choices:
     selected: int = 0
     scatterer: int | None = None
     """The one that was picked after any user, and that Remove then acts on."""
-    colouring: str = "height"
+    colouring: str = "current"
+    colour_limits: tuple[float, float] | None = None
+    """The ends of the surface's colour bar as typed, or None to fit them."""
+    decibels: bool = False
+    """Whether a current's colours are in dB."""
     overlays: frozenset[str] = frozenset({"contours", "band", "directions", "height_map"})
     """What is drawn on and around the surface."""
     enlarged: str | None = None
@@ -42,7 +47,7 @@ class Choices:
     """The scheme whose discrete elements the close-up shows."""
     pinned: Result | None = None
     pinned_is_solved: bool = True
-    """False for a held shape or an early iteration, which its scenario alone does not bring back."""
+    """False for an early iteration, which its scenario alone does not bring back."""
     field_map: FieldMap | None = None
     lobes: Lobes | None = None
     theme: Theme = THEMES["light"]
@@ -60,6 +65,7 @@ class Workspace(QObject):
     """For the banner, which an empty message hides."""
     notice = Signal(str)
     """For the status bar."""
+    work_began = Signal()
 
     def __init__(self, parent: QObject, scenario: Scenario, path: Path | None) -> None:
         super().__init__(parent)
@@ -75,7 +81,7 @@ class Workspace(QObject):
         for source in (self.document.refused, self.playback.changed, self.costly.changed):
             source.connect(self.mark_dirty)
         self.document.refused.connect(lambda message: self.problem.emit(in_window_terms(message)))
-        self.playback.thawed.connect(lambda: self.notice.emit("Freeze is off, because the sheet has changed"))
+        self.document.hold_ended.connect(lambda: self.notice.emit(_HOLD_ENDED))
         self.playback.failed.connect(
             lambda message: self.problem.emit(f"Not solved: {in_window_terms(message)}")
         )
@@ -108,6 +114,11 @@ class Workspace(QObject):
         self.choices = replace(self.choices, **changes)
         self.mark_dirty()
 
+    def colour_by(self, kind: str) -> None:
+        """Typed limits are in one quantity's units, so the next does not inherit them."""
+        if kind != self.choices.colouring:
+            self.choose(colouring=kind, colour_limits=None)
+
     @contextlib.contextmanager
     def choosing(self, **changes: Any) -> Iterator[None]:
         """Other choices for a moment, to draw a picture with. No panel hears of them."""
@@ -130,16 +141,29 @@ class Workspace(QObject):
             # Later, since the banner cannot be shown in the middle of a paint.
             QTimer.singleShot(0, self, lambda: self.problem.emit(_FAULT.format(message)))
 
+    def hold(self, on: bool) -> None:
+        """Keep the surface on screen while the users and the currents change, or let it morph again."""
+        shown = self.playback.shown
+        if not on:
+            self.document.edit("Let the shape go", aperture={"held_shape_m": None})
+        elif shown and self.playback.shows_this_sheet:
+            self.document.edit("Hold the shape", aperture={"held_shape_m": shown.surface.control_points_m})
+
     def pin(self) -> None:
         if self.playback.is_current:
-            self.choose(pinned=self.playback.shown, pinned_is_solved=self.playback.shows_solution)
+            self.choose(pinned=self.playback.shown, pinned_is_solved=self.playback.is_at_end)
+            self.notice.emit(
+                "Pinned. The plots mark it, and Analysis ▸ Pinned compares it with what follows."
+            )
+        else:
+            self.problem.emit("There is no result for this scenario yet; pin it once it is solved.")
 
     def go_back_to_pinned(self) -> None:
         if pinned := self.choices.pinned:
-            self.playback.hold(None)  # first, or an edit of the sheet would announce that Freeze is off
-            self.document.edit("Go back to the pinned scenario", **dict(pinned.scenario))
+            scenario = pinned.scenario
             if not self.choices.pinned_is_solved:
-                self.playback.hold(pinned)
+                scenario = scenario.replace(aperture={"held_shape_m": pinned.surface.control_points_m})
+            self.document.edit("Go back to the pinned scenario", **dict(scenario))
 
     def remove_scatterer(self) -> None:
         """The next one is selected in its place, so that a second Del does not take a user by surprise."""
@@ -162,7 +186,13 @@ class Workspace(QObject):
 
     def new_worker(self) -> Worker:
         self._workers.append(Worker(self))
+        self._workers[-1].submitted.connect(self.work_began)
         return self._workers[-1]
+
+    def named_tasks(self) -> list[Task]:
+        """Those under way that say what they do. The solver's comes first."""
+        tasks = [worker.live_task for worker in self._workers]
+        return [task for task in tasks if task and task.doing]
 
     def close(self) -> None:
         """Cancel and join every thread."""

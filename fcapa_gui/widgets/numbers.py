@@ -5,11 +5,11 @@ import re
 
 from PySide6.QtCore import QObject, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QValidator, QWheelEvent
-from PySide6.QtWidgets import QDoubleSpinBox, QSlider, QStyle, QStyleOptionSlider
+from PySide6.QtWidgets import QDoubleSpinBox, QHBoxLayout, QSlider, QStyle, QStyleOptionSlider, QWidget
 
 from fcapa_model.files.cells import METRES_PER_UNIT
 
-from .basics import tooltip
+from .basics import row, tooltip
 
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _UNIT_FAMILIES = (METRES_PER_UNIT, {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12})
@@ -60,8 +60,15 @@ class NumberBox(QDoubleSpinBox):
         self.setSuffix(f" {unit}" if unit else "")
         self.setToolTip(tooltip(tip))
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setFixedWidth(self.fontMetrics().horizontalAdvance("0.0056 V²/m²") + 26)
+        self.setFixedWidth(self.usual_width(self))
         self._step = step
+
+    @staticmethod
+    def usual_width(widget: QWidget) -> int:
+        return widget.fontMetrics().horizontalAdvance("0.0056 V²/m²") + 26
+
+    def set_step(self, step: float) -> None:
+        self._step = float(f"{step:.1g}")
 
     def show_value(self, value: float) -> None:
         if value != self.value():
@@ -84,7 +91,9 @@ class NumberBox(QDoubleSpinBox):
 
     def fixup(self, text: str) -> str:
         if bare := self._bare(text):
-            units = f"{self._unit}, W or dBm" if self.watts_per_unit else self._unit
+            units = self._unit
+            if self.watts_per_unit:
+                units = "W or dBm" if units == "W" else f"{units}, W or dBm"
             self.refused.emit(
                 f"{bare!r} is not a number in {units}" if units else f"{bare!r} is not a number"
             )
@@ -169,6 +178,9 @@ class SliderAndBox(QObject):
         self.box.valueChanged.connect(self.entered)
         self.slider.valueChanged.connect(self._slid)
         self.slider.sliderReleased.connect(self.released)
+
+    def as_row(self) -> QHBoxLayout:
+        return row(self.slider, self.box, stretch=self.slider)
 
     def show_value(self, value: float) -> None:
         self.box.show_value(value)

@@ -1,6 +1,7 @@
 """Every question that the window asks in a dialog."""
 
 import os
+from collections.abc import Collection
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -52,8 +53,10 @@ def ask_to_open(parent: QWidget, title: str, kinds: str) -> Path | None:
     return Path(name) if name else None
 
 
-def ask_to_save(parent: QWidget, title: str, suggestion: Path, kind: str) -> Path | None:
-    """The name ends with the suggestion's suffix, even if it was typed as "2.4GHz".
+def ask_to_save(
+    parent: QWidget, title: str, suggestion: Path, kind: str, others: Collection[str] = ()
+) -> Path | None:
+    """The name ends with the suggestion's suffix, even if it was typed as "2.4GHz", or with one of `others`.
 
     A suggestion that is not an absolute path is made in the last folder.
     """
@@ -68,7 +71,7 @@ def ask_to_save(parent: QWidget, title: str, suggestion: Path, kind: str) -> Pat
         return None
     path = Path(dialog.selectedFiles()[0])
     last_folder.note_file(path)
-    if path.suffix.lower() == suggestion.suffix:
+    if path.suffix.lower() in (suggestion.suffix, *others):
         return path
     path = path.with_name(path.name + suggestion.suffix)
     # `Path.exists` raises for a name that is too long, which the writer explains better.

@@ -11,10 +11,11 @@ from .tables import cell, set_compact_rows, set_headers
 
 
 class TextTable(QTableWidget):
-    """The first column is a name and takes the spare width. The others are figures."""
+    """The columns `words` hold words, and the last of them takes the spare width. The others are figures."""
 
-    def __init__(self, headers: dict[str, str], name: str = "Table") -> None:
+    def __init__(self, headers: dict[str, str], name: str = "Table", words: tuple[int, ...] = (0,)) -> None:
         super().__init__(0, len(headers))
+        self._words = words
         set_headers(self, headers)
         set_compact_rows(self)
         self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
@@ -24,13 +25,13 @@ class TextTable(QTableWidget):
         self.setAlternatingRowColors(True)
         self.verticalHeader().hide()
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.horizontalHeader().setSectionResizeMode(words[-1], QHeaderView.ResizeMode.Stretch)
 
     def show_rows(self, rows: Sequence[Sequence[str]], tips: Sequence[str]) -> None:
         self.setRowCount(len(rows))
         for line, (cells, tip) in enumerate(zip(rows, tips, strict=True)):
             for place, text in enumerate(cells):
-                side = Qt.AlignmentFlag.AlignRight if place else Qt.AlignmentFlag.AlignLeft
+                side = Qt.AlignmentFlag.AlignLeft if place in self._words else Qt.AlignmentFlag.AlignRight
                 item = cell(self, line, place, side)
                 item.setText(text)
                 item.setToolTip(tooltip(tip))

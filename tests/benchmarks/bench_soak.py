@@ -41,7 +41,7 @@ def edit(window, dice):
     if dice.random() < 0.1:
         workspace.choose(colouring=dice.choice(list(COLOURINGS)), selected=user)
         workspace.choose(elements=dice.choice(["", "", "mimo"]))
-        window.show_scene(dice.choice(list(ANALYSES)))
+        window.show_analysis(dice.choice(list(ANALYSES)))
 
 
 if __name__ == "__main__":

@@ -19,14 +19,13 @@ def answers(monkeypatch):
 
 
 @pytest.fixture
-def open_window(qtbot, tmp_path, answers):
+def open_window(qtbot, tmp_path, answers, monkeypatch):
+    """At the smallest size, where the room is tightest and the pictures are quickest."""
+    monkeypatch.setattr("fcapa_gui.shell.window._LARGEST_DEFAULT", (1280, 720))
     windows = []
 
     def start(scenario=None):
         windows.append(window := MainWindow(scenario or default_scenario(), None, tmp_path / "home"))
-        if not window.preferences.get("analysis_shown", False):
-            window.resize(1280, 720)
-            window.reset_layout()
         with qtbot.waitExposed(window):
             window.show()
         window.activateWindow()

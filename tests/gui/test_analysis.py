@@ -49,7 +49,7 @@ def test_the_field_follows_a_drag_coarsely_and_the_plane_moves(app):
     app.solved()
     app.mouse("click", panel.offset, point_on(panel.offset, 0.75))
     assert fine_map(app, panel).points[0, 0, 2] == pytest.approx(height + 5, abs=0.5)
-    app.window.scene.show_analysis.trigger()
+    app.command("Analysis")
     app.until(lambda: not app.stage.world.plane.actor.GetVisibility())
 
 
@@ -84,10 +84,11 @@ def test_an_unserved_users_panels_say_so(app):
 def test_a_pinned_result_stays_beside_the_current_one(app, result):
     app.command("Pin result")
     app.document.edit("", aperture={"morph_range_wavelengths": 1})
-    now, panel = app.solved(), app.analysis("Pinned")
+    now = app.solved()
+    assert app.window.scene.plots.arpu.pinned.value() == result.arpu
+    panel = app.analysis("Pinned")
     cells = [panel.table.item(0, column).text() for column in (1, 2, 3)]
     assert cells == [f"{result.arpu:.2f}", f"{now.arpu:.2f}", f"−{result.arpu - now.arpu:.2f}"]
-    assert panel.differences.text() == "Changed: Morphing ξ 2 λ → 1 λ"
-    assert app.window.scene.plots.arpu.pinned.value() == result.arpu
+    assert panel.differences.text() == "Changed: Morphing range ξ 2 λ → 1 λ"
     app.click(panel.back)
     assert app.solved().arpu == result.arpu

@@ -15,23 +15,29 @@ SMALL = {"size_x_m": 0.25, "size_z_m": 0.25, "control_points": 5, "max_slope": 1
 @pytest.fixture
 def coupled(open_window):
     app = open_window(scene(3, **SMALL))
-    app.choose(app.window.controls.model, "coupled")
+    app.choose(app.group("Model and objective").model, "coupled")
     app.solved()
     return app
 
 
 def test_the_coupled_model_shows_its_own_figures_and_exports_dipoles(coupled, answers, tmp_path):
-    app, headline = coupled, coupled.window.scene.headline
+    app = coupled
     result = app.solved()
     assert result.arpu == solve(scene(3, model="coupled", **SMALL)).arpu
     panel, budget = app.analysis("Power"), power_budget(result)
     app.until(lambda: "(" in panel.with_error.text() and panel.table.rowCount())
-    assert headline.values["efficiency"].text() == f"{100 * budget.efficiency:.1f} %"
-    assert headline.values["efficiency"].isVisible() and not headline.values["radiated"].isVisible()
     assert panel.table.item(0, 1).text() == "9.42 W, 39.7 dBm"
     assert panel.table.item(4, 1).text() == f"{budget.gains_dbi[0]:.1f} dBi"
     app.type_into(panel.error, "0.3")
     app.until(lambda: panel.with_error.text().startswith(f"ARPU {arpu_with_shape_error(result, 3e-4):.2f}"))
+    figures = app.summary()
+    assert figures["Efficiency"] == f"{100 * budget.efficiency:.1f} %" and "Radiated ÷ nominal" not in figures
+    assert app.essentials.watts.box.isVisible() and not app.essentials.power.box.isVisible()
+    for typed, watts, note in (("2", 2, "33.0 dBm"), ("20 dBm", 0.1, "20.0 dBm"), ("9.42", 9.42, "39.7 dBm")):
+        app.type_into(app.essentials.watts.box, typed)
+        app.until(lambda note=note: app.essentials.power_note.text() == note)
+        assert 30 * np.pi * app.scenario.radio.power_a2 == pytest.approx(watts)
+    app.solved()
 
     before = app.stage.closeup.lines.mesh.n_points
     app.command("Direction of the current")
@@ -40,12 +46,15 @@ def test_the_coupled_model_shows_its_own_figures_and_exports_dipoles(coupled, an
     app.command("Short dipoles")
     app.until((tmp_path / "d.csv").exists)
 
-    app.type_into(app.window.controls.resistance, "0.01")
+    app.type_into(app.group("Model and objective").resistance, "0.01")
     app.solved()
     app.until(lambda: app.workspace.costly.budget)
-    assert headline.morphing.warning.isVisible() and "superdirective" in headline.morphing.warning.text()
-    app.choose(app.window.controls.solver, "paper")
-    assert "joint solver" in app.banner and app.scenario.solver.method == "joint"
+    app.window.show_scene()
+    app.click(app.caution("Superdirective"))
+    assert "times the nominal" in app.window.scene.pages["Summary"].content.cautions.text()
+    assert app.window.scene.pages["Summary"].isVisible()
+    app.choose(app.group("Model and objective").solver, "paper")
+    assert "gradient search" in app.banner and app.scenario.solver.method == "joint"
 
 
 def test_in_a_drag_the_rates_follow_and_the_shape_catches_up(coupled):
@@ -66,17 +75,19 @@ def test_in_a_drag_the_rates_follow_and_the_shape_catches_up(coupled):
 
 
 def test_power_and_noise_take_watts_and_dbm(app):
-    controls, table = app.window.controls, app.window.users.model
+    controls, model, table = app.essentials, app.group("Model and objective"), app.users.model
     app.type_into(controls.power.box, "20 dBm")
     assert app.scenario.radio.power_a2 == pytest.approx(0.1 / (30 * np.pi))
-    app.type_into(controls.noise, "-90 dBm")
+    app.type_into(model.noise, "-90 dBm")
     isotropic = 2 * 120 * np.pi * 4 * np.pi / app.scenario.radio.wavelength_m**2
     assert app.scenario.radio.noise_v2_m2 == pytest.approx(1e-12 * isotropic)
     table.setData(table.index(1, NOISE), "2 pW")
     assert app.scenario.users[1].noise_v2_m2 == pytest.approx(2e-12 * isotropic)
     result = app.solved()
-    assert controls.power_note.text() == "nominal 100 mW, 20.0 dBm"
-    assert controls.noise_note.text() == "1 pW, −90.0 dBm"
+    assert controls.power_note.text() == "nominally 100 mW"
+    assert controls.noise_note.text() == "makes the noise −90.0 dBm" and "1 pW" in model.noise_note.text()
     assert table.data(table.index(0, SINR)) == f"{10 * np.log10(result.sinr[0]):.1f}"
     app.type_into(controls.power.box, "3 furlongs")
     assert "W or dBm" in app.banner
+    app.type_into(controls.frequency.box, "4.8")
+    app.until(lambda: controls.noise_note.text() == "makes the noise −96.0 dBm")

@@ -30,7 +30,7 @@ def test_a_drag_moves_the_user_and_changes_the_rate_without_turning_the_camera(a
     assert np.array_equal(app.solved().rates, solve(app.scenario).rates)
     moved = app.scenario.positions_m != before.scenario.positions_m
     assert np.argwhere(moved).tolist() == [[3, 0], [3, 1]]
-    assert app.window.scene.headline.values["arpu"].text() == f"{app.playback.shown.arpu:.2f}"
+    assert app.headline.score.value.text() == f"{app.playback.shown.arpu:.2f}"
     assert app.document.undo_stack.count() == 1
     app.command("Undo")
     assert np.array_equal(app.solved().rates, before.rates)
@@ -40,7 +40,7 @@ def test_a_drag_moves_the_user_and_changes_the_rate_without_turning_the_camera(a
 
 @pytest.mark.parametrize("preset", ["Default", "Top", "Side"])
 def test_shift_moves_only_the_height(app, preset):
-    app.window.scene.look_from(preset)
+    app.stage.look_from(preset)
     before = app.scenario.positions_m
     app.drag_user(4, (15, -20), modifier=Qt.KeyboardModifier.ShiftModifier)
     move = app.scenario.positions_m - before
@@ -48,7 +48,7 @@ def test_shift_moves_only_the_height(app, preset):
 
 
 def test_an_edge_on_view_does_not_fling_the_user(app):
-    app.window.scene.look_from("Side")
+    app.stage.look_from("Side")
     before = app.scenario.positions_m[4]
     app.drag_user(4, (20, 30))
     assert 0.5 < np.linalg.norm(app.scenario.positions_m[4] - before) < 4
@@ -57,7 +57,7 @@ def test_an_edge_on_view_does_not_fling_the_user(app):
 def test_a_click_selects_and_escape_abandons(app):
     before = app.scenario
     app.mouse("click", app.stage, app.user_pixel(5))
-    app.until(lambda: app.window.users.table.currentIndex().row() == 5)
+    app.until(lambda: app.users.table.currentIndex().row() == 5)
     app.drag_user(5, (30, 0), release=False)
     assert app.scenario != before
     QTest.keyClick(app.stage.layer, Qt.Key.Key_Escape)
@@ -82,21 +82,21 @@ def test_dragging_the_background_turns_only_that_camera(app):
 
 
 def test_the_morph_slider_changes_the_mesh_in_place(app):
-    before, actors, slider = app.surface_points(), app.actor_count(), app.window.controls.morph.slider
+    before, actors, slider = app.surface_points(), app.actor_count(), app.essentials.morph.slider
     app.drag(slider, point_on(slider, 1 / 3), (slider.width() / 3, 0), release=False)
     app.until(lambda: app.playback.shown.scenario == app.scenario)
     assert np.ptp(app.surface_points()[:, 1]) > 1.5 * np.ptp(before[:, 1])
     app.mouse("release", slider, point_on(slider, 2 / 3))
     result = app.solved()
     assert result.scenario.aperture.morph_range_wavelengths == pytest.approx(4, abs=0.4)
-    assert f"{1000 * result.scenario.morph_range_m:.4g} mm" in app.window.controls.morph_note.text()
+    assert f"{1000 * result.scenario.morph_range_m:.3g} mm" in app.essentials.morph_note.text()
     expected = oracle.sheet(result, *oracle.fine_grid(result, 96))[0]
     np.testing.assert_allclose(app.surface_points()[:, 1], expected.ravel(), atol=1e-6)
     assert app.actor_count() == actors and app.document.undo_stack.count() == 1
 
 
 def test_a_click_on_the_sliders_track_goes_there(app):
-    slider = app.window.controls.morph.slider
+    slider = app.essentials.morph.slider
     app.mouse("click", slider, point_on(slider, 0))
     assert app.solved().scenario.aperture.morph_range_wavelengths == 0
     assert app.document.undo_stack.count() == 1 and not slider.isSliderDown()

@@ -8,26 +8,28 @@ from PySide6.QtWidgets import QAbstractSlider, QAbstractSpinBox, QApplication, Q
 from fcapa_gui.panels import user_model
 from fcapa_gui.panels.scene_page import ANALYSES
 from fcapa_gui.theme import user_colour
+from fcapa_gui.views.colouring import COLOURINGS
 
 
 def test_every_control_edits_its_field(app):
-    controls = app.window.controls
+    controls, sheet = app.essentials, app.group("Sheet")
+    model, limits = app.group("Model and objective"), app.group("Material limits")
     for box, text in (
         (controls.morph.box, "1,5"),
         (controls.power.box, "2e-3"),
         (controls.frequency.box, "3.5"),
-        (controls.size_x.box, "0.4"),
-        (controls.noise, "0.01"),
-        (controls.curvature, "-0.5"),
-        (controls.control_points, "6"),
+        (sheet.size_x.box, "0.4"),
+        (model.noise, "0.01"),
+        (sheet.curvature, "-0.5"),
+        (sheet.control_points, "6"),
     ):
         app.type_into(box, text)
     assert app.scenario.aperture.size_z_m == 0.4
-    QTest.keyClick(controls.square, Qt.Key.Key_Space)
-    app.type_into(controls.size_z.box, "0.3")
-    app.choose(controls.shape, "saddle")
+    QTest.keyClick(sheet.square, Qt.Key.Key_Space)
+    app.type_into(sheet.size_z.box, "0.3")
+    app.choose(sheet.shape, "saddle")
     for key, text in (("max_slope", "2"), ("max_stretch", "1.3")):
-        check, box = controls.limits[key]
+        check, box = limits.rows[key]
         QTest.keyClick(check, Qt.Key.Key_Space)
         app.until(box.isEnabled)
         app.type_into(box, text)
@@ -45,20 +47,20 @@ def test_every_control_edits_its_field(app):
 
 
 def test_a_refused_value_snaps_back_and_leaves_the_scene(app):
-    controls, before = app.window.controls, app.playback.shown
-    app.type_into(controls.size_x.box, "0")
-    app.until(lambda: "Width: must be at least" in app.banner)
-    assert controls.size_x.box.text() == "0.5 m" and app.playback.shown is before and app.playback.is_current
-    app.choose(controls.solver, "paper")
+    sheet, before = app.group("Sheet"), app.playback.shown
+    app.type_into(sheet.size_x.box, "0")
+    app.until(lambda: "Size along x: must be at least" in app.banner)
+    assert sheet.size_x.box.text() == "0.5 m" and app.playback.shown is before and app.playback.is_current
+    app.choose(app.group("Model and objective").solver, "paper")
     assert app.solved().iterations == 20
-    QTest.keyClick(controls.limits["max_slope"][0], Qt.Key.Key_Space)
-    assert "the paper solver has no material limits" in app.banner
-    assert not controls.limits["max_slope"][0].isChecked()
+    check = app.group("Material limits").rows["max_slope"][0]
+    QTest.keyClick(check, Qt.Key.Key_Space)
+    assert "Slope limit: Algorithm 1 has no material limits" in app.banner and not check.isChecked()
 
 
 def test_a_typed_unit_is_converted_or_refused_and_undo_works_from_the_box(app):
-    controls = app.window.controls
-    app.type_into(controls.size_x.box, "20 cm")
+    controls = app.essentials
+    app.type_into(app.group("Sheet").size_x.box, "20 cm")
     app.type_into(controls.frequency.box, "900mhz")
     assert (app.scenario.aperture.size_x_m, app.scenario.radio.frequency_hz) == (0.2, 900e6)
     app.type_into(controls.power.box, "20 V")
@@ -79,12 +81,12 @@ def test_a_long_name_does_not_push_a_map_out_of_its_panel(app):
 def test_visiting_a_box_does_not_round_its_value(app):
     app.document.edit("", aperture={"size_x_m": 0.05**0.5, "size_z_m": 0.05**0.5})
     app.solved()
-    QTest.keyClick(app.window.controls.size_x.box, Qt.Key.Key_Return)
+    QTest.keyClick(app.group("Sheet").size_x.box, Qt.Key.Key_Return)
     assert app.scenario.aperture.size_x_m == 0.05**0.5
 
 
 def test_the_table_edits_users_and_shows_their_rates(app):
-    table, model = app.window.users.table, app.window.users.model
+    table, model = app.users.table, app.users.model
     assert model.index(7, user_model.RATE).data() == "not served"
     for column, text in (
         (0, "Ann"),
@@ -116,7 +118,7 @@ def test_the_table_edits_users_and_shows_their_rates(app):
 def test_add_remove_and_reshuffle(app):
     before = app.scenario.users
     app.command("Add user")
-    assert len(app.solved().rates) == 9 == app.window.users.model.rowCount() and app.workspace.selected == 8
+    assert len(app.solved().rates) == 9 == app.users.model.rowCount() and app.workspace.selected == 8
     app.command("Remove")
     assert app.solved().scenario.users == before
     app.command("Reshuffle")
@@ -126,7 +128,7 @@ def test_add_remove_and_reshuffle(app):
 @pytest.mark.parametrize("kind", ["current", "user", "phase", "displacement", "slope"])
 def test_the_colours_are_the_results_own_values(app, kind):
     app.workspace.choose(selected=2)
-    app.choose(app.window.scene.colouring, kind)
+    app.command(COLOURINGS[kind])
     result = app.solved()
     u, v = oracle.fine_grid(result, 96)
     currents, (heights, *slopes) = result.currents(u, v), oracle.sheet(result, u, v)
@@ -147,8 +149,8 @@ def test_a_name_stays_text(app, name):
     pattern = app.analysis("Pattern")
     app.until(lambda: pattern.readout.text().startswith("Peak") and app.playback.is_current)
     assert pattern.plot.plotItem.titleLabel.item.toPlainText() == f"Gain (dBi), {name}"
-    assert app.window.users.model.index(0, 0).data() == name
-    assert "<b>" not in app.window.users.model.index(0, 0).data(Qt.ItemDataRole.ToolTipRole)
+    assert app.users.model.index(0, 0).data() == name
+    assert "<b>" not in app.users.model.index(0, 0).data(Qt.ItemDataRole.ToolTipRole)
     app.document.edit("", users=app.document.users_with(0, position_m=[0, 0, 0]))
     assert name in app.banner
     assert all(label.textFormat() == Qt.TextFormat.PlainText for label in app.window.findChildren(QLabel))
@@ -159,6 +161,8 @@ def test_everything_fits_1280_by_720_and_every_input_has_a_tooltip(app, power):
     app.document.edit("", radio={"power_a2": power})
     for name in ANALYSES:
         app.analysis(name)
+    for title in app.window.sidebar.folds:
+        app.group(title)
     app.solved()
     app.window.show_studies()
     assert app.window.minimumSizeHint().width() <= 1280 and app.window.minimumSizeHint().height() <= 640

@@ -30,7 +30,7 @@ def copied(app, table):
 def test_tables_copy_whole_and_the_users_paste_back(app, answers, tmp_path, result):
     app.document.edit("", users=app.document.users_with(1, name="=1+1"))
     before = app.solved().scenario
-    header, *rows = copied(app, app.window.users.table)
+    header, *rows = copied(app, app.users.table)
     assert header[:3] == ["User", "Rate", "x (m)"] and rows[1][0] == "'=1+1"
     assert [float(row[1]) for row in rows] == result.rates.tolist()
     app.command("Reshuffle")
@@ -49,7 +49,10 @@ def test_tables_copy_whole_and_the_users_paste_back(app, answers, tmp_path, resu
     export.trigger()
     assert list(csv.reader((tmp_path / "a.csv").read_text("utf-8-sig").splitlines())) == cells
     latex.trigger()
-    assert f"ARPU, bit/s/Hz & ${result.arpu:.2f}$ & ${now.arpu:.2f}$" in QApplication.clipboard().text()
+    assert (
+        f"Average rate per user (ARPU) & ${result.arpu:.2f}$ & ${now.arpu:.2f}$"
+        in QApplication.clipboard().text()
+    )
 
 
 def test_latex_shows_any_name_as_text():
@@ -88,6 +91,7 @@ def test_pins_follow_users_and_not_rows(app, result):
     assert marks() == {} and "pinned" not in rates.plotItem.titleLabel.text
     table = app.analysis("Pinned").table
     assert table.item(table.rowCount() - 1, 0).text() == "Jain's fairness"  # and no user after it
+    app.window.show_scene()
     app.command("Undo")
     assert marks() == {1: second, 2: ada}
     QApplication.clipboard().setText("name,x,y,z\nAda,1,20,0\nBo,-2,25,1")
@@ -99,12 +103,14 @@ def test_differences_are_in_the_windows_words():
     old = default_scenario()
     new = old.replace(radio={"frequency_hz": 28e9}, aperture={"max_slope": 0.9}, users=old.users[:2])
     assert differences(old, new) == ["Frequency 2.4 GHz → 28 GHz", "Slope limit none → 0.9", "Users"]
-    assert differences(old, old.replace(solver={"objective": "max_min"})) == ["Objective sum rate → max min"]
+    assert differences(old, old.replace(solver={"objective": "max_min"})) == [
+        "Objective “Largest sum of rates” → “Largest smallest rate”"
+    ]
 
 
 def test_the_weight_stays_in_view_beside_names_numbers_and_a_scroll_bar(open_window):
     app = open_window()
-    table = app.window.users.table
+    table = app.users.table
     app.window.resize(1280, 720)
     for count in (3, 40):
         users = [dict(user) | {"name": f"Receiver {k}"} for k, user in enumerate(random_users(count, 1))]

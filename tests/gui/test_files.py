@@ -21,6 +21,7 @@ from fcapa_gui.widgets import prompts
 from fcapa_model import default_scenario, load_scenario, save_scenario
 from fcapa_model.studies import Study, run_study
 
+REAL_ASK_TO_SAVE = prompts.ask_to_save
 TABLES = ROOT / "tests/data/tables"
 
 
@@ -29,8 +30,10 @@ def status(app):
 
 
 def start(app, command):
-    if command.startswith(("Picture", "Animation")):
+    if command.startswith("Picture"):
         app.when_asked()
+    if command.startswith("Animation"):
+        app.when_asked(lambda dialog: [side.setValue(200) for side in (dialog.width_px, dialog.height_px)])
     app.command(command)
 
 
@@ -78,6 +81,22 @@ def test_the_save_dialog_adds_the_suffix(qapp, tmp_path, typed, saved):
 
     QTimer.singleShot(0, answer)
     assert prompts.ask_to_save(QWidget(), "", tmp_path / "scenario.toml", "") == tmp_path / saved
+
+
+def test_a_typed_suffix_of_another_format_chooses_that_format(app, tmp_path, monkeypatch):
+    def ask_to_save(*arguments):
+        def answer():
+            dialog = QApplication.activeModalWidget()
+            dialog.findChild(QLineEdit, "fileNameEdit").setText(str(tmp_path / "arpu.pdf"))
+            dialog.accept()
+
+        QTimer.singleShot(0, answer)
+        return REAL_ASK_TO_SAVE(*arguments)
+
+    monkeypatch.setattr(prompts, "ask_to_save", ask_to_save)
+    start(app, "Picture (PNG")
+    assert [path.name for path in tmp_path.glob("arpu*")] == ["arpu.pdf"]
+    assert (tmp_path / "arpu.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_a_failed_save_keeps_the_window_and_the_changes(app, answers, tmp_path):
@@ -131,7 +150,7 @@ def test_users_by_menu_and_paste_and_a_height_map(app, answers, tmp_path):
     answers += [tmp_path / "h.csv", "Millimetres"]
     app.command("Import a height map")
     assert app.solved().scenario.aperture.height_map_m == ((0, 0.01), (0.02, 0.03))
-    assert app.window.controls.shape.currentText() == "Height map"
+    assert app.group("Sheet").shape.currentText() == "Height map"
 
 
 def test_a_height_map_that_states_its_unit_or_is_refused_asks_for_none(app, answers):
@@ -189,7 +208,9 @@ def test_examples_open_under_their_names_with_a_note(app, answers, tmp_path):
     for title, path in EXAMPLES.items():
         app.command(title)
         assert app.solved().scenario == load_scenario(path) and app.document.path is None
+        app.playback.stop()  # the frozen shape's training, which would share the status bar
         note = app.window.example_note
+        app.until(lambda note=note: note.width() > 1200)
         assert app.window.windowTitle().startswith(title) and note.isVisible() and note.title.text() == title
         # Whole, and not cut short by the window's width.
         assert note.sentences.text() == EXAMPLE_NOTES[title] and len(EXAMPLE_NOTES[title].split(". ")) == 2
@@ -226,7 +247,7 @@ def test_results_pictures_data_animation_and_script(app, answers, tmp_path, resu
     with Image.open(export(app, answers, "Picture of the 3D view", tmp_path / "é.png")) as picture:
         assert picture.size == (2100, 1583) and len(picture.getcolors(10**6)) > 1000
     with Image.open(export(app, answers, "Animation", tmp_path / "a.gif")) as animation:
-        assert animation.n_frames == result.iterations + 1
+        assert animation.n_frames == 4 * result.iterations + 1 == 37
     assert app.stage.closeup.result is app.playback.shown
     with Image.open(export(app, answers, "Picture (PNG", tmp_path / "plot.png")) as picture:
         assert picture.size == (2100, 1583)
@@ -265,23 +286,26 @@ def test_unsaved_work_is_offered_again_but_not_while_its_window_lives(app, open_
 def test_layout_and_theme_are_remembered_and_reset(app, open_window):
     app.command("Dark theme")
     app.analysis("Section")
-    app.window.scene.above.setSizes([250, 350])
+    app.click(app.window.sidebar.folds["Material limits"].header)
+    app.window.scene.beside.setSizes([310, 610])
     app.solved()
     assert app.colour_at(QPointF(3, 100)).max() < 40
-    sizes = app.window.scene.above.sizes()
+    sizes = app.window.scene.beside.sizes()
     app.window.close()
     again = open_window()
-    again.playback.solve()
-    again.solved()
-    assert again.workspace.choices.theme.name == "dark" and again.window.scene.above.sizes() == sizes
+    folds = again.window.sidebar.folds
+    assert again.workspace.choices.theme.name == "dark" and again.window.scene.beside.sizes() == sizes
     assert again.window.scene.pages["Section"].isVisible()
+    assert [title for title, fold in folds.items() if fold.content.isVisible()] == ["Material limits"]
     again.command("Reset layout")
-    assert not again.window.scene.analysis.isVisible() and again.window.scene.above.sizes()[0] > sizes[0]
+    assert not again.window.scene.analysis.isVisible() and not any(fold.is_open for fold in folds.values())
+    again.command("Analysis")
+    again.until(lambda: again.window.scene.beside.sizes()[0] > sizes[0])
 
 
 def test_the_help_sheet_lists_distinct_shortcuts(app):
     app.command("Shortcuts")
     table = app.window.findChild(QDialog).findChild(QTableWidget)
     sheet = {table.item(row, 0).text(): table.item(row, 1).text() for row in range(table.rowCount())}
-    assert (sheet["Undo"], sheet["Run"], sheet["Export mesh"]) == ("Ctrl+Z", "F5", "Ctrl+E")
+    assert (sheet["Undo"], sheet["Play"], sheet["Export mesh"]) == ("Ctrl+Z", "F5", "Ctrl+E")
     assert len(set(sheet.values())) == len(sheet) and not app.window.windowIcon().pixmap(32).isNull()

@@ -5,7 +5,6 @@ import pytest
 from oracle import at, scene
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QLabel
 
 from fcapa_gui.assets import EXAMPLES
 from fcapa_gui.panels.user_model import TARGET
@@ -24,8 +23,8 @@ def pair(open_window):
 
 
 def test_a_scatterer_is_added_dragged_edited_removed_and_brought_back(pair):
-    app, fold = pair, pair.window.users.fold
-    assert not fold.tabs.isVisible()
+    app, fold = pair, pair.window.sidebar.reflections
+    assert not fold.isVisible()
     app.command("Add scatterer")
     first = app.solved()
     assert fold.scatterers.isVisible() and fold.scatterers.table.rowCount() == 1
@@ -53,13 +52,10 @@ def test_a_scatterer_is_added_dragged_edited_removed_and_brought_back(pair):
 
 
 def test_blocking_and_importing_paths(pair, answers, tmp_path):
-    app, tab = pair, pair.window.users.fold.paths
-    app.click(app.window.users.fold.switch)
-    app.window.users.fold.tabs.setCurrentWidget(tab)
-    app.until(tab.isVisible)
+    app, tab = pair, pair.group("Reflections").paths
     app.mouse("click", tab.blocked, QPointF(8, tab.blocked.height() / 2))
     assert not app.solved().served[0] and "No path" in tab.footnote.text()
-    assert not app.window.scene.headline.morphing.serve.isVisible()
+    assert app.caution("1 of 2 users is not served").text() == "Details"
 
     (tmp_path / "p.csv").write_text("user,x,y,z,gain_db,phase_deg\n1,-9,15,0,0,0\n1,9,15,0,-12,0\n")
     answers.append(tmp_path / "p.csv")
@@ -74,52 +70,49 @@ def test_blocking_and_importing_paths(pair, answers, tmp_path):
 
 
 def test_the_drops_make_and_reshuffle_users(pair):
-    app, fold = pair, pair.window.users.fold
-    fold.open_at(fold.drops)
-    app.until(fold.drops.isVisible)
-    app.type_into(fold.drops.region[0][0], "8")
-    app.type_into(fold.drops.region[0][1], "9")
-    app.type_into(fold.drops.paths, "2")
-    app.type_into(fold.drops.count, "3")
-    app.click(fold.drops.make)
+    app, drops = pair, pair.group("Random users")
+    app.type_into(drops.region[0][0], "8")
+    app.type_into(drops.region[0][1], "9")
+    app.type_into(drops.paths, "2")
+    app.type_into(drops.count, "3")
+    app.click(drops.make)
     made = app.scenario.users
     app.command("Reshuffle")
     for users in (made, app.scenario.users):
         assert [(8 <= user.position_m[0] <= 9, len(user.paths)) for user in users] == [(True, 2)] * 3
-    assert app.scenario.users != made and fold.drops.isVisible()
+    assert app.scenario.users != made and drops.isVisible()
 
 
 def test_serve_everyone_and_the_least_power(app):
-    headline, plots, tab = app.window.scene.headline, app.window.scene.plots, app.window.users.fold.objective
-    app.click(headline.morphing.serve)
+    headline, plots, tab = app.headline, app.window.scene.plots, app.group("Model and objective")
+    assert app.caution("1 of 8 users is not served").text() == "Serve everyone"
+    app.click(app.caution("not served"))
     result = app.solved()
-    assert result.served.all() and not headline.morphing.serve.isVisible() and tab.isVisible()
-    assert (
-        headline.values["min_rate"].text() == f"{result.min_rate:.2f}"
-        and not headline.values["arpu"].isVisible()
-    )
+    assert result.served.all() and not app.caution("not served") and tab.objective.currentData() == "max_min"
+    assert headline.score.value.text() == f"{result.min_rate:.2f}"
+    assert headline.score.caption.text() == "Smallest rate of any user"
 
-    app.choose(tab.choice, "min_power")
+    app.choose(tab.objective, "min_power")
     app.until(tab.target.isEnabled)
     app.type_into(tab.target, "6")
-    model = app.window.users.model
+    model = app.users.model
     model.setData(model.index(2, TARGET), "1,5")
     result = app.solved()
     flat = solve(app.scenario.replace(aperture={"shape": "flat", "morph_range_wavelengths": 0}))
     watts = 30 * np.pi * result.total_power_a2
-    assert result.rates[:3] == pytest.approx([6, 6, 1.5]) and not app.window.controls.power.box.isEnabled()
-    assert headline.values["power"].text() == f"{watts:.3g} W"
-    assert "Least nominal power" in [text.text() for text in headline.findChildren(QLabel)]
+    assert result.rates[:3] == pytest.approx([6, 6, 1.5]) and not app.essentials.power.box.isEnabled()
+    assert headline.score.value.text() == f"{watts:.3g} W"
+    assert headline.score.caption.text() == "Least nominal power"
     assert score_text(result) == f"{watts:.3g} W nominal"
-    assert (
-        headline.values["saved"].text()
-        == f"{10 * np.log10(flat.total_power_a2 / result.total_power_a2):+.2f} dB"
-    )
+    saved = f"{10 * np.log10(flat.total_power_a2 / result.total_power_a2):+.2f}"
+    assert (headline.gain.value.text(), headline.gain.unit.text()) == (saved, "dB")
     header, rows = plots.arpu.table
     assert header[1] == "power_dbm" and rows[-1][1] == pytest.approx(10 * np.log10(1000 * watts))
     panel = app.analysis("Compare")
     app.until(lambda: app.workspace.costly.rows)
-    assert panel.table.item(0, 1).text() == f"{rows[-1][1]:.2f}"
+    assert panel.table.item(0, 1).text() == headline.score.value.text()
+    assert [panel.table.item(3, n).text() for n in (0, 2)] == ["Rigid CAPA, flat", f"{saved} dB"]
+    assert "least nominal power" in panel.footnote.text() and "same watts" not in panel.footnote.text()
 
     app.document.edit("Stack the users", users=at((1, 20, 0), (1, 20, 0)))
     app.until(lambda: app.playback.state is State.FAILED)

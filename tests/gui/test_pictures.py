@@ -13,6 +13,8 @@ from matplotlib.figure import Figure
 from PIL import Image
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtWidgets import QGraphicsEllipseItem, QGraphicsSimpleTextItem
+from scipy.ndimage import label, uniform_filter
+from scipy.spatial import KDTree
 
 from fcapa_gui.pictures import view_picture
 from fcapa_gui.pictures.animation import gif_of, meaningful_colours
@@ -80,7 +82,8 @@ def test_a_views_tiles_transparency_title_range_and_zoom(app, monkeypatch):
     monkeypatch.undo()
 
     size, text = pdf_size_and_text(view_file(app.stage, "surface", COLUMN, ".pdf"))
-    assert size == pytest.approx((252, 187), abs=1) and "ARPU" in text and "Heighty(mm)" in text
+    assert size == pytest.approx((252, 187), abs=1) and "ARPU" in text and "Current|J|(A/m)" in text
+    assert "Linesofequalheight" in text
     ranged = replace(COLUMN, titled=False, colour_range=(4000, 5000))
     texts = svg_texts(view_file(app.stage, "surface", ranged, ".svg"))
     assert "5000" in texts and "ARPU" not in "".join(texts)
@@ -194,16 +197,35 @@ def test_a_scheme_has_one_colour_on_screen_and_on_paper(qtbot):
 
 
 def test_a_gif_keeps_the_users_colours_and_a_smooth_bar(app):
+    app.workspace.choose(overlays=app.workspace.choices.overlays - {"height_map"})
     subject = ViewSubject(app.stage, None)
     frame = view_image(app.stage, None, replace(page_in_pixels(1000, 500), font_pt=7))
     kept = meaningful_colours(8, subject.legends)
     with Image.open(io.BytesIO(gif_of([frame], 100, kept))) as animation:
         after, before = np.asarray(animation.convert("RGB"), int), np.asarray(frame, int)
     assert (after[0, 0] == 255).all() and np.abs(after - before).max() < 25
-    on_bar = (before[:, :, None] == colour_table("relief")[:, :3]).all(axis=-1).any(axis=-1)
+    on_bar = KDTree(colour_table("glow")[:, :3]).query(before, p=np.inf)[0] <= 1
     line = on_bar.sum(axis=1).argmax()
-    bar = slice(*np.flatnonzero(on_bar[line])[[0, -1]])
+    runs = label(on_bar[line])[0]  # the sheet has a few such pixels too
+    bar = runs == np.bincount(runs)[1:].argmax() + 1
     assert np.abs(after - before)[line, bar].max() <= 4 and len(np.unique(after[line, bar], axis=0)) > 100
+
+
+def test_a_gifs_shaded_sheet_has_no_bands(app):
+    frame = view_image(app.stage, "surface", page_in_pixels(640, 480))
+    kept = meaningful_colours(8, ViewSubject(app.stage, "surface").legends)
+    with Image.open(io.BytesIO(gif_of([frame], 100, kept))) as animation:
+        errors = np.asarray(animation.convert("RGB"), float) - np.asarray(frame, float)
+    seen = np.abs(uniform_filter(errors, (4, 4, 1))).max(axis=-1)[120:330, 150:330]
+    assert np.percentile(seen, 99) < 4
+
+
+def test_both_views_get_room_in_one_column(app, answers, tmp_path):
+    answers.append(tmp_path / "both.png")
+    app.when_asked(lambda dialog: app.choose(dialog.view, 2))
+    app.command("Picture of the 3D view")
+    with Image.open(tmp_path / "both.png") as picture:
+        assert picture.size == (2100, 3165)
 
 
 def test_the_dialog_previews_what_it_writes_and_refuses_a_falling_range(app, answers, tmp_path):

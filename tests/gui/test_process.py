@@ -72,7 +72,7 @@ def solved(program):
 
 def edited(program):
     """With a ninth user, which no file has."""
-    program.ask("window.users.add.trigger()")
+    program.ask("app.users.add.trigger()")
     return program
 
 
@@ -123,8 +123,8 @@ def test_dragging_and_typing_at_a_display_scale_in_a_german_locale(launch, path,
     program = solved(launch(QT_SCALE_FACTOR=str(scale), **german))
     take_ball(program, scale)
     xdotool("mouseup", 1)
-    type_into(program, "window.controls.power.box", "0.02")
-    type_into(program, "window.controls.frequency.box", "3,5")
+    type_into(program, "app.essentials.power.box", "0.02")
+    type_into(program, "app.essentials.frequency.box", "3,5")
     xdotool("key", "ctrl+s", "key", "ctrl+q")
     assert program.wait(60) == 0 and "Traceback" not in program.stderr.read()
     after = load_scenario(path)
@@ -184,7 +184,7 @@ def test_a_signal_ends_a_study_finishes_an_export_and_keeps_what_was_being_typed
     program, mesh = solved(launch()), tmp_path / "a.stl"
     program.ask("window.show_studies(), window.studies.content.start.click(), window.show_scene()")
     program.until("window.studies.content.outcomes")
-    type_into(program, "window.controls.power.box", "0.02")
+    type_into(program, "app.essentials.power.box", "0.02")
     workers = psutil.Process(program.pid).children()
     write = f"__import__('fcapa_model').save_mesh(app.playback.shown, {str(mesh)!r}, resolution=400)"
     program.ask(f"window.exports.worker.submit(lambda _: {write}, print, must_finish=True)")

@@ -41,7 +41,7 @@ def test_it_opens_solving_and_the_plots_gain_a_point_with_each_surface(open_wind
             seen[app.playback.shown.iterations] = counts, app.surface_points().tobytes()
 
     app.workspace.refresh.connect(record)
-    app.window.transport.pace.setValue(60)
+    app.playback.set_pace(60)
     app.window.begin()
     app.solved()
     assert len(seen) > 3 and all(counts == (n + 1, n) for n, (counts, _) in seen.items())
@@ -52,30 +52,30 @@ def test_it_opens_solving_and_the_plots_gain_a_point_with_each_surface(open_wind
 
 
 def test_step_scrub_run_pause_and_stop(app, result):
-    transport, headline = app.window.transport, app.window.scene.headline.values
+    transport = app.window.transport
     for iteration in range(3):
         transport.step.trigger()
         app.until(
             lambda n=iteration: app.playback.state is State.PAUSED and app.playback.shown.iterations == n
         )
         shown = result_at(result.scenario, result.history[: iteration + 1])
-        assert (headline["arpu"].text(), headline["stretch"].text()) == (
+        assert (app.headline.score.value.text(), app.summary()["Stretch"]) == (
             f"{shown.arpu:.2f}",
             f"{shown.stretch:.2f}×",
         )
     app.until(lambda: app.playback.run.finished)
     app.mouse("click", transport.timeline, point_on(transport.timeline, 5 / result.iterations))
     app.until(lambda: app.playback.shown.iterations == 5)
-    transport.pace.setValue(1)
-    transport.run.trigger()
-    app.until(lambda: transport.pause.isEnabled())
-    transport.pause.trigger()
+    app.playback.set_pace(1)
+    app.click(transport.button)
+    app.until(lambda: transport.button.text() == "Pause")
+    app.click(transport.button)
     app.until(lambda: app.playback.state is State.PAUSED)
     transport.stop.trigger()
     app.until(lambda: transport.status.text().startswith("Stopped at"))
-    transport.pace.setValue(60)
-    transport.run.trigger()
-    assert app.solved().arpu == result.arpu
+    app.command("60 iterations a second")
+    app.click(transport.button)
+    assert app.solved().arpu == result.arpu and transport.status.text() == result.stop_reason
 
 
 def test_steps_that_outrun_the_solver_are_not_lost(app, gate):
@@ -87,7 +87,7 @@ def test_steps_that_outrun_the_solver_are_not_lost(app, gate):
 
 
 def test_the_newest_request_wins_and_a_stale_result_is_marked(app, gate, answers):
-    old, headline = app.playback.shown, app.window.scene.headline.values["arpu"]
+    old, headline = app.playback.shown, app.headline.score.value
     app.document.edit("", radio={"power_a2": 1})
     app.until(lambda: gate.entered)
     assert gate.entered[0][1] is not QThread.currentThread() and gate.entered[0][1].stackSize() == 8 * 2**20
@@ -114,7 +114,7 @@ def test_stop_and_close_in_mid_solve(app, gate):
     app.until(lambda: gate.entered)
     app.window.transport.stop.trigger()
     app.until(lambda: app.window.transport.status.text() == "Stopped, out of date")
-    app.window.transport.run.trigger()
+    app.window.transport.play.trigger()
     app.until(lambda: len(gate.entered) == 2)
     app.window.close_unasked()
     assert not any(thread.isRunning() for thread in app.window.findChildren(QThread))
@@ -128,7 +128,7 @@ def test_a_failure_shows_a_message_and_keeps_the_scene(app, monkeypatch):
         app.document.edit("", radio={"power_a2": 1})
         app.until(lambda: app.playback.state is State.FAILED)
     assert "ZeroDivisionError" in app.banner and np.array_equal(app.surface_points(), before)
-    assert app.window.users.model.index(0, 1).data() == "…"
+    assert app.users.model.index(0, 1).data() == "…"
     app.document.edit("", aperture={"max_slope": 0.1, "morph_range_wavelengths": 0})
     app.until(lambda: "the flattest has a slope of 0.7071" in app.banner)
     app.command("Undo")
@@ -139,8 +139,8 @@ def test_a_fault_in_drawing_shows_a_message_and_keeps_the_document(app, monkeypa
     app.document.edit("", radio={"power_a2": 1})
     scenario = app.solved().scenario
     for owner, method, provoke in (
-        (Section, "draw", lambda: app.window.show_scene("Section")),
-        (Power, "__init__", lambda: app.window.show_scene("Power")),
+        (Section, "draw", lambda: app.window.show_analysis("Section")),
+        (Power, "__init__", lambda: app.window.show_analysis("Power")),
         (Stage, "draw", lambda: app.window.resize(1300, 740)),
         (Stage, "annotate", app.stage.layer.update),
     ):
@@ -158,7 +158,7 @@ def test_a_fault_in_drawing_shows_a_message_and_keeps_the_document(app, monkeypa
 def test_iterations_of_a_large_scene_are_all_checked_in_the_end(open_window, monkeypatch):
     monkeypatch.setattr(solver_run, "_FREE_CHECKING_S", -1e9)
     app = open_window()
-    app.window.transport.pace.setValue(60)
+    app.playback.set_pace(60)
     app.playback.play()
     assert (
         sorted(app.playback.run.frames) == [] and app.solved().iterations == len(app.playback.run.frames) - 1
@@ -166,7 +166,7 @@ def test_iterations_of_a_large_scene_are_all_checked_in_the_end(open_window, mon
 
 
 def test_costly_figures_and_baselines_follow_an_edit(app):
-    panel, headline = app.analysis("Compare"), app.window.scene.headline.values
+    panel = app.analysis("Compare")
     app.document.edit("", aperture={"morph_range_wavelengths": 1})
     result = app.solved()
     app.until(lambda: app.workspace.costly.rows and app.workspace.costly.radiated)
@@ -175,12 +175,16 @@ def test_costly_figures_and_baselines_follow_an_edit(app):
     assert [panel.table.item(n, 0).text()[0] != "*" for n in range(len(rows))] == [
         row.same_beamformer for row in rows
     ]
-    assert headline["equal"].text() == f"{radiated_power(result).arpu_at_equal_power:.2f}"
-    assert all(value.toolTip().count(". ") == 0 < len(value.toolTip()) for value in headline.values())
+    gains = [float(panel.table.item(n, 2).text().replace("−", "-")) for n in range(1, len(rows))]
+    assert gains == [round(result.arpu - row.arpu, 2) for row in rows[1:]]
+    assert app.summary()["ARPU at equal power"] == f"{radiated_power(result).arpu_at_equal_power:.2f}"
+    meanings = app.analysis("Summary").table
+    assert all(meanings.item(n, 2).text().count(".") == 1 for n in range(meanings.rowCount()))
+    app.analysis("Compare")
     app.choose(panel.elements, "flexible_mimo")
     app.until(app.stage.closeup.elements.actor.GetVisibility)
     balls = app.stage.closeup.elements.mesh.points.reshape(64, -1, 3)
     expected = next(row for row in rows if row.scheme == "flexible_mimo").elements_m
     np.testing.assert_allclose((balls.max(axis=1) + balls.min(axis=1)) / 2, expected, atol=1e-5)
-    app.window.scene.show_analysis.trigger()
+    app.command("Analysis")
     app.until(lambda: not app.stage.closeup.elements.actor.GetVisibility())

@@ -49,7 +49,12 @@ def test_the_scene_stays_usable_and_a_cancelled_study_resumes(app):
     app.click(tab.cancel)
     done = set(tab.outcomes)
     assert not tab.running and "stopped" in tab.progress.format() and tab.export.isEnabled()
+    assert tab.start.text() == "Resume study"
+    tab.form.seed.setValue(1)
+    assert tab.start.text() == "Run study"
+    tab.form.seed.setValue(0)
     app.click(tab.start)
+    assert "kept run" in app.window.statusBar().currentMessage()
     app.until(lambda: tab.outcomes)
     assert done <= set(tab.outcomes)
 

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication
 from scipy.ndimage import maximum_filter, minimum_filter
 
 from fcapa_gui.pictures.animation import gif_of, meaningful_colours
+from fcapa_gui.pictures.subjects import ViewSubject
 from fcapa_gui.shell.pictures import picture_of
 from fcapa_gui.state.legend import Legend
 from fcapa_gui.theme import colour_table, user_colour
@@ -25,18 +26,6 @@ SCREEN_AXES = {
     "Side": [(0, 1, 0), (0, 0, 1)],
     "Top": [(1, 0, 0), (0, 1, 0)],
 }
-
-
-@pytest.fixture
-def app(open_window):
-    """In a small window, where the room is tightest and the pictures are quickest."""
-    driver = open_window()
-    driver.window.resize(1280, 720)
-    driver.until(lambda: driver.window.windowHandle().width() == 1280)
-    driver.window.reset_layout()
-    driver.playback.solve()
-    driver.solved()
-    return driver
 
 
 def picture(app):
@@ -118,7 +107,7 @@ def test_the_lit_surface_keeps_the_colours_of_its_bar_and_still_shows_depth(app)
 
 
 def test_contours_lie_on_the_sheet_at_round_heights_and_are_seen(app):
-    app.window.scene.look_from("Front")
+    app.stage.look_from("Front")
     closeup = app.stage.closeup
     points = closeup.relief.positions(closeup.relief.contours)[::25].mean(axis=1)
     heights = [app.playback.shown.surface.heights(x, z).item() for x, _, z in points]
@@ -130,7 +119,7 @@ def test_contours_lie_on_the_sheet_at_round_heights_and_are_seen(app):
     assert np.unique(ends.round()).tolist() == levels and len(levels) > 10
 
     lined = colours_at(app, closeup.camera.project(points))
-    app.window.scene.overlays["contours"].trigger()
+    app.window.scene.frame.overlays["contours"].trigger()
     plain = colours_at(app, closeup.camera.project(points))
     assert (np.abs(lined - plain).max(axis=1) > 15).mean() > 0.9
 
@@ -144,7 +133,7 @@ def test_a_plateau_on_a_level_has_no_contours():
 
 def test_every_overlay_switches_and_the_band_is_where_its_limits_are(app):
     first, closeup, actors = picture(app), app.stage.closeup, app.actor_count()
-    for key, action in app.window.scene.overlays.items():
+    for key, action in app.window.scene.frame.overlays.items():
         app.command(action.text())
         assert (picture(app) != first).any(axis=-1).sum() > 150, key
         assert action.isChecked() == (key in ("grid", "current"))
@@ -164,7 +153,7 @@ def test_the_height_map_reads_true_and_faces_as_the_front_view_does(app):
     ramp = [[0.0, 0.06], [0.02, 0.08]]  # highest toward +x, and then toward +z
     aperture = {"shape": "height_map", "height_map_m": ramp, "morph_range_wavelengths": 0, "size_z_m": 0.3}
     app.document.edit("", aperture=aperture)
-    app.window.scene.look_from("Front")
+    app.stage.look_from("Front")
     app.solved()
     closeup, pane = app.stage.closeup, app.stage.panes["surface"]
     area = map_area(pane.height_map.room, closeup.relief)
@@ -181,11 +170,15 @@ def test_a_drag_swings_the_users_arrow_and_leaves_the_scales_alone(open_window):
     app = open_window(scene(3, max_stretch=1.2))
     app.playback.solve()
     before, closeup = app.solved(), app.stage.closeup
-    steady = closeup.legend, closeup.relief.step_mm, closeup.camera.project(np.eye(3)).tolist()
+    steady = closeup.relief.legend, closeup.relief.step_mm, closeup.camera.project(np.eye(3)).tolist()
     app.drag_user(0, (-25, -20), release=False)
     app.until(lambda: app.playback.shown.scenario == app.scenario)
     assert np.abs(app.playback.shown.surface.control_points_m - before.surface.control_points_m).max() > 1e-3
-    assert (closeup.legend, closeup.relief.step_mm, closeup.camera.project(np.eye(3)).tolist()) == steady
+    assert (
+        closeup.relief.legend,
+        closeup.relief.step_mm,
+        closeup.camera.project(np.eye(3)).tolist(),
+    ) == steady
     tips, users = closeup.directions.tips, app.scenario.positions_m
     cosines = (tips * users).sum(axis=1) / np.linalg.norm(tips, axis=1) / np.linalg.norm(users, axis=1)
     np.testing.assert_allclose(cosines, 1)
@@ -198,7 +191,7 @@ def test_a_square_on_view_reads_true_and_takes_the_mouse(app, preset):
     users = [{"position_m": position} for position in ([-4, 16, -4.59], [1, 22, 1], [4, 29, 4])]
     app.document.edit("", users=users)
     app.solved()
-    app.window.scene.look_from(preset)
+    app.stage.look_from(preset)
     camera, screen = app.stage.world.camera, np.array(SCREEN_AXES[preset]) * [[1], [-1]]
 
     def assert_reads_true(user):
@@ -232,28 +225,26 @@ def test_a_square_on_view_reads_true_and_takes_the_mouse(app, preset):
 def test_of_two_users_in_line_the_mouse_takes_the_one_in_front(app):
     app.document.edit("", users=[{"position_m": [1, y, 2]} for y in (16, 28)])
     app.solved()
-    app.window.scene.look_from("Front")
+    app.stage.look_from("Front")
     app.mouse("click", app.stage, app.user_pixel(0))
     assert app.workspace.selected == 1
 
 
 def test_either_view_can_be_enlarged_alone_and_back(app):
     scene, stage = app.window.scene, app.stage
-    app.analysis("Section")
-    app.until(lambda: stage.width() < 600)
     first, sizes, hidden_user = picture(app), scene.above.sizes(), app.user_pixel(3)
-    for view, other in (("surface", "users"), ("users", "surface")):
+    assert not scene.frame.both_button.isVisible()
+    for view in ("surface", "users"):
         camera = (stage.closeup if view == "surface" else stage.world).camera
         scale = camera.metres_per_pixel()
-        app.click(scene.frame.buttons[view])
+        app.command(f"Enlarge the {view}")
         app.until(lambda: stage.height() > len(first))
-        assert camera.metres_per_pixel() < scale / 1.5 and stage.panes[view].rect == QRectF(stage.rect())
-        assert scene.frame.buttons[view].text() == "Show both" and not scene.frame.buttons[other].isVisible()
+        assert camera.metres_per_pixel() < scale / 1.4 and stage.panes[view].rect == QRectF(stage.rect())
         if view == "surface":
             assert stage.world.object_at(hidden_user) is None
         else:
             assert np.abs(app.colour_at(app.user_pixel(3)) - user_colour(3).getRgb()[:3]).max() < 40
-        app.click(scene.frame.buttons[view])
+        app.click(scene.frame.both_button)
         app.until(lambda: scene.above.sizes() == sizes)
         assert np.array_equal(picture(app), first)
     app.command("Enlarge the users")
@@ -264,14 +255,12 @@ def test_either_view_can_be_enlarged_alone_and_back(app):
 
 
 def test_closing_with_a_view_enlarged_keeps_the_layout(app, open_window):
-    app.analysis("Section")  # so that the next window keeps this one's size
+    app.window.scene.above.setSizes([350, 250])
     sizes = app.window.scene.above.sizes()
     app.command("Enlarge the surface")
     app.until(lambda: not app.window.scene.plots.isVisible())
     app.window.close()
     again = open_window()
-    again.playback.solve()  # which brings the headline its note
-    again.solved()
     assert again.window.scene.above.sizes() == sizes and len(again.stage.panes) == 2
 
 
@@ -293,7 +282,9 @@ def test_a_zoomed_surface_stays_out_of_the_legends_and_the_heading(app):
 
 def test_an_animation_keeps_the_colours_of_the_view(app, tmp_path):
     frame = picture_of(app.stage)
-    (tmp_path / "a.gif").write_bytes(gif_of([frame], 100, meaningful_colours(8, [app.stage.closeup.legend])))
+    (tmp_path / "a.gif").write_bytes(
+        gif_of([frame], 100, meaningful_colours(8, ViewSubject(app.stage, None).legends))
+    )
     with Image.open(tmp_path / "a.gif") as animation:
         assert np.abs(np.asarray(animation.convert("RGB"), float) - frame).max() < 25
 

@@ -1,6 +1,7 @@
 """The three plots under the 3D view, which advance with it."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
@@ -15,7 +16,7 @@ from fcapa_model.arrays import Real
 from ...state.playback import State
 from ...state.solver_run import Run
 from ...state.workspace import Workspace
-from ...theme import Theme, user_colour
+from ...theme import PAPER, Theme, user_colour
 from ...widgets.ticks import tick_text, ticks
 from ..panel import Panel
 from .plot import DASHED, Plot
@@ -26,6 +27,15 @@ _DRAG_PACE_MS = 300
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
+class _Mark(NamedTuple):
+    symbol: str
+    glyph: str
+    name: str
+
+
+_JUMP_MARKS = {"start": _Mark("d", "◆", "new start"), "users": _Mark("t1", "▲", "other users")}
+
+
 class _ByIteration(Plot):
     def __init__(self, name: str, y_label: str) -> None:
         super().__init__(name, "Iteration", y_label)
@@ -33,13 +43,30 @@ class _ByIteration(Plot):
         self.curve, self.dots = pg.PlotCurveItem(), pg.ScatterPlotItem(size=6, pen=None)
         self.addItem(self.curve)
         self.addItem(self.dots)
+        self.jumps = {
+            jump: pg.ScatterPlotItem(symbol=mark.symbol, size=11, name=mark.name.capitalize())
+            for jump, mark in _JUMP_MARKS.items()
+        }
+        for item in self.jumps.values():
+            self.addItem(item)
 
-    def _show(self, run: Run, x: range, y: list[float], limits: tuple[float, float], colour: str) -> None:
+    def _show(
+        self, run: Run, x: range, y: list[float], limits: tuple[float, float], colour: str
+    ) -> list[str]:
+        """Returns the key to the marks of the steps that did not continue the one before."""
+        theme, key = self.theme or PAPER, []
+        for jump, item in self.jumps.items():
+            marked = [(n, value) for n, value in zip(x, y, strict=True) if run.steps[n].jump == jump]
+            item.setVisible(bool(marked))
+            if marked:
+                item.setData(pos=np.array(marked), brush=theme.warning, pen=theme.base)
+                key.append(f"{_JUMP_MARKS[jump].glyph} {_JUMP_MARKS[jump].name}")
         self.curve.setData(np.array(x), np.array(y), pen=pg.mkPen(colour, width=1.6))
         self.dots.setData(np.array(x), np.array(y), brush=colour)
         last = max(len(run.steps) - 1, 5)
         self.set_ticks("bottom", [(n, tick_text(n)) for n in ticks(0, last, 5)])
         self.set_limits((-0.03 * last, 1.03 * last), limits)
+        return key
 
 
 class ArpuPlot(_ByIteration):
@@ -74,7 +101,7 @@ class ArpuPlot(_ByIteration):
                 line.label.updatePosition()
                 levels.append(level)
         low, high = min(levels), max(levels)
-        pad = 0.22 * (high - low) or 0.05 * abs(high) or 1
+        pad = 0.3 * (high - low) or 0.05 * abs(high) or 1
         self.set_ticks("left", [(n, tick_text(n)) for n in ticks(low - pad, high + pad, 5)])
         self._show(run, range(len(rates)), rates, (low - pad, high + pad), colour)
 
@@ -103,7 +130,8 @@ class ConvergencePlot(_ByIteration):
         low, high = (math.floor(powers.min()), math.ceil(powers.max())) if len(powers) else (-3, 0)
         decades = range(high, low - 1, -math.ceil((high - low + 1) / 5))
         self.set_ticks("left", [(n, "10" + str(n).translate(_SUPERSCRIPTS)) for n in decades])
-        self._show(run, range(1, last + 1), powers[:last].tolist(), (low - 0.3, high + 0.3), colour)
+        key = self._show(run, range(1, last + 1), powers[:last].tolist(), (low - 0.3, high + 0.3), colour)
+        self.set_heading(self.name, key=", ".join(key))
 
 
 class RatesPlot(Plot):

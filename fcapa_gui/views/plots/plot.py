@@ -38,7 +38,8 @@ class Plot(pg.PlotWidget):
         self._labels = x_label, y_label
         self._heading = self._key = ""
         self._inks: dict[str, str] = {}
-        self._marks: dict[str, Sequence[tuple[float, str]]] = {}
+        self.marks: dict[str, Sequence[tuple[float, str]]] = {}
+        """The ticks of each side that `set_ticks` has set."""
         self.setMinimumSize(170, 130)
         # Qt repaints the window at once for each scene, and composes it with OpenGL each time, unless
         # someone listens to the scene and it is dirty as a whole (see `set_limits`).
@@ -82,8 +83,8 @@ class Plot(pg.PlotWidget):
         self.scene().update()
 
     def set_ticks(self, side: str, marks: Sequence[tuple[float, str]]) -> None:
-        if self._marks.get(side) != marks:
-            self._marks[side] = marks
+        if self.marks.get(side) != marks:
+            self.marks[side] = marks
             self.getAxis(side).setTicks([marks])
 
     @property
@@ -125,6 +126,8 @@ class Plot(pg.PlotWidget):
             text = f"{self._heading} ({self._key})" if self._key else self._heading
             if self._key and self.fontMetrics().horizontalAdvance(text) > room:
                 text = f"{self._heading.split()[0]} ({self._key})"
+            if self._key and self.fontMetrics().horizontalAdvance(text) > room:
+                text = self._key
             text = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, room)
             self.plotItem.setTitle(
                 html.escape(text), color=self.theme.text, size=f"{self.font().pointSize()}pt"

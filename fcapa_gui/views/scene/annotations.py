@@ -32,26 +32,34 @@ def paint_frame(painter: QPainter, pane: Pane, theme: Theme, heading: list[str],
     _write_parts(Lettering(painter, pane.rect.adjusted(10, 7, -kept_free - 4, 0), theme), heading, theme.text)
 
 
-def annotate_surface(painter: QPainter, pane: Pane, closeup: CloseUp, choices: Choices) -> None:
-    theme, relief = choices.theme, closeup.relief
-    if relief and closeup.legend:
-        legends = [closeup.legend]
+def annotate_surface(
+    painter: QPainter, pane: Pane, closeup: CloseUp, choices: Choices, clickable: bool
+) -> None:
+    """On screen the surface's colour bar is `clickable`, and its title shows that."""
+    theme, relief, legend = choices.theme, closeup.relief, closeup.legend
+    if relief and legend:
+        titled = legend._replace(title=f"{legend.title} ▾") if clickable else legend
+        for rect, one in zip(pane.bars, (titled, relief.legend), strict=False):
+            paint_colour_bar(Lettering(painter, rect, theme), one)
         if pane.height_map:
             paint_height_map(Lettering(painter, pane.height_map.rect, theme), pane.height_map.room, relief)
-            legends = [relief.legend, closeup.legend][: len(pane.bars)]
-        for rect, legend in zip(pane.bars, legends, strict=True):
-            paint_colour_bar(Lettering(painter, rect, theme), legend)
     lettering = Lettering(painter, pane.scene, theme)
+    if legend and legend.remark:
+        remark = lettering.fitted(legend.remark, pane.scene.width() - 12)
+        lettering.write(remark, pane.scene.topLeft() + QPointF(10, 0), theme.warning)
     paint_axes(lettering, closeup.camera)
     if "band" in choices.overlays and closeup.band.limits is not None:
         _label_band(lettering, closeup.camera, closeup.band.limits)
-    notes = []
-    if "directions" in choices.overlays:
-        notes.append("Arrows to the users")
-    if "contours" in choices.overlays and relief and len(relief.contours):
-        notes.append(f"Contours every {tick_text(relief.step_mm)} mm")
-    if notes and pane.footer:
-        _write_parts(Lettering(painter, pane.footer.adjusted(10, 0, -4, 0), theme), notes, theme.muted)
+    if pane.footer and (contours := contour_note(closeup)):
+        footer = Lettering(painter, pane.footer.adjusted(10, 0, -4, 0), theme)
+        _write_parts(footer, [contours.capitalize()], theme.muted)
+
+
+def contour_note(closeup: CloseUp) -> str:
+    """What the lines on the sheet are, if it has any."""
+    if closeup.relief is None or not len(closeup.relief.contours):
+        return ""
+    return f"lines of equal height, every {tick_text(closeup.relief.step_mm)} mm"
 
 
 def _label_band(lettering: Lettering, camera: Camera, limits: Real) -> None:

@@ -14,7 +14,7 @@ from fcapa_model.arrays import Real
 
 _VIEW_ANGLE = 24.0
 _DEGREES_PER_PIXEL = 0.4
-AXIS_ROOM = QMarginsF(62, 27, 18, 42)
+AXIS_ROOM = QMarginsF(58, 27, 14, 38)
 """What the axes need around the box."""
 
 

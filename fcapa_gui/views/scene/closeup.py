@@ -1,18 +1,19 @@
 """The left viewport: the surface at true scale, between the limits of its band."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fcapa_model import Result, Scenario
 from fcapa_model.arrays import Real
+from fcapa_model.drawing.current_scale import Limits
 from fcapa_model.geometry.base_shape import detail, grid_axes
 from fcapa_model.geometry.surface import span_count, unit_normals
 
 from ...state.legend import Legend
 from ...theme import Theme
-from ..colouring import colour, height_legend
+from ..colouring import CURRENTS, colour, height_legend, still_serves, with_limits
 from .band import Band
 from .camera import Camera
 from .current_arrows import current_arrows
@@ -35,16 +36,37 @@ _LIFT_PX = 2.5
 """How far the lines on the sheet are brought toward the eye, so that it does not hide them."""
 
 
+class Colours(NamedTuple):
+    """How the surface is coloured."""
+
+    kind: str
+    user: int
+    decibels: bool
+    limits: Limits | None
+    """None for automatic ones."""
+    steady: bool
+    """Whether another surface is about to follow, so that automatic limits should stay if they can."""
+
+
+def surface_axes(scenario: Scenario) -> tuple[Real, Real]:
+    """The grid on which the surface is drawn: fine enough for its spline, its base shape and its current."""
+    aperture = scenario.aperture
+    cycles = max(aperture.size_x_m, aperture.size_z_m) / scenario.radio.wavelength_m
+    for_detail = min(max(detail(aperture) + 1, int(3 * cycles)), 256)
+    return grid_axes(aperture, max(RESOLUTION, 6 * span_count(aperture) + 1, for_detail))
+
+
 class CloseUp:
     def __init__(self, renderer: Any) -> None:
         self.renderer = renderer
-        self.camera = Camera(34, 17)  # the users are to the right, as in the other view
+        self.camera = Camera(27, 11)  # the users are to the right, as in the other view
         self.surface, self.lines, self.elements = LitSheet(renderer), Lines(renderer), Balls(renderer)
         self.band, self.directions = Band(renderer), Directions(renderer)
         self.legend: Legend | None = None
         self.relief: Relief | None = None
         self.result: Result | None = None
         self._values: Real = np.zeros((0, 0))
+        self._last_fit: tuple[object, Limits] | None = None
 
     def show_band(self, scenario: Scenario, theme: Theme, scale: float) -> None:
         """The band frames the view even while it is switched off, so that the camera holds still."""
@@ -52,26 +74,29 @@ class CloseUp:
         self.directions.surround(self.band.box)
         self.camera.box, self.camera.landmarks = self.band.box, self.directions.landmarks
 
-    def show_surface(
-        self, result: Result, colouring: str, user: int, limits: tuple[float, float] | None = None
-    ) -> None:
-        aperture = result.scenario.aperture
-        cycles = max(aperture.size_x_m, aperture.size_z_m) / result.scenario.radio.wavelength_m
-        count = max(
-            RESOLUTION, 6 * span_count(aperture) + 1, min(max(detail(aperture) + 1, int(3 * cycles)), 256)
-        )
-        u, v = grid_axes(aperture, count)
-        self._values, self.legend = colour(colouring, result, user, u, v)
-        if limits:
-            self.legend = self.legend._replace(limits=limits)
-        band = height_legend(result.scenario)
+    def show_surface(self, result: Result, colours: Colours) -> None:
+        u, v = surface_axes(result.scenario)
+        self._values, legend = colour(colours.kind, result, colours.user, u, v, colours.decibels)
+        limits = colours.limits or self._automatic_limits(result, colours, legend)
+        self.legend = with_limits(legend, limits, self._values, colours.kind, colours.decibels)
+        # Beside another quantity the heights have one quiet hue, which cannot be taken for its colours.
+        band = height_legend(result.scenario, "earth")
         self.relief = Relief(
-            result.surface.points(u, v), self.legend if colouring == "height" else band, band.limits
+            result.surface.points(u, v), self.legend if colours.kind == "height" else band, band.limits
         )
         normals = unit_normals(*result.surface.slopes(u, v))
-        colours = self.legend.colours or "viridis"
-        self.surface.show(self.relief.points, self._values, colours, self.legend.limits, normals)
+        self.surface.show(self.relief.points, self._values, self.legend.colours or "viridis", limits, normals)
         self.result = result
+
+    def _automatic_limits(self, result: Result, colours: Colours, fitted: Legend) -> Limits:
+        """A new power scales every current, so no earlier scale is kept across it."""
+        of = fitted.title, result.scenario.radio.power_a2
+        if colours.steady and colours.kind in CURRENTS and self._last_fit:
+            last_of, last_limits = self._last_fit
+            if last_of == of and still_serves(last_limits, self._values, fitted.limits):
+                return last_limits
+        self._last_fit = of, fitted.limits
+        return fitted.limits
 
     def show_elements(self, positions: Real | None, wavelength_m: float, theme: Theme) -> None:
         """A discrete array has a surface of its own, so FCAPA's turns translucent behind it."""
@@ -96,7 +121,7 @@ class CloseUp:
     def _show_lines(self, relief: Relief, legend: Legend, overlays: frozenset[str], scale: float) -> None:
         drawn = [(relief.rim, 0.6)]
         if "contours" in overlays:
-            drawn.append((relief.contours, 0.45))
+            drawn.append((relief.contours, 0.6))
         if "grid" in overlays:
             drawn.append((relief.grid, 0.3))
         groups = []
@@ -111,6 +136,6 @@ class CloseUp:
 
 def _ink(paper: NDArray[np.uint8], strength: float) -> NDArray[np.uint8]:
     """For lines on (N, 3) colours: darker on a light one, and lighter on a dark one."""
-    is_light = paper @ np.array([0.30, 0.59, 0.11]) > 80
+    is_light = paper @ np.array([0.30, 0.59, 0.11]) > 60
     extreme = np.where(is_light[:, None], 0, 255)
     return (paper * (1 - strength) + extreme * strength).astype(np.uint8)

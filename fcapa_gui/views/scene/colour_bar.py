@@ -1,8 +1,8 @@
 """The colour bars of the 3D view."""
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QImage, QTransform
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QTransform
 
 from ...state.legend import Legend
 from ...theme import colour_table
@@ -40,6 +40,12 @@ def paint_colour_bar(lettering: Lettering, legend: Legend) -> None:
     painter.drawImage(
         QRectF(-length / 2, 0, length, _THICKNESS), QImage(table, 256, 1, 1024, QImage.Format.Format_RGBA8888)
     )
+    painter.setPen(Qt.PenStyle.NoPen)
+    for side, end, is_passed in zip((-1, 1), (0, -1), legend.beyond, strict=True):
+        if is_passed:  # a pointed end, as in Matplotlib
+            base, tip = side * length / 2, side * (length / 2 + 0.8 * _THICKNESS)
+            painter.setBrush(QColor(*colour_table(legend.colours)[end].tolist()))
+            painter.drawPolygon([QPointF(base, 0), QPointF(tip, _THICKNESS / 2), QPointF(base, _THICKNESS)])
     painter.restore()
     for mark in marks:
         at = frame.map(QPointF(length * ((mark - low) / (high - low) - 0.5), _THICKNESS))

@@ -26,8 +26,8 @@ class Directions:
     def surround(self, box: Real) -> None:
         """Keep the arrows clear of the (2, 3) box in which the sheet moves."""
         size = float(np.ptp(box[:, [0, 2]], axis=0).max())
-        self._start = max(float(box[1, 1]), 0) + 0.2 * size
-        self._end = self._start + 0.4 * size
+        self._start = max(float(box[1, 1]), 0) + 0.1 * size
+        self._end = self._start + 0.3 * size
 
     def show(self, users: Real, camera: Camera, scale: float) -> None:
         distances = np.linalg.norm(users, axis=1, keepdims=True)

@@ -46,7 +46,7 @@ def paint_height_map(lettering: Lettering, room: QRectF, relief: Relief) -> None
 
 
 def _write_title(lettering: Lettering, area: QRectF) -> None:
-    titles = ("Height map, seen from the users", "Seen from the users", "Height map")
+    titles = ("Height map, seen from the users", "Height map")
     room = 2 * (lettering.rect.right() - area.center().x()) - 8
     fitting = (title for title in titles if lettering.metrics.horizontalAdvance(title) < room)
     above = np.array([area.center().x(), area.top() - 5])

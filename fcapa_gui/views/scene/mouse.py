@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtCore import QPoint, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
@@ -29,6 +29,8 @@ class _Drag:
 
 class MouseLayer(QWidget):
     view_changed = Signal()
+    colour_bar_clicked = Signal(QPoint)
+    """With the bar's lower left corner on the screen."""
 
     def __init__(self, parent: QWidget, workspace: Workspace, closeup: Camera, world: World) -> None:
         super().__init__(parent)
@@ -36,6 +38,7 @@ class MouseLayer(QWidget):
         self._drag: _Drag | None = None
         self._camera: Camera | None = None
         self._previous = QPointF()
+        self.colour_bar = QRectF()
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         workspace.document.changed.connect(self._drop_if_overtaken)
@@ -48,6 +51,9 @@ class MouseLayer(QWidget):
         if self._drag:
             return
         self._previous = pixel = event.position()
+        if self.colour_bar.contains(pixel):
+            self.colour_bar_clicked.emit(self.mapToGlobal(self.colour_bar.bottomLeft().toPoint()))
+            return
         found = self._world.object_at(pixel) if event.button() == Qt.MouseButton.LeftButton else None
         if found is None:
             self._camera = self._camera_at(pixel)
@@ -67,6 +73,8 @@ class MouseLayer(QWidget):
             turning = event.buttons() == Qt.MouseButton.LeftButton and not vertical
             (self._camera.turn if turning else self._camera.pan)(pixel - self._previous)
             self.view_changed.emit()
+        elif self.colour_bar.contains(pixel):
+            self.setCursor(Qt.CursorShape.PointingHandCursor)
         else:
             over_one = self._world.object_at(pixel) is not None
             self.setCursor(Qt.CursorShape.OpenHandCursor if over_one else Qt.CursorShape.ArrowCursor)

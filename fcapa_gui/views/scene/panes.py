@@ -6,11 +6,11 @@ from PySide6.QtCore import QMarginsF, QRectF
 
 VIEWS = ("surface", "users")
 HEADING_HEIGHT = 28
-_SURFACE_SHARE = 0.57
+_SURFACE_SHARE_BESIDE, _SURFACE_SHARE_ABOVE = 0.68, 0.56
 _SMALLEST_MAP, _LARGEST_MAP = 56, 300
-_SMALLEST_SCENE, _SMALLEST_SCENE_WITH_FOOTER = 170, 280
-_SMALLEST_SCENE_ON_PAPER = 280
-"""A figure of one column has room for the surface or for its map."""
+_SMALLEST_SCENE, _SMALLEST_SCENE_WITH_FOOTER = 170, 120
+_SMALLEST_SCENE_WHEN_TIGHT = 280
+"""A figure of one column has room for the surface or for its map, and so has a view beside an analysis."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class Pane:
     rect: QRectF
     scene: QRectF
     bars: tuple[QRectF, ...] = ()
+    """That of the scene's colours, and then that of the height map if it has others."""
     height_map: MapPlace | None = None
     footer: QRectF | None = None
 
@@ -46,8 +47,17 @@ def share_out(whole: QRectF, enlarged: str | None) -> dict[str, QRectF]:
     """The rectangle of each view that is shown."""
     if enlarged:
         return {enlarged: whole}
-    rest = whole.width() - round(whole.width() * _SURFACE_SHARE)
-    return {"surface": whole.adjusted(0, 0, -rest, 0), "users": whole.adjusted(whole.width() - rest, 0, 0, 0)}
+    if whole.height() > whole.width():
+        surface, users = _cut_below(whole, whole.height() * (1 - _SURFACE_SHARE_ABOVE))
+    else:
+        surface, users = _cut_right(whole, whole.width() * (1 - _SURFACE_SHARE_BESIDE))
+    return {"surface": surface, "users": users}
+
+
+def viewport_of(rect: QRectF, whole: QRectF) -> tuple[float, float, float, float]:
+    """As VTK wants it: left, bottom, right and top, in shares of the whole from its lower left corner."""
+    bottom, top = ((whole.bottom() - y) / whole.height() for y in (rect.bottom(), rect.top()))
+    return rect.left() / whole.width(), bottom, rect.right() / whole.width(), top
 
 
 def plain_pane(rect: QRectF, with_bar: bool, line: float) -> Pane:
@@ -62,10 +72,10 @@ def plain_pane(rect: QRectF, with_bar: bool, line: float) -> Pane:
     return Pane(rect, scene, (bar,))
 
 
-def pane_with_map(rect: QRectF, bar_count: int, line: float, on_paper: bool = False) -> Pane | None:
+def pane_with_map(rect: QRectF, bar_count: int, line: float, is_tight: bool = False) -> Pane | None:
     """The legends go wherever they leave the larger scene. None if there is no room for a map."""
     panes = [_legends_beside(rect, bar_count, line), _legends_below(rect, bar_count, line)]
-    least = _SMALLEST_SCENE_ON_PAPER if on_paper else _SMALLEST_SCENE
+    least = _SMALLEST_SCENE_WHEN_TIGHT if is_tight else _SMALLEST_SCENE
     roomy = [pane for pane in panes if pane and _shorter_side(pane) >= least]
     return max(roomy, key=_shorter_side, default=None)
 
@@ -80,14 +90,15 @@ def with_footer(pane: Pane, line: float) -> Pane:
 
 def _legends_beside(rect: QRectF, bar_count: int, line: float) -> Pane | None:
     body, around = rect.adjusted(0, HEADING_HEIGHT, 0, 0), _map_margins(line, titled=True)
-    rest = around.top() + around.bottom() + bar_count * _bar_height(line)
-    side = min(0.23 * body.width(), body.height() - rest, _LARGEST_MAP)
+    bar, gap = _bar_height(line), line
+    rest = around.top() + around.bottom() + bar_count * bar + gap
+    side = min(0.17 * body.width(), body.height() - rest, _LARGEST_MAP)
     if side < _SMALLEST_MAP:
         return None
     scene, column = _cut_right(body, around.left() + side + around.right())
     top = column.center().y() - (side + rest) / 2
-    chart = QRectF(column.left(), top, column.width(), around.top() + side + around.bottom())
-    bars = _stack(column.left(), chart.bottom(), column.width(), bar_count, line)
+    chart = QRectF(column.left(), top + bar + gap, column.width(), around.top() + side + around.bottom())
+    bars = tuple(QRectF(column.left(), y, column.width(), bar) for y in (top, chart.bottom())[:bar_count])
     return Pane(rect, scene, bars, MapPlace(chart, chart.marginsRemoved(around)))
 
 

@@ -20,11 +20,11 @@ from ...state.figure_texts import score_text
 from ...state.playback import State
 from ...state.workspace import Workspace
 from ..panel import Panel
-from .annotations import annotate_surface, annotate_users, paint_frame
+from .annotations import annotate_surface, annotate_users, contour_note, paint_frame
 from .camera import Viewpoint
-from .closeup import CloseUp
+from .closeup import CloseUp, Colours
 from .mouse import MouseLayer
-from .panes import Pane, Pose, pane_with_map, plain_pane, share_out, with_footer
+from .panes import Pane, Pose, pane_with_map, plain_pane, share_out, viewport_of, with_footer
 from .world import World
 
 PRESETS = {
@@ -45,7 +45,7 @@ class Stage(Panel):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self.setMinimumSize(420, 200)
+        self.setMinimumSize(300, 200)
         self.plotter = QtInteractor(
             self, shape=(1, 2), border=False, auto_update=False, multi_samples=4, lighting="none"
         )
@@ -67,6 +67,7 @@ class Stage(Panel):
         """What the headings leave free at their right."""
         self.layer = _Layer(self)
         self._recorded: Result | None = None
+        self._recorded_name = ""
         self._pose: Pose | None = None
         self._last: dict[str, object] = {}
 
@@ -76,9 +77,9 @@ class Stage(Panel):
         self.draw()
 
     @contextlib.contextmanager
-    def showing(self, frame: Result) -> Iterator[None]:
-        """Show another iteration of the current run for a moment, to record it."""
-        self._recorded = frame
+    def showing(self, frame: Result, name: str) -> Iterator[None]:
+        """Show another surface of the current run for a moment, to record it. Its heading has the `name`."""
+        self._recorded, self._recorded_name = frame, name
         try:
             self.draw()
             yield
@@ -127,8 +128,7 @@ class Stage(Panel):
         banded, choices = result.scenario if result else scenario, workspace.choices
         self._when_changed("band", self.closeup.show_band, banded, theme, scale)
         if result:
-            user, limits = workspace.selected_in(result), pose and pose.colour_range
-            self._when_changed("surface", self.closeup.show_surface, result, choices.colouring, user, limits)
+            self._when_changed("surface", self.closeup.show_surface, result, self._colours(result))
         self._when_changed("field", self.world.show_field, choices.field_map)
         self.closeup.show_elements(self._elements(), banded.radio.wavelength_m, theme)
         if not self.layer.is_dragging_user:
@@ -145,7 +145,8 @@ class Stage(Panel):
         kept_free, titled = 0 if self._pose else self.button_width, self._is_titled
         if pane := self.panes.get("surface"):
             paint_frame(painter, pane, theme, self._surface_heading() if titled else [], kept_free)
-            annotate_surface(painter, pane, self.closeup, choices)
+            annotate_surface(painter, pane, self.closeup, choices, clickable=not self._pose)
+            kept_free = 0
         if pane := self.panes.get("users"):
             paint_frame(painter, pane, theme, self._users_heading() if titled else [], kept_free)
             scenario = workspace.document.scenario
@@ -166,9 +167,11 @@ class Stage(Panel):
         painter.setPen(QPen(QColor(theme.base), 3))
         painter.drawRect(QRectF(self.rect()))
         if len(self.panes) > 1:
-            right = self.panes["users"].rect
+            second = self.panes["users"].rect
             painter.setPen(QColor(theme.faint))
-            painter.drawLine(QLineF(right.topLeft(), right.bottomLeft()))
+            painter.drawLine(
+                QLineF(second.topLeft(), second.topRight() if second.top() else second.bottomLeft())
+            )
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.layer.setGeometry(self.rect())
@@ -178,14 +181,22 @@ class Stage(Panel):
     def _is_titled(self) -> bool:
         return self._pose is None or self._pose.titled
 
+    def _colours(self, result: Result) -> Colours:
+        choices, playback = self.workspace.choices, self.workspace.playback
+        limits = (self._pose and self._pose.colour_range) or choices.colour_limits
+        is_settled = playback.is_current and playback.is_at_end and not self._recorded
+        return Colours(
+            choices.colouring, self.workspace.selected_in(result), choices.decibels, limits, not is_settled
+        )
+
     def _lay_out(self) -> None:
         choices, whole = self.workspace.choices, self._pose.rect if self._pose else QRectF(self.rect())
-        rects, width = share_out(whole, choices.enlarged), whole.width()
+        rects = share_out(whole, choices.enlarged)
         panes = {name: self._pane(name, rect) for name, rect in rects.items()}
         for name, view in self.views.items():
             view.renderer.SetDraw(name in panes)
             if pane := panes.get(name):
-                view.renderer.SetViewport(pane.rect.left() / width, 0, pane.rect.right() / width, 1)
+                view.renderer.SetViewport(*viewport_of(pane.rect, whole))
                 view.renderer.SetBackground(*QColor(choices.theme.base).getRgbF()[:3])  # type: ignore[index]
                 view.camera.rect, view.camera.holds_zoom = pane.scene, self._pose is not None
                 view.camera.update()
@@ -194,6 +205,7 @@ class Stage(Panel):
                 view.camera.rect = QRectF()  # so that the mouse finds nothing of it
         if panes != self.panes:
             self.panes = panes
+            self.layer.colour_bar = panes["surface"].bars[0] if "surface" in panes else QRectF()
             self.panes_changed.emit()
 
     def _pane(self, view: str, rect: QRectF) -> Pane:
@@ -202,9 +214,10 @@ class Stage(Panel):
             return plain_pane(rect, choices.scene_legend is not None, line)
         bar_count = 1 if choices.colouring == "height" else 2
         mapped = "height_map" in choices.overlays
-        pane = pane_with_map(rect, bar_count, line, on_paper=bool(self._pose)) if mapped else None
+        is_tight = self._pose is not None or self.height() > self.width()
+        pane = pane_with_map(rect, bar_count, line, is_tight) if mapped else None
         pane = pane or plain_pane(rect, True, line)
-        return with_footer(pane, line) if self._is_titled else pane
+        return with_footer(pane, line) if self._pose and "contours" in choices.overlays else pane
 
     def _surface_heading(self) -> list[str]:
         result, playback = self.closeup.result, self.workspace.playback
@@ -212,13 +225,19 @@ class Stage(Panel):
             return ["Surface"]
         if self._elements() is not None:
             return [f"{SCHEMES[self.workspace.choices.elements].label} over FCAPA"]
-        if not playback.is_current:
-            return ["Surface", "preview" if playback.state is State.PREVIEW else "out of date"]
         parts = ["Surface"]
-        if self._recorded or playback.state is not State.SOLVED:
+        if self._recorded:
+            parts.append(self._recorded_name)
+        elif not playback.is_current:
+            parts.append("preview" if playback.state in (State.PREVIEW, State.GLIDING) else "out of date")
+        elif playback.state is not State.SOLVED:
             parts.append(f"iteration {result.iterations}")
-        xi = result.scenario.aperture.morph_range_wavelengths
-        return [*parts, f"ξ = {xi:g}λ", score_text(result)]
+        if self._pose:
+            return [*parts, f"ξ = {result.scenario.aperture.morph_range_wavelengths:g}λ", score_text(result)]
+        overlays = self.workspace.choices.overlays
+        if "contours" in overlays and (contours := contour_note(self.closeup)):
+            parts.append(contours)
+        return [*parts, "arrows point to the users"] if "directions" in overlays else parts
 
     def _users_heading(self) -> list[str]:
         camera = self.world.camera
@@ -228,7 +247,7 @@ class Stage(Panel):
             return ["Users", "dashed paths stay put"]
         if camera.is_square_on and camera.elevation == 0:
             return ["Users", "drag to move"]
-        return ["Users", "drag to move", "Shift+drag for height"]
+        return ["Users", "drag to move", "Shift: up and down"]
 
     def _elements(self) -> Real | None:
         rows = self.workspace.costly.rows

@@ -31,7 +31,7 @@ def user_radius_px(count: int) -> float:
 class World:
     def __init__(self, renderer: Any) -> None:
         self.renderer = renderer
-        self.camera = Camera(122, 27)
+        self.camera = Camera(163, 29)
         self.lines, self.users, self.plane = Lines(renderer), Balls(renderer), Sheet(renderer, lit=False)
         self.plane.actor.GetProperty().SetOpacity(0.85)
         self.scatterers = Balls(renderer, rounded=False)

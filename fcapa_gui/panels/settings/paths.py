@@ -15,14 +15,14 @@ _STAY_PUT = "The numbered paths stay put when the user moves."
 _NO_PATH = "No path reaches this user. Add a scatterer."
 
 
-class PathsTab(Panel):
+class PathsPanel(Panel):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.blocked = QCheckBox("Block the line of sight")
         self.blocked.setToolTip(tooltip("The selected user is then reached only by its other paths."))
         self.blocked.clicked.connect(lambda on: self._edit("Line of sight", line_of_sight=not on))
         self.clear = button(
-            "Clear", "Remove the numbered paths, which come from Drops or from File ▸ Import paths.",
+            "Clear", "Remove the numbered paths, which come from Random users or from File ▸ Import paths.",
             lambda: self._edit("Clear paths", paths=()),
         )  # fmt: skip
         self.table, self.footnote = TextTable({"Path": "", "Strength": _STRENGTH_TIP}), note()

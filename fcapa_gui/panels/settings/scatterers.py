@@ -10,14 +10,14 @@ from fcapa_model import Scatterer
 
 from ...state.workspace import Workspace
 from ...views.panel import Panel
-from ...widgets.basics import button, column, note, row
+from ...widgets.basics import button, column, label, row
 from ...widgets.numbers import parse_number
 from ...widgets.tables import cell, set_compact_rows, set_headers
 
 _COLUMNS = {
     "x (m)": "Sideways, in metres.",
     "y (m)": "Distance along boresight, in metres.",
-    "z (m)": "Height relative to the aperture's centre, in metres.",
+    "z (m)": "Up from the aperture's centre, in metres.",
     "σ (m²)": "The cross-section: how much it reflects.",
     "φ (°)": "The phase that it adds.",
 }
@@ -25,7 +25,7 @@ _SIDEWAYS = (0.5, 0.9)
 """Of a new scatterer's distance ahead, which is half of the selected user's."""
 
 
-class ScatterersTab(Panel):
+class ScatterersPanel(Panel):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.table = table = QTableWidget(0, len(_COLUMNS))
@@ -37,8 +37,10 @@ class ScatterersTab(Panel):
         table.itemPressed.connect(lambda item: workspace.choose(scatterer=item.row()))
         self.add = button("Add", "Add a scatterer beside the way to the selected user.", self._add)
         self.remove = button("Remove", "Remove the selected scatterer (Del).", workspace.remove_scatterer)
-        buttons = row(note("Drag them in the scene.", wrap=False), None, self.add, self.remove)
-        self.setLayout(column(table, buttons, stretch=table, margin=4))
+        buttons = row(
+            label("Scatterers", tip="Drag them in the scene, like users."), None, self.add, self.remove
+        )
+        self.setLayout(column(buttons, table, stretch=table, margin=4))
         workspace.document.refused.connect(self.redraw)
 
     def inputs(self) -> object:

@@ -1,0 +1,58 @@
+"""What the window is working on and for how long, once that is long enough to wonder about."""
+
+import time
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QWidget
+
+from ..state.worker import Task
+from ..state.workspace import Workspace
+from ..widgets.basics import button, label, note, row, set_colour
+
+_QUIET_S = 0.5
+_TICK_MS = 125
+_SPINNER = "◐◓◑◒"
+
+
+class Activity(QWidget):
+    """It lies in the status bar. Its clock runs only while a thread has work."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._task: Task | None = None
+        self.text, self.stop = (
+            label(bold=True),
+            button("Stop", "End this work, and keep what is on screen.", self._stop),
+        )
+        self.stop.setFont(note().font())
+        self.stop.setFixedHeight(self.fontMetrics().height() + 4)
+        self.setLayout(row(self.text, self.stop))
+        self.hide()
+        self._clock = QTimer(self, interval=_TICK_MS)
+        self._clock.timeout.connect(self._tick)
+        workspace.work_began.connect(self._watch)
+
+    def _watch(self) -> None:
+        if not self._clock.isActive():
+            self._clock.start()
+
+    def _tick(self) -> None:
+        tasks, now = self._workspace.named_tasks(), time.monotonic()
+        if not tasks:
+            self._clock.stop()
+        self._task = next((task for task in tasks if now - task.submitted > _QUIET_S), None)
+        if self._task:
+            seconds = now - self._task.submitted
+            spinner = _SPINNER[int(2 * seconds) % len(_SPINNER)]
+            self.text.setText(f"{spinner} {self._task.doing}… {seconds:.0f} s")
+            set_colour(self.text, self._workspace.choices.theme.accent)
+            self.stop.setVisible(self._task.on_stop is not None)
+        self.setVisible(self._task is not None)
+
+    def _stop(self) -> None:
+        task = self._task
+        if task and task.on_stop and task is task.worker.live_task:
+            task.worker.cancel()
+            task.on_stop()
+        self._tick()

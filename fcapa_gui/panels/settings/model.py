@@ -1,0 +1,94 @@
+"""The physics, and what the solver aims for."""
+
+from fcapa_model import Scenario
+from fcapa_model.physics.watts import noise_watts
+from fcapa_model.solvers.parts import model_of
+
+from ...state.figure_texts import watts_text
+from ...state.setting_names import OPTIONS, SETTINGS, option_title
+from ...state.workspace import Workspace
+from ...widgets.basics import Choice, note
+from .form import Form
+
+_MODEL_TIP = (
+    "Ideal: a current along z with no loss, under a budget on ∫|J|². "
+    "Coupled: a current along the sheet, under a budget on the watts that go in."
+)
+_NOISE_TIP = (
+    "The noise field at users without their own. W and dBm, for an isotropic antenna, can be typed too."
+)
+_SOLVER_TIP = (
+    "The gradient search, which files call the joint solver, follows exact gradients and also chooses "
+    "whom to serve. Algorithm 1 is the paper's own."
+)
+_MEANINGS = {
+    "sum_rate": "The paper's objective, with the users' weights. It can leave a user unserved.",
+    "max_min": "Every user that has a weight gets the same rate, as high as the power allows.",
+    "min_power": "Every user that has a weight gets the target, or its own from the table's last column.",
+}
+_FIRST_TARGET = 4.0
+
+
+class ModelGroup(Form):
+    title = "Model and objective"
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.model = self.add_choice("aperture", "model", _MODEL_TIP)
+        self.resistance = self.add_number(
+            "aperture", "sheet_resistance_ohm", "In the coupled model it stands for all loss."
+        )
+        self.noise, self.noise_note = self.add_number("radio", "noise_v2_m2", _NOISE_TIP), note()
+        self.add_wide(self.noise_note)
+        self.objective = Choice(
+            OPTIONS["objective"], "What the shape and the currents are chosen for.", self._choose_objective
+        )
+        self.add_row(SETTINGS["objective"].title, self.objective)
+        self.meaning = note()
+        self.add_wide(self.meaning)
+        self.target = self.add_number(
+            "solver", "target_rate", "The rate of every user that has no target of its own.", 0.5
+        )
+        self.target.show_value(_FIRST_TARGET)
+        self.solver = self.add_choice("solver", "method", _SOLVER_TIP)
+
+    def summary(self, scenario: Scenario) -> str:
+        aperture, solver = scenario.aperture, scenario.solver
+        parts = [
+            f"Coupled, {aperture.sheet_resistance_ohm:g} Ω"
+            if model_of(scenario).in_watts
+            else "Ideal current"
+        ]
+        parts.append(option_title("objective", solver.objective).lower())
+        if solver.objective == "min_power" and solver.target_rate is not None:
+            parts[-1] += f" for {solver.target_rate:g} bit/s/Hz"
+        if solver.method == "paper":
+            parts.append("Algorithm 1")
+        return ", ".join(parts)
+
+    def inputs(self) -> object:
+        scenario = self.workspace.document.scenario
+        return scenario.radio, scenario.aperture, scenario.solver
+
+    def draw(self) -> None:
+        scenario = self.workspace.document.scenario
+        radio, solver = scenario.radio, scenario.solver
+        self.model.show_key(scenario.aperture.model)
+        self.resistance.show_value(scenario.aperture.sheet_resistance_ohm)
+        self.resistance.setEnabled(model_of(scenario).in_watts)
+        self.noise.show_value(radio.noise_v2_m2)
+        self.noise.watts_per_unit = noise_watts(1.0, radio.wavelength_m)
+        self.noise_note.setText(
+            f"That is {watts_text(noise_watts(radio.noise_v2_m2, radio.wavelength_m))} at this frequency. "
+            "At another, the field stays and the dBm change."
+        )
+        self.objective.show_key(solver.objective)
+        self.meaning.setText(_MEANINGS[solver.objective])
+        self.target.setEnabled(solver.objective == "min_power")
+        if solver.target_rate is not None:
+            self.target.show_value(solver.target_rate)
+        self.solver.show_key(solver.method)
+
+    def _choose_objective(self, objective: str) -> None:
+        target = self.target.value() if objective == "min_power" else None
+        self.workspace.document.edit("Objective", solver={"objective": objective, "target_rate": target})

@@ -1,0 +1,61 @@
+"""What is worth a warning about a result. The figures behind them are in Analysis ▸ Summary."""
+
+from typing import Literal, NamedTuple
+
+from fcapa_model import PowerBudget, RadiatedPower, Result
+from fcapa_model.analysis.advice import AREA_NOTE, maximizes_area, superdirective_note
+from fcapa_model.solvers.parts import wanted_users
+
+from .figure_texts import figure_text
+
+_LARGE_QUADRATURE_ERROR = 0.01
+_FAIR_RADIATION = (0.8, 1.25)
+"""Radiated ÷ nominal power. Beyond about 1 dB, the paper's budget says little about the watts."""
+
+
+class Caution(NamedTuple):
+    short: str
+    """For one line beside the headline."""
+    full: str
+    remedy: Literal["serve", "limit", "explain"] = "explain"
+
+
+def cautions_about(
+    result: Result, radiated: RadiatedPower | str | None, budget: PowerBudget | None
+) -> list[Caution]:
+    """The most serious first. `radiated` and `budget` count once they are known."""
+    found = []
+    if result.quadrature_error > _LARGE_QUADRATURE_ERROR:
+        short = f"The rates are uncertain by {result.quadrature_error:.2f} bit/s/Hz."
+        found.append(Caution(short, f"{short} The finest integration that fits in memory has not settled."))
+    if unserved := _unserved(result):
+        found.append(unserved)
+    if maximizes_area(result):
+        short = f"This shape just maximizes area: {result.stretch:.1f}× flat."
+        found.append(Caution(short, AREA_NOTE, "limit"))
+    if budget and budget.superdirective:
+        found.append(Caution("Superdirective: the currents nearly cancel.", superdirective_note(budget)))
+    low, high = _FAIR_RADIATION
+    if (
+        budget is None
+        and isinstance(radiated, RadiatedPower)
+        and radiated.ratio > 0
+        and not low < radiated.ratio < high
+    ):
+        short = f"The sheet radiates {figure_text(radiated.ratio)} times the nominal power."
+        equal = figure_text(radiated.arpu_at_equal_power)
+        found.append(Caution(short, f"{short} Scaled to that power, the ARPU is {equal} bit/s/Hz."))
+    return found
+
+
+def _unserved(result: Result) -> Caution | None:
+    wanted = wanted_users(result.scenario)
+    count = int((~result.served[wanted]).sum())
+    if not count:
+        return None
+    short = f"{count} of {len(result.rates)} users {'is' if count == 1 else 'are'} not served."
+    if not result.gram.diagonal().real[wanted].all():
+        return Caution(short, f"{short} No objective can serve a user whom no path reaches.")
+    if result.scenario.solver.objective != "sum_rate":
+        return Caution(short, short)
+    return Caution(short, f"{short} The largest sum of rates can leave users out.", "serve")

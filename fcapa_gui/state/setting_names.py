@@ -1,0 +1,68 @@
+"""What the window calls each key of a scenario: on its control, in a list of changes, and in a message."""
+
+import re
+from typing import NamedTuple
+
+
+class Setting(NamedTuple):
+    title: str
+    unit: str = ""
+
+
+SETTINGS = {
+    "frequency_hz": Setting("Frequency", "GHz"),
+    "power_a2": Setting("Transmit power", "A²"),
+    "noise_v2_m2": Setting("Noise", "V²/m²"),
+    "size_x_m": Setting("Size along x", "m"),
+    "size_z_m": Setting("Size along z", "m"),
+    "shape": Setting("Base shape"),
+    "curvature_per_m": Setting("Base curvature", "per m"),
+    "morph_range_wavelengths": Setting("Morphing range ξ", "λ"),
+    "control_points": Setting("Control points"),
+    "max_slope": Setting("Slope limit"),
+    "max_stretch": Setting("Stretch limit"),
+    "height_map_m": Setting("Height map"),
+    "held_shape_m": Setting("Held shape"),
+    "model": Setting("Model"),
+    "sheet_resistance_ohm": Setting("Sheet resistance", "Ω"),
+    "method": Setting("Solver"),
+    "paper_iterations": Setting("Iterations of Algorithm 1"),
+    "objective": Setting("Objective"),
+    "target_rate": Setting("Target rate", "bit/s/Hz"),
+    "region_m": Setting("Region of the random users"),
+    "paths": Setting("Random paths"),
+    "scattered_db": Setting("Scattered power", "dB"),
+}
+
+OPTIONS = {
+    "shape": {"paraboloid": "Paraboloid", "flat": "Flat", "cylinder": "Cylinder", "saddle": "Saddle"},
+    "model": {"paper": "Ideal current (the paper)", "coupled": "Coupled, in watts"},
+    "method": {"joint": "Gradient search", "paper": "Algorithm 1 of the paper"},
+    "objective": {
+        "sum_rate": "Largest sum of rates",
+        "max_min": "Largest smallest rate",
+        "min_power": "Least power",
+    },
+}
+"""The titles of the values that a key can be given in the window."""
+
+# A key without an underscore is also an ordinary word, so it counts only after its section.
+_IN_MESSAGES = {key: setting.title for key, setting in SETTINGS.items()} | {
+    "frequency_hz": "Frequency (Hz)",
+    "cross_section_m2": "cross-section",
+    "position_m": "position",
+}
+_KEY = re.compile(r"\b(?:(?:radio|aperture|solver|drops)\.(\w+)|(\w+_\w+))\b")
+
+
+def option_title(key: str, value: str) -> str:
+    return OPTIONS.get(key, {}).get(value, value.replace("_", " ").capitalize())
+
+
+def in_window_terms(message: str) -> str:
+    """The model's messages name a scenario file's keys. In the window they should name its controls."""
+    message = re.sub(r"^users\[(\d+)\]\.", r"User \1, ", message, flags=re.MULTILINE)
+    message = re.sub(r"^scatterers\[(\d+)\]\.", r"Scatterer \1, ", message, flags=re.MULTILINE)
+    message = _KEY.sub(lambda key: _IN_MESSAGES.get(key[1] or key[2], key[0]), message)
+    message = message.replace("the joint solver", "the gradient search")
+    return message.replace("the paper solver", "Algorithm 1")
