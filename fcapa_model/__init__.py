@@ -18,7 +18,7 @@ from .files.meshes import MeshInfo, save_mesh
 from .files.path_tables import load_paths, save_paths
 from .files.results import save_result
 from .files.scenarios import load_scenario, save_scenario
-from .files.sionna import users_from_sionna
+from .files.sionna import users_from_sionna, users_from_sionna_scene
 from .files.user_tables import load_users
 from .geometry.surface import Surface
 from .records import Aperture, Drops, PropagationPath, Radio, Scatterer, Solver, User
@@ -75,5 +75,6 @@ __all__ = [
     "save_scenario",
     "solve",
     "users_from_sionna",
+    "users_from_sionna_scene",
     "value_and_gradient",
 ]
