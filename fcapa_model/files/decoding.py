@@ -14,6 +14,16 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_BINARY_FILES = {
+    (b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT", b"Octave-1-"): (
+        "a binary MATLAB or Octave file",
+        "write the table as CSV with writematrix, writetable or csvwrite",
+    ),
+    (b"\x93NUMPY",): ("a binary NumPy file", "write the table with numpy.savetxt"),
+    (b"\x89HDF", b"PAR1\x15", b"ARROW1"): ("an HDF5, Parquet or Arrow file", "write the table as CSV"),
+    (b"\x1f\x8b", b"\xfd7zXZ"): ("compressed", "unpack it first"),
+    (b"%PDF-", b"\x89PNG", b"\xff\xd8\xff", b"II*\0"): ("a PDF or a picture", "give the numbers as CSV"),
+}
 # Pieces of UTF-8, or the runs of high bytes that another alphabet's code page makes.
 _NOT_WESTERN = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]|[\xa1-\xff]{3}")
 # Shift JIS and the DOS code pages keep letters where Windows-1252 has punctuation. Decoded as that, they
@@ -35,6 +45,9 @@ def decode(data: bytes) -> tuple[str, str]:
     """The text with Unix line ends, and the name of its encoding."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError("is a workbook or an archive, not text; if it is a table, save it as CSV or .xlsx")
+    for start, (kind, remedy) in _BINARY_FILES.items():
+        if data.startswith(start):
+            raise InputError(f"is {kind}, not text; {remedy}")
     for encoding in _likely_encodings(data):
         try:
             text = data.decode(encoding)

@@ -15,6 +15,26 @@ from .disk import PathLike, naming, read_bytes, write_bytes
 
 # tomli_w gives every number a line of its own. It escapes line ends in strings, so this cannot match one.
 _LIST_OF_NUMBERS = re.compile(r"\[\n((?: +[-+.\de]+,\n)+) *\]")
+# What Python, NumPy and MATLAB allow, and TOML does not.
+_SLIPS = (
+    ("[“”„‘’]", 'use straight quotes (")'),
+    (r"=\s*-?\d+,\d", "write numbers with a decimal point"),
+    (
+        r"\d\.(?!\d)|(?<![\w.])\.\d",
+        "a decimal point needs a digit on each side: write 1.0 for 1. and 0.5 for .5",
+    ),
+    (r"[=\[,]\s*[-+]?0\d", "write numbers without a leading zero"),
+    (r"\b(True|False|TRUE|FALSE)\b", "write true and false in lower case"),
+    (r"=\s*(None|null)\b", "leave out a key that has no value"),
+    (r"\[[^\]]*\d(\s+|\s*;\s*)[-+]?\d", "put commas between the numbers of a list"),
+    (r"=\s*(\w+\.)?(array)?\(", "write a list in square brackets"),
+    (r"\d\s*[*/^]", "write the number itself, as in 2.4e9: TOML does not calculate"),
+    (
+        r"=\s*[-+]?[\d.]+(e[-+]?\d+)?\s*(?!e[-+\d])[a-zA-Z]",
+        "write the number alone, in the unit that the key names",
+    ),
+    (r"=\s*(?!true|false|inf|nan)[a-zA-Z]", 'put text in quotes (")'),
+)
 
 
 def load_scenario(path: PathLike, *, users: Sequence[User] | None = None) -> Scenario:
@@ -35,6 +55,7 @@ def load_scenario(path: PathLike, *, users: Sequence[User] | None = None) -> Sce
 
 
 def save_scenario(scenario: Scenario, path: PathLike) -> None:
+    """Write TOML for `load_scenario`, in the lowest format that holds the scenario."""
     text = tomli_w.dumps(scenario.model_dump(exclude_none=True))
     text = _LIST_OF_NUMBERS.sub(lambda match: f"[{' '.join(match[1].split()).rstrip(',')}]", text)
     write_bytes(path, text.encode())
@@ -63,9 +84,9 @@ def _explain(message: str, text: str, encoding: str) -> str:
 
 
 def _hint(line: str) -> str:
-    if re.search("[“”„‘’]", line):
-        return '; use straight quotes (")'
-    if re.search(r"=\s*-?\d+,\d", line):
-        return "; write numbers with a decimal point"
+    for pattern, remedy in _SLIPS:
+        # Text in quotes and comments cannot be at fault, unless its quotes are.
+        if re.search(pattern, re.sub(r'"[^"]*"|#.*', '""', line)):
+            return f"; {remedy}"
     odd = re.search(r"[^\x20-\x7e\t]", line)
     return f"; replace the character U+{ord(odd[0]):04X} there" if odd else f"; correct {line.strip()!r:.80}"
