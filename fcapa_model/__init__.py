@@ -13,13 +13,13 @@ from .analysis.tolerance import arpu_with_shape_error
 from .drops import random_users
 from .errors import Cancelled, FileError, InputError
 from .files.dipoles import save_dipoles
-from .files.height_maps import load_height_map
 from .files.meshes import MeshInfo, save_mesh
-from .files.path_tables import load_paths, save_paths
 from .files.results import save_result
 from .files.scenarios import load_scenario, save_scenario
 from .files.sionna import users_from_sionna, users_from_sionna_scene
-from .files.user_tables import load_users
+from .files.tables.height_maps import load_height_map
+from .files.tables.paths import load_paths, save_paths
+from .files.tables.users import load_users
 from .geometry.surface import Surface
 from .records import Aperture, Drops, PropagationPath, Radio, Scatterer, Solver, User
 from .scenario import Scenario, default_scenario

@@ -10,15 +10,17 @@ from ..analysis.power import power_budget
 from ..analysis.radiation import radiated_power
 from ..analysis.tolerance import MOST_SHAPE_ERROR_M, arpu_with_shape_error
 from ..errors import InputError
-from ..files.cells import METRES_PER_UNIT
 from ..files.dipoles import save_dipoles
 from ..files.disk import naming, suffix_of
-from ..files.height_maps import read_height_table
 from ..files.meshes import MESH_UNITS, check_mesh_options, save_mesh
-from ..files.path_tables import read_path_table
 from ..files.results import RESULT_SUFFIXES, save_result
 from ..files.scenarios import load_scenario
-from ..files.user_tables import read_user_table
+from ..files.tables.columns import Choices, parse_choices
+from ..files.tables.height_maps import read_height_table
+from ..files.tables.paths import read_path_table
+from ..files.tables.units import METRES_PER_UNIT
+from ..files.tables.users import read_user_table
+from ..files.unused_keys import unused_keys
 from ..physics.models import MODELS
 from ..scenario import Scenario, default_scenario
 from ..solvers.parts import model_of
@@ -43,6 +45,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=list(METRES_PER_UNIT),
         help="the heights' unit (default: the one that the file states, or m)",
     )
+    for table, example in (
+        ("user", "x=east,y=north,z_mm=4,noise="),
+        ("path", "user=rx,gain_db=5,phase_deg=6"),
+        ("height", "x=X,z=Y,height=4"),
+    ):
+        add(
+            f"--{table}-columns",
+            action="append",
+            metavar="MEANING=COLUMN,...",
+            help=f"choose that table's columns by name or by number from 1, as in {example}",
+        )
     add("--model", choices=list(MODELS), help="the sheet model, instead of the scenario's")
     add("--objective", choices=list(GOALS), help="instead of the scenario's")
     add("--target-rate", type=float, metavar="R", help="for min_power, in bit/s/Hz")
@@ -88,6 +101,8 @@ def run(arguments: argparse.Namespace) -> int:
         scenario = scenario.replace(solver={key: value for key, value in goal.items() if value is not None})
         if arguments.target_rate is not None and scenario.solver.objective != "min_power":
             raise InputError("--target-rate: is only for the least power; add --objective min_power")
+        for line in unused_keys(scenario):
+            print(f"note: {line}", file=sys.stderr)
         result = solve(scenario)
         report = Report(
             result,
@@ -112,10 +127,26 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
+def _columns(option: str, given: list[str] | None, table_option: str, table: str | None) -> Choices | None:
+    if given is None:
+        return None
+    if table is None:
+        raise InputError(f"{table_option}: is missing; name the table that {option} is for")
+    with naming(option):
+        return parse_choices(",".join(given))
+
+
 def _scenario(arguments: argparse.Namespace) -> Scenario:
+    user_columns = _columns("--user-columns", arguments.user_columns, "--users", arguments.users)
+    path_columns = _columns("--path-columns", arguments.path_columns, "--paths", arguments.paths)
+    height_columns = _columns(
+        "--height-columns", arguments.height_columns, "--height-map", arguments.height_map
+    )
+    if arguments.height_unit is not None and arguments.height_map is None:
+        print("note: --height-unit has no effect; to use it, give --height-map", file=sys.stderr)
     users = None
     if arguments.users is not None:
-        users, understood = read_user_table(arguments.users)
+        users, understood = read_user_table(arguments.users, user_columns)
         print(f"read {arguments.users}: {understood}", file=sys.stderr)
     if arguments.file is not None:
         scenario = load_scenario(arguments.file, users=users)
@@ -123,13 +154,13 @@ def _scenario(arguments: argparse.Namespace) -> Scenario:
         with naming(arguments.users):
             scenario = default_scenario() if users is None else Scenario(users=users)
     if arguments.paths is not None:
-        users, understood = read_path_table(arguments.paths, scenario.users)
+        users, understood = read_path_table(arguments.paths, scenario.users, path_columns)
         print(f"read {arguments.paths}: {understood}", file=sys.stderr)
         with naming(arguments.paths):
             scenario = scenario.replace(users=users)
     if arguments.height_map is None:
         return scenario
-    table = read_height_table(arguments.height_map)
+    table = read_height_table(arguments.height_map, height_columns)
     with naming(arguments.height_map):
         heights, understood = table.in_metres(arguments.height_unit)
         print(f"read {arguments.height_map}: {understood}", file=sys.stderr)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from fcapa_model import InputError, User, load_height_map, load_users
-from fcapa_model.files.height_maps import read_height_table
-from fcapa_model.files.user_tables import read_user_table
+from fcapa_model.files.tables.height_maps import read_height_table
+from fcapa_model.files.tables.users import read_user_table
 
 CLEAN = "name,x,y,z,weight\nZoë,1.5,20.604,-2,2\nB,-3.25,17,0.5,1\n"
 USERS = (

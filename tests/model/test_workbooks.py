@@ -5,7 +5,7 @@ import pytest
 from openpyxl import Workbook
 
 from fcapa_model import InputError, User, load_height_map, load_users
-from fcapa_model.files.user_tables import read_user_table
+from fcapa_model.files.tables.users import read_user_table
 
 HEADER = ["name", "x", "y", "z", "weight"]
 
@@ -90,3 +90,31 @@ def test_damaged_and_oversized_workbooks(saved):
 def test_a_height_map_in_a_workbook(saved):
     rows = [["Heights in mm"], [None, "x\\z", -1, 1], [None, -1, 1, 3], [None, 1, 2, 5]]
     assert load_height_map(saved(workbook(Scan=rows))) == ((0.001, 0.002), (0.003, 0.005))
+
+
+@pytest.mark.parametrize(
+    ("number_format", "metres"),
+    [('0.0" cm";[Red]-0.0" cm"', 15), ("#,##0_ \\m\\m", 1.5), ('General "[mm]"', 1.5), ('"No. "0', 1500)],
+)
+def test_a_unit_in_a_number_format(saved, number_format, metres):
+    book = workbook(Site=[HEADER, ["A", 1500, 20, 3]])
+    book["Site"]["B2"].number_format = number_format
+    assert load_users(saved(book))[0].position_m[0] == metres
+
+
+@pytest.mark.parametrize(
+    ("cell", "number_format", "message"),
+    [("E2", '0 "dB"', "weight: cannot be given in dB"), ("B2", '0.0,"km"', "x: '1500 thousandths of km'")],
+)
+def test_a_formats_unit_is_never_dropped(saved, cell, number_format, message):
+    book = workbook(Site=[HEADER, ["A", 1500, 20, 3, 2]])
+    book["Site"][cell].number_format = number_format
+    with pytest.raises(InputError, match=message):
+        load_users(saved(book))
+
+
+def test_a_user_whose_cells_are_all_merged_is_one_user(saved):
+    book = workbook(Site=[HEADER, ["A", 1, 20, 3, 2]], Other=[["east", "north", "up"], [1, 2, 3]])
+    for letter in "ABCDE":
+        book["Site"].merge_cells(f"{letter}2:{letter}3")
+    assert load_users(saved(book)) == (User(name="A", position_m=(1, 20, 3), weight=2),)

@@ -1,4 +1,4 @@
-"""Delimited text as spreadsheets save it: its cells, its numbers and its units."""
+"""Delimited text as spreadsheets save it: its rows, its cells and its numbers."""
 
 import contextlib
 import csv
@@ -6,60 +6,91 @@ import io
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ..errors import InputError
-from .disk import naming
+from ...errors import InputError
 
-METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001, "um": 1e-6, "km": 1000.0, "in": 0.0254, "ft": 0.3048}
-_UNIT_WORDS = {
-    "metre": "m", "meter": "m", "centimetre": "cm", "centimeter": "cm", "millimetre": "mm",
-    "millimeter": "mm", "kilometre": "km", "kilometer": "km", "inch": "in", "inche": "in",
-    "foot": "ft", "feet": "ft", "μm": "um", "micron": "um", "micrometre": "um", "micrometer": "um",
-}  # fmt: skip
 _DELIMITERS = "\t;,| "
+_LINES_SAMPLED = 300
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"), "") | {0xA0: " "}
-_DIGITS = re.compile(r"([-+]?)([\d.,' ]*\d[.,]?)([eE][-+]?\d+)?", re.ASCII)
+_DIGITS = re.compile(r"([-+]?)([\d.,']*\d(?: \d{3}[\d.,]*)*[.,]?)([eE][-+]?\d+)?", re.ASCII)
+_WITH_UNIT = re.compile(r"(.{0,40}?\d\.?)\s*((?![eE][-+\d])[^\W\d_][\w/^]*|[%°])")
 # A spreadsheet's errors, such as #N/A, are no comments.
-_COMMENT_MARK = re.compile(r"(?!#[A-Z/0]+[!?]$|#N/A$|#NV$)(#+|%+|//+|!+)\s*")
+_COMMENT_MARK = re.compile(r"(?!#[A-Z/0]+[!?]|#N/A|#NV\b)(#+|%+|//+|!+)\s*")
 _RULE = re.compile(r"(?=.*[-=_─━]{2})[-=_─━:+|\s]+")
+_MISSING = re.compile(r"|[-+]?nan|n/?a|<na>|null|none", re.IGNORECASE)
 
 
 class Row(NamedTuple):
     line: int
     cells: list[str]
+    """Without the empty ones at the end."""
     text: str = ""
     """The line before it was split."""
+    width: int = 0
+    """How many cells it has with the empty ones."""
+
+    def cell(self, place: int) -> str:
+        return self.cells[place] if place < len(self.cells) else ""
+
+    @property
+    def is_comment(self) -> bool:
+        return _COMMENT_MARK.match(self.cells[0]) is not None
+
+    @property
+    def numbers(self) -> int:
+        return number_count(self.cells)
 
 
-class Splitting(NamedTuple):
-    """One way to divide a text into cells."""
+class Sheet(NamedTuple):
+    """The rows of a text or of a workbook's sheet, without the blank ones and the rules."""
 
     delimiter: str
     rows: list[Row]
 
 
-def splittings(text: str) -> Iterator[Splitting]:
-    """Each delimiter that the text could have, with the rows that are not blank under it."""
-    declared = re.match(r'"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE)
-    if declared:
-        text = text[declared.end() - 1 :]
+@contextlib.contextmanager
+def at(place: object) -> Iterator[None]:
+    """Put a file, a row or a column before each line of any refusal, which keeps its class."""
+    try:
+        yield
+    except InputError as error:
+        error.args = ("\n".join(f"{place}: {line}" for line in str(error).split("\n")),)
+        raise
+
+
+def split_text(text: str) -> Sheet:
+    """Split at the first of tab, semicolon, comma, bar and space that sets the numbers apart."""
+    if declared := re.match(r'"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
+        return _split(text[declared.end() - 1 :], declared[1])
+    sample = "\n".join([line for line in text.split("\n") if unmarked(line) == line][:_LINES_SAMPLED])
+    present = [delimiter for delimiter in _DELIMITERS if delimiter in text] or [","]
+    counts = {one: sum(_has_numbers(row, one) for row in _split(sample, one).rows) for one in present}
+    return _split(text, next(one for one in present if 2 * counts[one] >= max(counts.values())))
+
+
+def _has_numbers(row: Row, delimiter: str) -> bool:
+    words = row.text.split()
+    has_decimal_commas = all(re.fullmatch(r"[^,]+|[-+]?\d+,\d[^,]*", word) for word in words)
+    if delimiter == "," and has_decimal_commas and number_count(words[:9]) > 1:  # 1,5 2,5
+        return False
+    return number_count(row.cells[:40]) > 1
+
+
+def _split(text: str, delimiter: str) -> Sheet:
     lines = text.translate(_INVISIBLE).split("\n")
-    for delimiter in declared[1] if declared else _DELIMITERS:
-        if delimiter not in text:
-            continue
-        source = text.replace("\t", " ") if delimiter == " " else text
-        reader = csv.reader(io.StringIO(source), delimiter=delimiter, skipinitialspace=True)
-        rows, line = [], 1
-        try:
-            for raw in reader:
-                cells = [clean(cell) for cell in raw]
-                if any(cells):
-                    rows.append(Row(line, cells, lines[line - 1]))
-                line = reader.line_num + 1
-        except csv.Error:
-            continue
-        yield Splitting(delimiter, rows)
+    source = text.replace("\t", " ") if delimiter == " " else text
+    reader = csv.reader(io.StringIO(source), delimiter=delimiter, skipinitialspace=True)
+    rows, line = [], 1
+    with contextlib.suppress(csv.Error):
+        for raw in reader:
+            cells = [clean(cell) for cell in raw]
+            if any(cells) and not _RULE.fullmatch(" ".join(filter(None, cells))):
+                width = len(cells) - (delimiter == " " and lines[line - 1].endswith((" ", "\t")))
+                rows.append(Row(line, trimmed(cells), lines[line - 1], width))
+            line = reader.line_num + 1
+        return Sheet(delimiter, rows)
+    return Sheet(delimiter, [])
 
 
 def clean(cell: str) -> str:
@@ -72,42 +103,15 @@ def trimmed(cells: list[str]) -> list[str]:
     return cells[: last + 1]
 
 
-def cell_at(row: Row, place: int) -> str:
-    return row.cells[place] if place < len(row.cells) else ""
-
-
-@contextlib.contextmanager
-def at_row(row: Row, column: str = "") -> Iterator[None]:
-    with naming(f"row {row.line}, {column}" if column else f"row {row.line}"):
-        yield
-
-
-def is_marked(row: Row) -> bool:
-    """Whether the row begins with a comment mark."""
-    return _COMMENT_MARK.match(row.cells[0]) is not None
-
-
 def unmarked(text: str) -> str:
     """Without a leading comment mark."""
     mark = _COMMENT_MARK.match(text)
     return text[mark.end() :] if mark else text
 
 
-def is_rule(row: Row) -> bool:
-    """Whether the row is a line drawn across the table."""
-    return _RULE.fullmatch(" ".join(filter(None, row.cells))) is not None
-
-
-def unit_symbol(text: str) -> str | None:
-    """The key in `METRES_PER_UNIT`, for a unit's symbol or name."""
-    word = unicodedata.normalize("NFKC", text).strip(" ()[].").lower()
-    symbol = _UNIT_WORDS.get(word.removesuffix("s"), word)
-    return symbol if symbol in METRES_PER_UNIT else None
-
-
-def in_metres(value: Any, metres_per_unit: float) -> Any:
-    """By division, since 0.001 is inexact and would turn 9 mm into 0.009000000000000001."""
-    return value / (1 / metres_per_unit)
+def is_missing(cell: str) -> bool:
+    """Whether the cell is empty, or has a program's word for that."""
+    return _MISSING.fullmatch(cell) is not None
 
 
 def _parts(cell: str) -> re.Match[str] | None:
@@ -124,8 +128,15 @@ def is_number(cell: str) -> bool:
     return _parts(cell) is not None
 
 
+def number_and_unit(cell: str) -> tuple[str, str]:
+    """The parts of a cell such as "50 cm" or "20 %". Any other cell comes back whole."""
+    match = None if _DIGITS.fullmatch(cell) else _WITH_UNIT.fullmatch(cell)
+    return (match[1], match[2]) if match and is_number(match[1]) else (cell, "")
+
+
 def number_count(cells: Iterable[str]) -> int:
-    return sum(map(is_number, cells))
+    """How many cells are numbers, with or without a unit."""
+    return sum(is_number(cell) or bool(number_and_unit(cell)[1]) for cell in cells)
 
 
 def has_decimals(cell: str) -> bool:
@@ -151,7 +162,7 @@ class Numbers:
     def __init__(self, cells: Iterable[str], delimiter: str) -> None:
         self._marks: dict[str, str] = {}
         for cell in cells:
-            if (parts := _parts(cell)) and (marks := re.findall("[.,]", parts[2])):
+            if (parts := _parts(number_and_unit(cell)[0])) and (marks := re.findall("[.,]", parts[2])):
                 mark = marks[-1]
                 if marks.count(mark) == 1 and (parts[3] or not _is_grouped(parts[2], mark)):
                     self._marks.setdefault(mark, cell)
