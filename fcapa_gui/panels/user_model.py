@@ -7,7 +7,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor
 
 from fcapa_model import InputError
-from fcapa_model.files.user_tables import parse_polarization
+from fcapa_model.files.tables.users import parse_polarization
 from fcapa_model.physics.watts import noise_watts
 
 from ..state.figure_texts import figure_text

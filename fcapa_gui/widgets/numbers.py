@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QValidator, QWheelEvent
 from PySide6.QtWidgets import QDoubleSpinBox, QHBoxLayout, QSlider, QStyle, QStyleOptionSlider, QWidget
 
-from fcapa_model.files.cells import METRES_PER_UNIT
+from fcapa_model.files.tables.units import METRES_PER_UNIT
 
 from .basics import row, tooltip
 

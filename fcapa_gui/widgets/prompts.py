@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
-from fcapa_model.files.tables import TABLE_SUFFIXES
+from fcapa_model.files.tables.reading import TABLE_SUFFIXES
 
 TABLES = f"Tables (*{' *'.join(TABLE_SUFFIXES)});;All files (*)"
 

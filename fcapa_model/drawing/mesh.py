@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from ..files.cells import METRES_PER_UNIT
 from ..files.meshes import check_mesh_options, poly_data, users_side
+from ..files.tables.units import METRES_PER_UNIT
 from ..files.triangles import faithful_resolution, sheet_faces
 from ..geometry.base_shape import grid_axes
 from ..solvers.result import Result

@@ -14,8 +14,8 @@ from ..geometry.surface import unit_normals
 from ..physics.multipath import scatterer_positions
 from ..solvers.result import Result
 from ..validation import real_number, whole_number
-from .cells import METRES_PER_UNIT
 from .disk import PathLike, suffix_of, write_bytes
+from .tables.units import METRES_PER_UNIT
 from .triangles import faithful_resolution, rates_on_mesh, sheet_faces, solid
 
 MESH_SUFFIXES = (".stl", ".obj", ".ply", ".vtp")
