@@ -3,22 +3,28 @@
 import contextlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import TypeVar
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
 from fcapa_model import InputError, load_scenario, save_scenario
-from fcapa_model.files.disk import naming
-from fcapa_model.files.height_maps import read_height_table
-from fcapa_model.files.path_tables import read_path_table
-from fcapa_model.files.tables import TABLE_SUFFIXES
-from fcapa_model.files.user_tables import UserTable, parse_user_table, read_user_table
+from fcapa_model.files.tables.cells import at
+from fcapa_model.files.tables.columns import Choices, ColumnDoubt
+from fcapa_model.files.tables.height_maps import HeightTable, read_height_table
+from fcapa_model.files.tables.paths import read_path_table
+from fcapa_model.files.tables.reading import TABLE_SUFFIXES
+from fcapa_model.files.tables.users import UserTable, parse_user_table, read_user_table
+from fcapa_model.files.unused_keys import unused_keys
 
 from ..assets import START
+from ..panels.table_dialog import TableDialog
 from ..state.workspace import Workspace
 from ..widgets import prompts
 from .preferences import Preferences
 from .recovery import Recovery
 
+_Table = TypeVar("_Table")
 _HEIGHT_UNITS = {"Metres": "m", "Centimetres": "cm", "Millimetres": "mm", "Micrometres": "um", "Inches": "in"}
 
 
@@ -42,12 +48,20 @@ def finish_typing() -> None:
         widget.clearFocus()
 
 
+def _heights_understood(table: HeightTable) -> str:
+    if table.stated_unit is None:
+        raise InputError("Choose the unit of the heights, which the file leaves open.")
+    return table.in_metres().understood
+
+
 class FileCommands:
     def __init__(self, window: QWidget, workspace: Workspace, preferences: Preferences) -> None:
         self._window = window
         self._workspace = workspace
         self._document = workspace.document
         self._preferences = preferences
+        if self._document.path:  # given on the command line; the banner is made after this
+            QTimer.singleShot(0, window, self._report_unused_keys)
 
     def new(self) -> None:
         if self.may_discard():
@@ -70,6 +84,7 @@ class FileCommands:
                 else:
                     self._preferences.add_recent(path)
                     prompts.last_folder.note_file(path)
+                    self._report_unused_keys()
 
     def open_dropped(self, path: Path) -> None:
         (self.import_users if path.suffix.lower() in TABLE_SUFFIXES else self.open)(path)
@@ -95,17 +110,19 @@ class FileCommands:
 
     def import_users(self, path: Path | None = None) -> None:
         if chosen := path or prompts.ask_to_open(self._window, "Import users", prompts.TABLES):
-            self._take_users(lambda: read_user_table(chosen), chosen.name)
+            self._take_users(lambda columns: read_user_table(chosen, columns), chosen.name)
 
     def import_paths(self) -> None:
         if path := prompts.ask_to_open(self._window, "Import paths", prompts.TABLES):
             users = self._document.scenario.users
-            self._take_users(lambda: read_path_table(path, users), path.name, "Import paths")
+            self._take_users(lambda columns: read_path_table(path, users, columns), path.name, "Import paths")
 
     def paste_users(self) -> None:
-        def read() -> UserTable:
-            with naming("the clipboard"):
-                return parse_user_table(QApplication.clipboard().text())
+        text = QApplication.clipboard().text()
+
+        def read(columns: Choices | None) -> UserTable:
+            with at("the clipboard"):
+                return parse_user_table(text, columns)
 
         self._take_users(read, "the clipboard")
 
@@ -114,11 +131,16 @@ class FileCommands:
         if path is None:
             return
         with reporting(self._workspace):
-            table = read_height_table(path)
+            title = f"Import a height map from {path.name}"
+            table = self._read_table(
+                title, lambda columns: read_height_table(path, columns), _heights_understood
+            )
+            if table is None:
+                return
             unit = table.stated_unit or self._ask_height_unit(path)
             if unit is None:
                 return
-            with naming(path):
+            with at(path):
                 heights, understood = table.in_metres(unit)
             aperture = {"shape": "height_map", "height_map_m": heights}
             if self._document.edit("Import a height map", aperture=aperture):
@@ -142,11 +164,30 @@ class FileCommands:
         answer = prompts.ask(self._window, f"In which unit are the heights of {path.name}?", *_HEIGHT_UNITS)
         return None if answer is None else _HEIGHT_UNITS[answer]
 
-    def _take_users(self, read: Callable[[], UserTable], source: str, title: str = "Import users") -> None:
+    def _report_unused_keys(self) -> None:
+        if (path := self._document.path) and (unused := unused_keys(self._document.scenario)):
+            self._workspace.problem.emit("\n".join(f"{path.name}: {line}" for line in unused))
+
+    def _read_table(
+        self, title: str, read: Callable[[Choices | None], _Table], understood: Callable[[_Table], str]
+    ) -> _Table | None:
+        """A table that is in doubt opens a preview. None if that is cancelled."""
+        try:
+            return read(None)
+        except ColumnDoubt as doubt:
+            theme = self._workspace.choices.theme
+            dialog = TableDialog(self._window, title, doubt, lambda columns: understood(read(columns)), theme)
+        choices = dialog.choices if dialog.exec() else None
+        dialog.deleteLater()
+        return None if choices is None else read(choices)
+
+    def _take_users(
+        self, read: Callable[[Choices | None], UserTable], source: str, title: str = "Import users"
+    ) -> None:
         with reporting(self._workspace):
-            users, understood = read()
-            if self._document.edit(title, users=users):
-                announce(self._workspace, f"Read {source}: {understood}")
+            table = self._read_table(f"{title} from {source}", read, lambda table: table.understood)
+            if table and self._document.edit(title, users=table.users):
+                announce(self._workspace, f"Read {source}: {table.understood}")
 
     def _save_to(self, path: Path) -> bool:
         with reporting(self._workspace):
