@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..arrays import Complex, Real
-from ..errors import CancelCheck
+from ..errors import CancelCheck, InputError
 from ..geometry.base_shape import grid_axes
 from ..geometry.quadrature import Order, node_count, order_for_phase
 from ..geometry.surface import span_count
@@ -116,14 +116,14 @@ def received_power(
     user, not to a place, and are left out. Within a wavelength of the surface or of a scatterer the model
     does not hold: NaN.
     """
-    points, polarization = real_array("points_m", points_m), real_array("polarization", polarization)
+    points = real_array("points_m", points_m)
+    if points.shape[-1:] != (3,):
+        raise InputError(f"points_m: must have the shape (…, 3), for x, y and z (got {points.shape})")
+    flat, directions = points.reshape(-1, 3), _unit_vectors(polarization, points.shape).reshape(-1, 3)
     if stream is None:
         streams = np.flatnonzero(result.powers_a2).tolist() or [0]
     else:
-        streams = [whole_number("stream", stream)]
-    flat = points.reshape(-1, 3)
-    directions = np.broadcast_to(polarization, points.shape).reshape(-1, 3)
-    directions = directions / np.linalg.norm(directions, axis=1, keepdims=True)
+        streams = [stream_of(result, stream)]
     power, incident = np.empty(len(flat)), _field_at_scatterers(result, streams, cancelled)
     for part in _parts(len(flat)):
         field = sheet_field(result, flat[part], directions[part], streams, cancelled)
@@ -131,6 +131,28 @@ def received_power(
             field += _scattered_field(result, incident, flat[part], directions[part])
         power[part] = (np.abs(field) ** 2).sum(axis=1)
     return power.reshape(points.shape[:-1])
+
+
+def stream_of(result: Result, stream: object) -> int:
+    """A function's argument `stream`, checked."""
+    number, count = whole_number("stream", stream), len(result.rates)
+    if not 0 <= number < count:
+        raise InputError(f"stream: must be from 0 to {count - 1} (got {number})")
+    return number
+
+
+def _unit_vectors(polarization: object, shape: tuple[int, ...]) -> Real:
+    """The argument `polarization`, checked, for points of this shape."""
+    vectors = real_array("polarization", polarization)
+    fits = all(size in (1, wanted) for size, wanted in zip(vectors.shape[::-1], shape[::-1], strict=False))
+    if vectors.shape[-1:] != (3,) or vectors.ndim > len(shape) or not fits:
+        raise InputError(
+            f"polarization: must be three numbers, or three for each point (got the shape {vectors.shape})"
+        )
+    lengths = np.hypot.reduce(vectors, axis=-1, keepdims=True)
+    if not (np.isfinite(lengths) & (lengths > 0)).all():
+        raise InputError("polarization: must be finite and not zero; give a direction such as [0, 0, 1]")
+    return np.broadcast_to(vectors / lengths, shape)
 
 
 def _field_at_scatterers(result: Result, streams: list[int], cancelled: CancelCheck) -> Complex:
@@ -172,10 +194,15 @@ def far_field_gain(
     over the watts that go in. In the paper's it is over the nominal power, taken as if it all went forward,
     so that a flat, uniform sheet has 4πA/λ² at boresight. That is not dBi: see `radiation_pattern`.
     """
-    azimuth, elevation = np.broadcast_arrays(
-        real_array("azimuth", azimuth), real_array("elevation", elevation)
-    )
-    stream = whole_number("stream", stream)
+    azimuth, elevation = real_array("azimuth", azimuth), real_array("elevation", elevation)
+    try:
+        azimuth, elevation = np.broadcast_arrays(azimuth, elevation)
+    except ValueError:
+        raise InputError(
+            f"azimuth, elevation: the shapes {azimuth.shape} and {elevation.shape} do not broadcast; "
+            "for a grid, give azimuth[:, None]"
+        ) from None
+    stream = stream_of(result, stream)
     if result.powers_a2[stream] == 0:
         return np.zeros(azimuth.shape)
     level = np.stack([np.sin(azimuth), np.cos(azimuth), 0 * azimuth], axis=-1)

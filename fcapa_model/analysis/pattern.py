@@ -15,10 +15,10 @@ from ..arrays import Real
 from ..errors import CancelCheck, InputError, stop_if
 from ..solvers.parts import model_of
 from ..solvers.result import Result
-from ..validation import real_array, whole_number
+from ..validation import real_array
 from .cuts import Cut, cut_of, in_dbi
 from .far_field import FOR_NULLS, FarField, require_room
-from .field import order_for_any_direction
+from .field import order_for_any_direction, stream_of
 
 _MOST_WAVELENGTHS = 600
 _CANDIDATES = 6
@@ -117,9 +117,7 @@ def _blocks(count: int) -> list[slice]:
 
 def radiation_pattern(result: Result, stream: int, *, cancelled: CancelCheck = None) -> Pattern:
     """The pattern of one stream, counted from 0. After this call, gains in any direction cost little."""
-    scenario, stream = result.scenario, whole_number("stream", stream)
-    if not 0 <= stream < len(scenario.users):
-        raise InputError(f"stream: must be from 0 to {len(scenario.users) - 1} (got {stream})")
+    scenario, stream = result.scenario, stream_of(result, stream)
     if result.powers_a2[stream] == 0:
         raise InputError(f"stream: {stream} has no power, and so no pattern; choose a user who is served")
     require_room(result.surface, scenario.radio.wavelength_m, _MOST_WAVELENGTHS)

@@ -226,3 +226,29 @@ def test_a_sheet_whose_far_field_would_not_fit_in_memory_is_refused():
     for work in (radiated_power, lambda result: radiation_pattern(result, 0)):
         with pytest.raises(InputError, match="1,668 wavelengths across"):
             work(strip)
+
+
+@pytest.mark.parametrize("stream", [8, -1])
+def test_a_stream_that_does_not_exist_is_refused(result, stream):
+    for call in (
+        lambda: received_power(result, [0, 20, 0], stream=stream),
+        lambda: far_field_gain(result, stream, 0.0, 0.0),
+        lambda: radiation_pattern(result, stream),
+    ):
+        with pytest.raises(InputError, match=rf"stream: must be from 0 to 7 \(got {stream}\)"):
+            call()
+
+
+@pytest.mark.parametrize(
+    ("points", "polarization", "message"),
+    [
+        ([0, 20, 0], [0, 0, 0], "polarization: must be finite and not zero"),
+        ([[0, 20, 0]] * 2, [[0, 0, 1], [0, np.nan, 1]], "polarization: must be finite and not zero"),
+        ([0, 20, 0], 1, "polarization: must be three numbers"),
+        ([[0, 20, 0]] * 3, [[0, 0, 1]] * 2, "polarization: must be three numbers"),
+        ([[0, 1], [20, 20], [0, 0]], [0, 0, 1], r"points_m: must have the shape"),
+    ],
+)
+def test_a_field_needs_points_and_a_direction(result, points, polarization, message):
+    with pytest.raises(InputError, match=message):
+        received_power(result, points, polarization=polarization)
