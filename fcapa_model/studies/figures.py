@@ -15,9 +15,10 @@ from .outcomes import Point
 from .settings import Study
 from .store import FIGURE_SUFFIXES
 
-STYLE: Any = {
+TRUETYPE: Any = {"pdf.fonttype": 42, "ps.fonttype": 42}
+"""Matplotlib's usual fonts are of Type 3, which IEEE's checker rejects."""
+STYLE: Any = TRUETYPE | {
     "font.size": 9,
-    "pdf.fonttype": 42,
     "svg.fonttype": "none",
     "svg.hashsalt": "fcapa",
     "text.usetex": False,

@@ -1,9 +1,12 @@
+import io
 import subprocess
 import sys
 
 import numpy as np
+import pypdfium2
 import pytest
 import pyvista
+from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 from oracle import at, scene
 
@@ -62,6 +65,18 @@ def test_a_studys_legend_shows_any_name():
     assert list(figure.axes[0].lines[0].get_ydata()) == [4.5]
     with pytest.raises(InputError, match="not one of this study's"):
         drawing.plot_study(study, [Outcome(1.0, 0, "capa", 4.0, 1.0)])
+
+
+def test_figures_are_saved_without_type_3_fonts(oblong):
+    study = Study(name="morph", values=[1], schemes=["capa"], drops=1)
+    rates = drawing.plot_rates(oblong)
+    for figure in (rates, drawing.plot_study(study, [Outcome(1.0, 0, "capa", 4.0, 1.0)])):
+        file = io.BytesIO()
+        figure.savefig(file, format="pdf")
+        assert b"/Type3" not in file.getvalue() and b"/FontFile2" in file.getvalue()
+    with PdfPages(file := io.BytesIO()) as pages:
+        pages.savefig(rates)
+    assert "Rate (bit/s/Hz)" in pypdfium2.PdfDocument(file.getvalue())[0].get_textpage().get_text_bounded()
 
 
 def test_bad_arguments_are_refused(oblong):
