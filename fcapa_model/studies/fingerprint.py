@@ -5,13 +5,14 @@ A pickle's bytes would not do: they hold paths, line numbers, random class ids a
 
 import dis
 import hashlib
+import re
 import sys
 from collections.abc import Iterable, Iterator
 from functools import cache, cached_property
 from importlib.util import find_spec
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
-from typing import Any
+from typing import Any, TypeVar
 
 import cloudpickle
 
@@ -27,6 +28,14 @@ _BOOKKEEPING = {
     "__weakref__", "_abc_impl",
 }  # fmt: skip
 """What Python itself keeps in a module or a class."""
+_DERIVED = {
+    "__pydantic_complete__", "__pydantic_core_schema__", "__pydantic_parent_namespace__",
+    "__pydantic_serializer__", "__pydantic_setattr_handlers__", "__pydantic_validator__", "__signature__",
+}  # fmt: skip
+"""What pydantic makes from a class's fields and validators, some of it only at the first use."""
+_REFERENCES = ("ref", "cls_ref", "schema_ref")
+_ADDRESS = re.compile(r"(?<=[\w\]]):\d{7,}")
+"""Under those keys pydantic names a class by its address, as in module.Name:94858407799232."""
 
 
 class Fingerprint:
@@ -56,7 +65,7 @@ class Fingerprint:
         if kind in (tuple, list):
             return [kind.__name__, *value]
         if kind is dict:
-            return ["dict", *value.items()]
+            return ["dict", *[(key, _without_address(key, item)) for key, item in value.items()]]
         if kind in (set, frozenset):
             return [kind.__name__, *sorted(self.of(member) for member in value)]
         if isinstance(value, CodeType):
@@ -73,6 +82,8 @@ class Fingerprint:
             return ["cached", value.__wrapped__]
         if isinstance(value, cached_property):
             return ["cached property", value.func]
+        if isinstance(value, TypeVar):
+            return ["type variable", value.__name__, value.__bound__, value.__constraints__]
         return _pickled_parts(value)
 
     def _is_own(self, module: ModuleType) -> bool:
@@ -104,7 +115,13 @@ def _digest(*pieces: bytes) -> bytes:
 
 
 def _members(owner: ModuleType | type) -> dict[str, object]:
-    return {name: member for name, member in sorted(vars(owner).items()) if name not in _BOOKKEEPING}
+    skipped = _BOOKKEEPING | _DERIVED
+    return {name: member for name, member in sorted(vars(owner).items()) if name not in skipped}
+
+
+def _without_address(key: object, value: object) -> object:
+    is_reference = isinstance(key, str) and key in _REFERENCES and isinstance(value, str)
+    return _ADDRESS.sub("", str(value)) if is_reference else value
 
 
 def _code_parts(code: CodeType) -> list[object]:

@@ -21,6 +21,10 @@ SchemeFunction = Callable[[Scenario], Result]
 
 _PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 _LONGEST_NAME, _LONGEST_HEADLINE, _LONGEST_TRACEBACK = 60, 300, 20_000
+_IMPORT_REMEDY = (
+    "; workers get a copy only of those of your modules that are imported at the top of a file, so move "
+    "the import there, or if it is a library, install it for the workers"
+)
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,8 @@ class OwnScheme:
             # A fresh copy for each drop, so that no drop depends on those that its worker ran before.
             returned = pickle.loads(self.packed)(bench.scenario)
         except BaseException as error:  # not even sys.exit() may end the worker
-            raise InputError(describe_failure(error)) from None
+            remedy = _IMPORT_REMEDY if isinstance(error, ImportError) else ""
+            raise InputError(describe_failure(error, remedy)) from None
         return Measured.of(fair_result(bench.scenario, returned))
 
 
@@ -75,14 +80,14 @@ def require_free_name(name: str) -> None:
         raise InputError(f"{name} is the name of a built-in scheme; rename the function")
 
 
-def describe_failure(error: BaseException) -> str:
+def describe_failure(error: BaseException, remedy: str = "") -> str:
     """A line that says what went wrong and where, then the traceback below the frame that caught it."""
     report = traceback.TracebackException.from_exception(error)
     del report.stack[:1]
     headline = f"{type(error).__name__}: {report}".splitlines()[0][:_LONGEST_HEADLINE].removesuffix(": ")
     if own := [frame for frame in report.stack if is_own_file(frame.filename)]:
         headline += f" ({Path(own[-1].filename).name}, line {own[-1].lineno})"
-    text = f"{headline}\n{''.join(report.format())[-_LONGEST_TRACEBACK:]}".rstrip()
+    text = f"{headline}{remedy}\n{''.join(report.format())[-_LONGEST_TRACEBACK:]}".rstrip()
     return text.encode(errors="backslashreplace").decode()  # a lone surrogate could not be written
 
 

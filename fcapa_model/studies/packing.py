@@ -9,6 +9,7 @@ from types import CodeType
 from typing import Any
 
 import cloudpickle
+from pydantic import BaseModel
 
 from .fingerprint import CachedFunction, Fingerprint
 
@@ -57,6 +58,9 @@ class _Pickler(cloudpickle.Pickler):
         if isinstance(value, cached_property):
             # Before Python 3.12 it holds a lock, which cannot be pickled.
             return cached_property, (value.func,), {"attrname": value.attrname}
+        if isinstance(value, type) and issubclass(value, BaseModel) and value.__module__ in self._own_modules:
+            # One that waits for its first use has placeholders, which cannot be unpickled.
+            value.model_rebuild(raise_errors=False)
         return super().reducer_override(value)
 
 

@@ -174,6 +174,52 @@ def test_a_study_changes_with_all_that_its_function_uses(old, new, is_same):
     assert (study_of(in_a_cell(CELL)) == study_of(in_a_cell(CELL.replace(old, new)))) == is_same
 
 
+MODELS = """
+import typing
+import numpy as np
+import pydantic
+import fcapa_model as fcapa
+
+T = typing.TypeVar("T")
+
+class Depth(pydantic.BaseModel, defer_build=True):
+    share: float = pydantic.Field(0.25, le=0.5)
+
+    @pydantic.field_validator("share", mode="after")
+    @classmethod
+    def rounded(cls, share):
+        return round(share, 2)
+
+class Box(pydantic.BaseModel, typing.Generic[T]):
+    content: T
+
+@pydantic.dataclasses.dataclass
+class Turn:
+    sign: int = +1
+
+SHARES, BOX = pydantic.TypeAdapter(list[Turn]), Box[int](content=8)
+
+def mine(scenario):
+    (turn,) = SHARES.validate_python([{}])
+    return fcapa.evaluate(scenario, turn.sign * Depth().share * scenario.morph_range_m * np.eye(BOX.content))
+"""
+
+
+def test_pydantic_classes_count_by_their_content_before_and_after_their_first_use():
+    mine = in_a_cell(MODELS)
+    study = study_of(mine)
+    assert first_drop(study)[0].arpu == pytest.approx(mine(study.scenario_of(1, 0)).arpu, rel=1e-9)
+    assert study == study_of(mine) == study_of(in_a_cell(MODELS))
+    for old, new in (("0.25", "0.3"), ("le=", "lt="), ("after", "before"), (", 2)", ", 1)"), ("+1", "-1")):
+        assert study != study_of(in_a_cell(MODELS.replace(old, new))), old
+
+
+def test_an_import_that_a_worker_lacks_comes_with_the_remedy():
+    mine = in_a_cell("def mine(scenario):\n    import my_shapes")
+    headline = first_drop(study_of(mine))[0].error.splitlines()[0]
+    assert "No module named 'my_shapes'" in headline and "imported at the top of a file" in headline
+
+
 def test_a_notebooks_function_runs_on_workers_and_resumes_until_it_changes(tmp_path):
     mine = in_a_cell(CELL)
     study = study_of(mine)
