@@ -1,10 +1,10 @@
 """What a study finds: an outcome for each drop, and a point for each mean.
 
 Both are released as tuples that a program may unpack. So the score, which is the figure of the study's
-objective, is an attribute beside their fields. For the sum rate it is the ARPU.
+objective, is an attribute beside their fields. For the sum rate it is the ARPU, and is not stored.
 """
 
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 
 class _OutcomeFields(NamedTuple):
@@ -27,6 +27,20 @@ class Outcome(_OutcomeFields):
         scored = self._replace()
         scored._scores = scores
         return scored
+
+    def _replace(self, /, **changes: Any) -> Self:  # type: ignore[override]
+        """Keeps the score. With a shorter `history` it keeps the scores of those iterations."""
+        changed = super()._replace(**changes)
+        steps = len(changed.history)
+        changed._scores = self._scores[:steps] if steps else self._scores[-1:]
+        return changed
+
+    __replace__ = _replace  # for `copy.replace`
+
+    @property
+    def has_scores(self) -> bool:
+        """False for the sum rate, and for a new outcome that was made from just the fields of another."""
+        return len(self._scores) == len(self.arpus)
 
     @property
     def arpus(self) -> tuple[float, ...]:
@@ -66,6 +80,14 @@ class Point(_PointFields):
         scored = self._replace()
         scored._score = mean, ci95
         return scored
+
+    def _replace(self, /, **changes: Any) -> Self:  # type: ignore[override]
+        """Keeps the score."""
+        changed = super()._replace(**changes)
+        changed._score = self._score
+        return changed
+
+    __replace__ = _replace  # for `copy.replace`
 
     @property
     def score_mean(self) -> float:

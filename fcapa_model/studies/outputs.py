@@ -14,6 +14,7 @@ from .summary import (
     require_reference,
     summarize,
     summary_table,
+    with_their_scores,
 )
 
 
@@ -43,6 +44,7 @@ def export_run(
     """`save_study`, also for a run that another release computed."""
     if versus is not None:
         require_reference(study, versus)
+    with_their_scores(study, outcomes)  # before an earlier run is cleared
     with claim(study, folder, overwrite, len(outcomes)):
         write_outputs(study, outcomes, folder, versus, origin)
 

@@ -113,6 +113,10 @@ class Study(Record):
         return self.kind.goal(self.scenario)
 
     @property
+    def scores_are_arpus(self) -> bool:
+        return self.goal.column == "arpu"
+
+    @property
     def task_count(self) -> int:
         return len(self.values) * self.drops
 

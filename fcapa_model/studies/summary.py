@@ -19,9 +19,22 @@ def in_order(study: Study, outcomes: Iterable[Outcome]) -> list[Outcome]:
     )
 
 
+def with_their_scores(study: Study, outcomes: Iterable[Outcome]) -> list[Outcome]:
+    """In order. Refuses those whose ARPU would otherwise pass for another objective's figure."""
+    ordered = in_order(study, outcomes)
+    for outcome in ordered:
+        if not (study.scores_are_arpus or outcome.error or outcome.has_scores):
+            raise InputError(
+                f"outcomes: drop {outcome.drop} of {outcome.scheme} at {outcome.value:g} has lost its score, "
+                f"the {study.goal.label}, which is not among an outcome's fields; copy an outcome with "
+                "_replace or copy.copy, or give the score back by outcome.with_scores((score,))"
+            )
+    return ordered
+
+
 def summarize(study: Study, outcomes: Iterable[Outcome]) -> list[Point]:
     groups = defaultdict(list)
-    for outcome in in_order(study, outcomes):
+    for outcome in with_their_scores(study, outcomes):
         groups[outcome.value, outcome.scheme].append(outcome)
     points = []
     for (value, scheme), group in groups.items():
@@ -30,7 +43,9 @@ def summarize(study: Study, outcomes: Iterable[Outcome]) -> list[Point]:
         scores = study.kind.samples(study.scenario, [outcome.scores for outcome in good])
         for iteration, rates in study.kind.samples(study.scenario, [one.arpus for one in good]).items():
             point = Point._make((value, scheme, *_mean_and_interval(rates), *rest, iteration))
-            points.append(point.with_score(*_mean_and_interval(scores[iteration])))
+            if not study.scores_are_arpus:
+                point = point.with_score(*_mean_and_interval(scores[iteration]))
+            points.append(point)
     return points
 
 
@@ -40,7 +55,7 @@ def paired_differences(study: Study, outcomes: Iterable[Outcome], reference: str
     All schemes see the same drops, so most of the spread between drops cancels.
     """
     require_reference(study, reference)
-    outcomes = list(outcomes)
+    outcomes = with_their_scores(study, outcomes)
     references = {(one.value, one.drop): one for one in outcomes if one.scheme == reference}
     pairs = [(one, references.get((one.value, one.drop))) for one in outcomes]
     return summarize(study, [_difference(one, other) for one, other in pairs if other is not None])
@@ -82,7 +97,7 @@ def _mean_and_interval(samples: Sequence[float]) -> tuple[float, float]:
 
 def summary_table(study: Study, points: Sequence[Point]) -> Table:
     columns, score = study.kind.summary_columns(), study.goal.column
-    if score != "arpu":
+    if not study.scores_are_arpus:
         columns |= {f"{score}_mean": "score_mean", f"{score}_ci95": "score_ci95"}
     if any(point.failed for point in points):
         columns["failed"] = "failed"
@@ -102,7 +117,7 @@ def difference_table(study: Study, points: Sequence[Point], reference: str) -> T
 def drop_table(study: Study, outcomes: Iterable[Outcome]) -> Table:
     ordered = in_order(study, outcomes)
     header, rows = study.kind.drop_table(ordered)
-    if study.goal.column == "arpu":
+    if study.scores_are_arpus:
         return header, rows
     scores = (score for outcome in ordered for score in outcome.scores)
     return [*header, study.goal.column], [[*row, score] for row, score in zip(rows, scores, strict=True)]

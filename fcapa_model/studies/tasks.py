@@ -27,7 +27,8 @@ def run_task(
                 history = study.kind.history(scheme, bench)
             arpus = tuple(step.arpu for step in history)
             outcome = Outcome(value, drop, name, measured.arpu, measured.stretch, "", arpus)
-            outcome = outcome.with_scores(tuple(map(study.goal.score, history or [measured])))
+            if not study.scores_are_arpus:
+                outcome = outcome.with_scores(tuple(map(study.goal.score, history or [measured])))
             if not math.isfinite(outcome.arpu):
                 raise ArithmeticError("the rate is not finite")
         except Cancelled:

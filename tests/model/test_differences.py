@@ -1,15 +1,18 @@
 """Paired differences between a study's schemes."""
 
+import copy
 import csv
 import math
+from functools import partial
 
 import pytest
 from scipy.stats import ttest_rel
 
-from fcapa_model import InputError
+from fcapa_model import InputError, __version__
 from fcapa_model.cli import main
-from fcapa_model.studies import Outcome, Point, Study, paired_differences, save_study
+from fcapa_model.studies import Outcome, Point, Study, paired_differences, save_study, summarize
 from fcapa_model.studies.curves import caption, curves, error_bars
+from fcapa_model.studies.tasks import run_task
 
 
 def rows_of(path):
@@ -57,6 +60,29 @@ def test_the_difference_is_that_of_the_objective():
     study = Study(name="target_rate", values=[2], schemes=["fcapa", "capa"], drops=1)
     outcomes = [Outcome(2, 0, name, 2, 1).with_scores((dbm,)) for name, dbm in (("fcapa", 10), ("capa", 13))]
     assert paired_differences(study, outcomes, "capa")[0].score_mean == -3
+
+
+def test_copies_keep_their_score_and_an_outcome_without_one_is_refused(tmp_path):
+    study = Study(name="target_rate", values=[2], schemes=["fcapa"], drops=1)
+    outcome = Outcome(2, 0, "fcapa", 2.0, 1.0).with_scores((19.44,))
+    for other in (outcome._replace(drop=1), copy.copy(outcome), copy.deepcopy(outcome)):
+        (point,) = summarize(study, [other])
+        assert other.score == point.score_mean == point._replace(scheme="mine").score_mean == 19.44
+    for use in (
+        summarize,
+        partial(paired_differences, reference="fcapa"),
+        partial(save_study, folder=tmp_path),
+    ):
+        with pytest.raises(InputError, match=r"drop 0 of fcapa at 2 has lost its score, the Power \(dBm\)"):
+            use(study, [Outcome(*outcome)])
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_score_of_the_sum_rate_follows_a_replaced_arpu():
+    study = Study(name="morph", values=[0], schemes=["capa"], drops=1)
+    (outcome,) = run_task(study, 0.0, 0, __version__)
+    (point,) = summarize(study, [outcome._replace(arpu=3.0)])
+    assert (point.score_mean, point._replace(arpu_mean=4.0).score_mean) == (3, 4)
 
 
 @pytest.mark.parametrize(("interval", "places"), [(0.01, 1), (1.0, 2)])
