@@ -2,7 +2,37 @@
 
 import io
 import os
+import unicodedata
 from typing import TextIO
+
+_SPELLINGS = {
+    "λ": "lambda", "Ω": "Ohm", "µ": "u", "²": "^2", "₂": "2", "×": "x", "÷": "/", "·": "*", "−": "-",
+    "–": "-", "±": "+/-", "≤": "<=", "≥": ">=", "≈": "~", "°": " deg", "∫": "integral of ", "√": "sqrt ",
+    "∇": "grad ", "‖": "|", "→": "->", "…": "...", "‘": "'", "’": "'", "“": '"', "”": '"',
+}  # fmt: skip
+
+
+def printable(text: str, encoding: str) -> str:
+    """The text with what the encoding lacks spelled out, such as xi for ξ, or else escaped."""
+    if text.isascii():
+        return text
+    spelled = "".join(sign if sign.encode(encoding, "ignore") else _spelled(sign) for sign in text)
+    return spelled.encode(encoding, "backslashreplace").decode(encoding)
+
+
+def _spelled(sign: str) -> str:
+    if sign in _SPELLINGS:
+        return _SPELLINGS[sign]
+    match unicodedata.name(sign, "").split():
+        case ["GREEK", "SMALL", "LETTER", name]:
+            return name.lower()
+        case ["GREEK", "CAPITAL", "LETTER", name]:
+            return name.title()
+        case ["LATIN", "SMALL", "LETTER", letter, "WITH", *_]:
+            return letter.lower()
+        case ["LATIN", "CAPITAL", "LETTER", letter, "WITH", *_]:
+            return letter
+    return sign
 
 
 class Stream(io.TextIOBase):
@@ -12,12 +42,10 @@ class Stream(io.TextIOBase):
         """Python has None for a stream that the shell closed."""
         self._stream = stream
         self.failure: OSError | None = None
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a legacy console has no ξ
 
     @property
     def encoding(self) -> str:  # type: ignore[override]
-        return getattr(self._stream, "encoding", "utf-8")
+        return getattr(self._stream, "encoding", None) or "utf-8"
 
     def isatty(self) -> bool:
         return self._stream is not None and self._stream.isatty()
@@ -28,7 +56,7 @@ class Stream(io.TextIOBase):
     def write(self, text: str) -> int:
         if self._stream is not None:
             try:
-                self._stream.write(text)
+                self._stream.write(printable(text, self.encoding))
                 self._stream.flush()
             except OSError as error:
                 self.failure = error

@@ -17,6 +17,7 @@ from .decoding import decode
 PathLike = str | os.PathLike[str]
 MAX_INPUT_BYTES = 10_000_000
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_CLOSE_IT = "if it is open in Excel or another program, close it there and try again"
 
 
 @contextlib.contextmanager
@@ -43,7 +44,15 @@ def writing(path: PathLike) -> Iterator[None]:
         ) from error
     except OSError as error:
         remedy = "choose a shorter name" if error.errno == errno.ENAMETOOLONG else "choose another place"
+        if _is_in_use(path, error) and os.access(Path(path).resolve().parent, os.W_OK):
+            remedy = f"{_CLOSE_IT}, or {remedy}"
         raise FileError(f"{path}: cannot be written ({error.strerror or error}); {remedy}") from error
+
+
+def _is_in_use(path: PathLike, error: OSError) -> bool:
+    """Windows and its shared drives deny access to a file that another program holds, whatever its mode."""
+    refused = isinstance(error, PermissionError) or error.errno in (errno.EBUSY, errno.ETXTBSY)
+    return refused and os.path.isfile(path)
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -52,7 +61,8 @@ def read_bytes(path: PathLike) -> bytes:
         with open(path, "rb") as file:
             data = file.read(MAX_INPUT_BYTES + 1)
     except OSError as error:
-        raise FileError(f"{path}: cannot be read ({error.strerror}); check the path") from error
+        remedy = _CLOSE_IT if _is_in_use(path, error) and os.access(path, os.R_OK) else "check the path"
+        raise FileError(f"{path}: cannot be read ({error.strerror}); {remedy}") from error
     with naming(path):
         require_small(len(data))
     return data

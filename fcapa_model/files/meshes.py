@@ -3,6 +3,7 @@
 import io
 import math
 from dataclasses import dataclass
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -43,6 +44,8 @@ class MeshInfo:
 def check_mesh_options(path: PathLike, unit: str, resolution: int | None, thickness_m: float | None) -> str:
     """Refuse what `save_mesh` would, before there is a result. Returns the file's suffix."""
     suffix = suffix_of(path, MESH_SUFFIXES)
+    if suffix == ".vtp":
+        require_vtk(f"{path}: VTP", "or write .stl, .obj or .ply")
     if unit not in MESH_UNITS:
         raise InputError(f"mesh unit: {unit!r} is unknown; use {', '.join(MESH_UNITS)}")
     low, high = RESOLUTION_RANGE
@@ -56,6 +59,13 @@ def check_mesh_options(path: PathLike, unit: str, resolution: int | None, thickn
                 f"{path}: VTP holds the sheet and its currents; write a solid as .stl, .obj or .ply"
             )
     return suffix
+
+
+def require_vtk(what: str, otherwise: str) -> None:
+    if find_spec("pyvista") is None or find_spec("vtkmodules") is None:
+        raise InputError(
+            f"{what} needs PyVista and VTK, which this Python lacks; run pip install pyvista, {otherwise}"
+        )
 
 
 def save_mesh(

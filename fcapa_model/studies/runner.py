@@ -45,10 +45,11 @@ def run_study(
         raise InputError(f"workers: must be from 1 to 1024 (got {workers})")
     if versus is not None:
         require_reference(study, versus)
+    notify = on_notice or _log.warning
     with contextlib.ExitStack() as stack:
         journal = None
         if folder is not None:
-            stack.enter_context(claim(study, Path(folder), overwrite))
+            stack.enter_context(claim(study, Path(folder), overwrite, notify=notify))
             journal = stack.enter_context(contextlib.closing(Journal(study, Path(folder))))
         finished = journal.finished if journal else {}
         outcomes = [outcome for task in finished.values() for outcome in task]
@@ -57,7 +58,6 @@ def run_study(
         report = on_progress or (lambda _: None)
         report(list(outcomes))
         if left := study.task_count - len(finished):
-            notify = on_notice or _log.warning
             with open_pool(min(workers or core_count(), left), scheduler, notify) as pool:
                 for task in Dispatcher(study, finished, pool, notify).run(cancelled):
                     if journal:

@@ -5,8 +5,10 @@ import json
 import logging
 import os
 import platform
+import sys
+import tempfile
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -147,17 +149,31 @@ def _paths(study: Study, folder: Path) -> list[Path]:
 
 
 @contextlib.contextmanager
-def claim(study: Study, folder: Path, overwrite: bool, outcomes: int | None = None) -> Iterator[None]:
+def claim(
+    study: Study,
+    folder: Path,
+    overwrite: bool,
+    outcomes: int | None = None,
+    notify: Callable[[str], None] = _log.warning,
+) -> Iterator[None]:
     """Hold a study's files against other runs, after checking that they are its own or clearing them."""
     from filelock import FileLock, Timeout
 
-    with writing(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        try:
-            lock = FileLock(folder / f".{study.name}.lock").acquire(timeout=0)
-        except Timeout:
-            raise InputError(f"{folder}: another {study.name} sweep is running there; wait for it") from None
-    with lock:
+    with contextlib.ExitStack() as held:
+        with writing(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+            if reason := _why_no_locks(folder):
+                notify(
+                    f"{folder}: its file system has no locks ({reason}); going on without one, "
+                    f"so run only one {study.name} sweep there at a time"
+                )
+            else:
+                try:
+                    held.enter_context(FileLock(folder / f".{study.name}.lock").acquire(timeout=0))
+                except Timeout:
+                    raise InputError(
+                        f"{folder}: another {study.name} sweep is running there; wait for it"
+                    ) from None
         if not overwrite:
             require_free(study, folder, outcomes)
         elif would_replace(study, folder):
@@ -165,6 +181,20 @@ def claim(study: Study, folder: Path, overwrite: bool, outcomes: int | None = No
                 with writing(path):
                     path.unlink(missing_ok=True)
         yield
+
+
+def _why_no_locks(folder: Path) -> str | None:
+    """Lock a file that nobody else can hold: filelock can take a failure for another holder."""
+    if sys.platform == "win32":
+        return None
+    import fcntl
+
+    with tempfile.TemporaryFile(dir=folder) as file:
+        try:
+            fcntl.flock(file.fileno(), fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            return error.strerror or str(error)
+    return None
 
 
 class Journal:
@@ -202,16 +232,18 @@ def journal_tasks(study: Study, journal: Path) -> dict[tuple[float, int], list[O
     tasks = {}
     for line in journal.read_bytes().split(b"\n")[1:]:
         with contextlib.suppress(ValueError, TypeError, LookupError):
-            outcomes = [_outcome(*row) for row in json.loads(line)]
+            outcomes = [_outcome(study, row) for row in json.loads(line)]
             if tuple(outcome.scheme for outcome in outcomes) == study.schemes:
                 tasks[outcomes[0].value, outcomes[0].drop] = outcomes
     return tasks
 
 
-def _outcome(*row: Any) -> Outcome:
-    """Its seven fields, and then its scores unless they are the ARPUs."""
+def _outcome(study: Study, row: list[Any]) -> Outcome:
+    """From its seven fields, and then its scores unless they equal the ARPUs."""
     outcome = Outcome(*row[:7])._replace(history=tuple(row[6]))
-    return outcome.with_scores(tuple(row[7])) if len(row) > 7 else outcome
+    if study.scores_are_arpus:
+        return outcome
+    return outcome.with_scores(tuple(row[7]) if len(row) > 7 else outcome.arpus)
 
 
 def _task_line(outcomes: list[Outcome]) -> bytes:

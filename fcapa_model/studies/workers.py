@@ -36,7 +36,10 @@ class Pool(Protocol):
 
 
 def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Those that this process may use, within its affinity and a container's CPU quota."""
+    from loky import cpu_count
+
+    return int(cpu_count())
 
 
 class LocalPool:
@@ -82,11 +85,12 @@ class LocalPool:
         self._lifeline.close()
 
     def _stop(self) -> None:
-        tasks = self._executor._call_queue
+        # Loky leaves this end open, and its thread would wait for ever to write a task into a full pipe.
+        # The names are private. Without them, only that thread would stay.
+        reader = getattr(getattr(self._executor, "_call_queue", None), "_reader", None)
         self._executor.shutdown(kill_workers=True)
-        if tasks is not None:
-            # Loky leaves this open, and its thread would wait for ever to write a task into a full pipe.
-            tasks._reader.close()
+        if reader is not None:
+            reader.close()
 
     def _start(self) -> None:
         from loky import ProcessPoolExecutor
