@@ -20,9 +20,15 @@ Method = Annotated[Literal["joint", "paper"], _ANY_CASE]
 ObjectiveName = Annotated[Literal["sum_rate", "max_min", "min_power"], _ANY_CASE]
 
 
+def _is_row(value: Any) -> bool:
+    """Also an array of any library, such as a row of pandas. Its tables would iterate over their names."""
+    if isinstance(value, np.ndarray):
+        return value.ndim > 0
+    return isinstance(value, list | tuple) or (hasattr(value, "__array__") and np.ndim(value) == 1)
+
+
 def _three_entries(value: Any) -> Any:
-    is_sequence = isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
-    if not is_sequence or len(value) != 3:
+    if not _is_row(value) or len(value) != 3:
         raise ValueError(f"must be three numbers, [x, y, z] (got {value!r:.60})")
     return tuple(value)
 
@@ -34,8 +40,7 @@ def _real_and_imaginary(value: Any) -> Any:
 
 
 def _two_entries(value: Any, form: str = "[low, high]") -> Any:
-    is_sequence = isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
-    if not is_sequence or len(value) != 2:
+    if not _is_row(value) or len(value) != 2:
         raise ValueError(f"must be two numbers, {form} (got {value!r:.60})")
     return tuple(value)
 

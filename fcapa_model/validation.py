@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Mapping
 from decimal import Decimal
+from functools import update_wrapper
 from numbers import Integral, Real
 from typing import Any, ClassVar, Self, get_args
 
@@ -97,8 +98,8 @@ class Record(BaseModel):
         except ValidationError as error:
             raise InputError(_explain(type(self), error)) from None
 
-    # Pydantic would call this __init__ for nested records too, and their errors would lose their path.
-    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+    # Unless it passes for pydantic's own, it is called for nested records too, whose errors lose their path.
+    update_wrapper(__init__, BaseModel.__init__, assigned=())
 
     def new_keys_in_use(self) -> list[str]:
         fields = type(self).model_fields

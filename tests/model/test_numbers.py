@@ -124,3 +124,25 @@ def test_fields_surfaces_and_studies_refuse_them(result, value):
     ):
         with pytest.raises(InputError, match=f"{name}: must be a"):
             call()
+
+
+def test_a_row_of_another_librarys_table_is_a_position():
+    class Row:
+        """Like a row of pandas: no NumPy array, and indexed by its columns' names."""
+
+        def __init__(self, *values):
+            self.values = np.array(values, object)
+
+        def __array__(self, dtype=None, copy=None):
+            return self.values
+
+        def __iter__(self):
+            return iter(self.values)
+
+        def __len__(self):
+            return len(self.values)
+
+    assert User(position_m=Row(1.5, 20, np.float32(-2))).position_m == (1.5, 20, -2)
+    for row in (Row(1, 20), Row("Ann", 20, 2), Row([1, 20, 2], [1, 20, 2], [1, 20, 2])):
+        with pytest.raises(InputError, match="position_m"):
+            User(position_m=row)
