@@ -8,8 +8,8 @@ import numpy as np
 from ..arrays import Real
 from ..errors import CancelCheck, InputError
 from ..scenario import Scenario, is_held
+from ..solvers.blas import one_blas_thread
 from ..solvers.result import Result
-from ..solvers.run import one_blas_thread
 from .schemes import HELD_LABEL, SCHEMES, Bench, Measured
 
 

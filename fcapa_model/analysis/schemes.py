@@ -11,17 +11,17 @@ import numpy as np
 from ..arrays import Complex, Index, Real
 from ..beamforming.fair import Fair
 from ..beamforming.fractional import bcd_cov
-from ..beamforming.gram import normalized, power_shares, rates_of
+from ..beamforming.gram import Beams, normalized
 from ..beamforming.zero_forcing import zero_forcing, zero_forcing_design
 from ..errors import CancelCheck, InputError
 from ..geometry.quadrature import Rule, gauss_rule
 from ..geometry.surface import Surface
 from ..scenario import Scenario, released
+from ..solvers.check import require_conditions
 from ..solvers.currents import best_design
 from ..solvers.frozen import TRAINING_DROPS, frozen_shape
 from ..solvers.held import evaluate
 from ..solvers.parts import model_of, objective_of, sheet_of, wanted_users
-from ..solvers.problem import outcome_on
 from ..solvers.result import Result
 from ..solvers.run import optimize, solve
 from .apertures import element_rule, fourier_gram
@@ -46,6 +46,11 @@ class Measured(NamedTuple):
         """`used` is the part of the budget."""
         return cls(rates, float(rates[wanted_users(scenario)].min()), used * scenario.radio.power_a2)
 
+    @classmethod
+    def of_beams(cls, scenario: Scenario, beams: Beams) -> "Measured":
+        require_conditions(scenario, beams)
+        return cls.of_rates(scenario, beams.rates, float(beams.shares.sum()))
+
     @property
     def arpu(self) -> float:
         return float(self.rates.mean())
@@ -66,7 +71,7 @@ class Bench:
     def beamform(self, gram: Complex) -> Measured:
         """What the scenario's solver reaches on a Gram matrix that it cannot change."""
         design = best_design(self.scenario, gram, self.cancelled)
-        return Measured.of_rates(self.scenario, *outcome_on(self.scenario, gram, design))
+        return Measured.of_beams(self.scenario, design.beams(normalized(gram, self.scenario.snr_scale)))
 
 
 class Style(NamedTuple):
@@ -145,7 +150,7 @@ def _frozen(bench: Bench) -> Measured:
 def _by_bcd(sheet: Callable[[Scenario], Scenario], bench: Bench) -> Measured:
     result = bench.solve(sheet(bench.scenario))
     gram = normalized(result.gram, bench.scenario.snr_scale)
-    rates = rates_of(gram @ bcd_cov(gram, bench.scenario.weights, bench.cancelled))
+    rates = bcd_cov(gram, bench.scenario.weights, bench.cancelled)
     return Measured.of_rates(bench.scenario, rates)._replace(stretch=result.stretch)
 
 
@@ -153,15 +158,14 @@ def _zero_forcing(bench: Bench) -> Measured:
     scenario, objective = bench.scenario, objective_of(bench.scenario)
     gram = normalized(bench.solve(flat(scenario)).gram, scenario.snr_scale)
     if isinstance(objective, Fair):
-        beamformer, note = _fair_zero_forcing(gram, objective, wanted_users(scenario)), ""
+        beams, note = _fair_zero_forcing(gram, objective, wanted_users(scenario)), ""
     else:
-        beamformer, nulls_all = zero_forcing_design(gram, scenario.weights)
+        beams, nulls_all = zero_forcing_design(gram, scenario.weights)
         note = "" if nulls_all else "the aperture cannot separate all users; the others go unserved"
-    used = float(power_shares(gram, beamformer).sum())
-    return Measured.of_rates(scenario, rates_of(gram @ beamformer), used)._replace(note=note)
+    return Measured.of_beams(scenario, beams)._replace(note=note)
 
 
-def _fair_zero_forcing(gram: Complex, objective: Fair, wanted: Index) -> Complex:
+def _fair_zero_forcing(gram: Complex, objective: Fair, wanted: Index) -> Beams:
     def powers(users: Index, floors: Real) -> Real:
         if len(users) < len(wanted):
             raise InputError("the aperture cannot separate all users")
@@ -200,11 +204,13 @@ def _flexible_mimo(bench: Bench) -> Measured:
     last = optimize(released(bench.scenario), rule, cancelled=bench.cancelled).history[-1]
     area = gauss_rule(aperture, (16, 16)).node_weights(last.control_points_m).sum()
     elements = Surface(aperture, last.control_points_m).points(rule.u, rule.v).reshape(-1, 3)
+    gram = sheet_of(bench.scenario, rule, bench.cancelled).gram(last.control_points_m)
+    beams = last.design.beams(normalized(gram, bench.scenario.snr_scale))
     note = _elements_note(bench.scenario, rule)
     if rule.area_power:
         note += ", each with a gain of ζ² as in the paper"
     stretch = float(area / aperture.footprint_m2)
-    return Measured(last.rates, last.min_rate, last.total_power_a2, stretch, elements, note)
+    return Measured.of_beams(bench.scenario, beams)._replace(stretch=stretch, elements_m=elements, note=note)
 
 
 HELD_LABEL = "FCAPA, shape held"

@@ -8,8 +8,8 @@ from ..errors import CancelCheck, InputError
 from ..geometry.quadrature import gauss_rule
 from ..physics.nodes import Nodes
 from ..scenario import channel_of
+from ..solvers.blas import one_blas_thread
 from ..solvers.result import Result
-from ..solvers.run import one_blas_thread
 from ..validation import real_number
 from .dipoles import stream_dipoles
 

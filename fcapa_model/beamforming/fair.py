@@ -7,14 +7,18 @@ import numpy as np
 
 from ..arrays import Complex, Index, Real
 from ..errors import InputError
+from .gram import Beams
 from .links import Links
 from .objective import Slope
+from .span import Span
 from .uplink import Uplink
 
 SETTLED = 1e-7
 """The relative miss of an SINR at which the rounds end."""
 MOST_ROUNDS = 80
-_LEAST_SNR = 1e-60
+NOISELESS = 1e7
+"""The `Links.sensitivity` from which more power gains less than `SETTLED`: interference alone limits."""
+_LEAST_SNR = 1e-150
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,10 +27,16 @@ class Fair(ABC):
     """The users', for messages."""
 
     @abstractmethod
-    def optimum(self, gram: Complex, start: Real | None) -> Links: ...
+    def optimum(self, span: Span, start: Real | None) -> Links: ...
 
     @abstractmethod
     def value(self, rates: Real, shares: Real) -> float: ...
+
+    @abstractmethod
+    def breach(self, rates: Real, shares: Real) -> str | None: ...
+
+    @abstractmethod
+    def search_scale(self, snr: Real) -> Real: ...
 
     @abstractmethod
     def weights(self, links: Links) -> Real:
@@ -69,7 +79,7 @@ class Fair(ABC):
                 f"users: no signal can reach {lost}, and this objective serves every user that has a weight; "
                 "add a path or a scatterer, change the polarization, or set the weight to 0"
             )
-        return self.optimum(gram, known if known is not None and known.all() else None)
+        return self.optimum(Span(gram), known if known is not None and known.all() else None)
 
     def listed(self, chosen: np.ndarray) -> str:
         names = [name for name, is_chosen in zip(self.names, chosen, strict=True) if is_chosen]
@@ -83,11 +93,6 @@ class FairDesign(Uplink):
     objective: Fair
     users: Index
 
-    def beamformer(self, gram: Complex) -> Complex:
-        shares = np.zeros(len(gram))
-        shares[self.users] = self.objective.best(
-            gram[np.ix_(self.users, self.users)], self.shares[self.users]
-        )[0]
-        # `Uplink` spends a budget of 1, so count power in units of Σq.
-        total = shares.sum()
-        return total * Uplink(shares).beamformer(total * gram)
+    def beams(self, gram: Complex) -> Beams:
+        links = self.objective.links(gram[np.ix_(self.users, self.users)], self.shares[self.users])
+        return links.beams().among_all(gram, self.users)

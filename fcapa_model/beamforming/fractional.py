@@ -6,35 +6,52 @@ import numpy as np
 
 from ..arrays import Complex, Real
 from ..errors import CancelCheck, stop_if
-from .gram import LN2, at_full_power, normalized, search_scale, sinr
+from .gram import LN2, Beams, Design, lift, normalized, rates_of, sinr
+from .span import Span, is_plain
 from .zero_forcing import zero_forcing_design
 
 _MOST_ROUNDS = 400
 _RELATIVE_GAIN = 1e-6
+_STARVED = 1e-200
 
 
 @dataclass(frozen=True, eq=False)
-class Fractional:
+class Fractional(Design):
     """The paper's Ā and B̄ (eq:bar_constants_uv), found at the SNR that `scale` gives."""
 
     a: Complex
     b: Real
     scale: Real | float = 1.0
 
-    def beamformer(self, gram: Complex) -> Complex:
+    def beams(self, gram: Complex) -> Beams:
         scale = self.scale * np.ones(len(gram))
-        system = np.eye(len(gram)) + self.b[:, None] * normalized(gram, scale)
-        return at_full_power(gram, scale[:, None] * np.linalg.solve(system, np.diag(self.a)))
+        users = np.flatnonzero(scale)
+        found = _update_in_span(normalized(gram, scale)[np.ix_(users, users)], self.a[users], self.b[users])
+        scale = scale[users, None]
+        beams = Beams(found.coefficients * scale, found.amplitudes / scale, found.shares)
+        return beams.at_full_power().among_all(gram, users)
+
+
+def _update(gram: Complex, a: Complex, b: Real) -> Beams:
+    """eq:final_w: C = (I + diag(b) Q̃)⁻¹ diag(a). Its columns are the uplink's receivers for q = b."""
+    if is_plain(gram, b):
+        system = b[:, None] * gram
+        system.flat[:: len(gram) + 1] += 1
+        return Beams.of(gram, np.linalg.inv(system) * a)
+    return _update_in_span(gram, a, b)
+
+
+def _update_in_span(gram: Complex, a: Complex, b: Real) -> Beams:
+    span, amplitudes = Span(gram), np.sqrt(np.maximum(b, _STARVED))
+    return span.beams(span.receivers(amplitudes)[0] * (a / amplitudes))
 
 
 class Currents:
     """A beamformer at full power on one Gram matrix, with what the next update needs."""
 
-    def __init__(self, gram: Complex, weights: Real, beamformer: Complex) -> None:
-        received = gram @ beamformer
-        power = np.vdot(beamformer, received).real
-        norm = power**-0.5 if power > 0 else 0.0
-        self.beamformer, received = beamformer * norm, received * norm
+    def __init__(self, weights: Real, beams: Beams) -> None:
+        self.beams = beams.at_full_power()
+        received = self.beams.amplitudes
         ratios = sinr(received)
         self.rates = np.log1p(ratios) / LN2
         self.rate = float(weights @ self.rates)
@@ -50,23 +67,21 @@ class Currents:
 
     def updated(self, gram: Complex) -> "Currents":
         """eq:final_w with this state's μ and λ, on the same surface or another."""
-        system = self.next.b[:, None] * gram
-        system.flat[:: len(gram) + 1] += 1
-        return Currents(gram, self._weights, np.linalg.inv(system) * self.next.a)
+        return Currents(self._weights, _update(gram, self.next.a, self.next.b))
 
 
-def bcd_cov(gram: Complex, weights: Real, cancelled: CancelCheck = None) -> Complex:
-    """The published code's stopping rule, and the better of its matched-filter and zero-forcing starts."""
-    scale = search_scale(gram.diagonal().real)
-    searched = normalized(gram, scale)
-    starts = np.eye(len(gram), dtype=complex), zero_forcing_design(searched, weights)[0]
+def bcd_cov(gram: Complex, weights: Real, cancelled: CancelCheck = None) -> Real:
+    """The rates at the published code's stopping rule, from the better of its two starts."""
+    factor = lift(gram.diagonal().real.max())
+    searched = factor * gram
+    starts = Beams.of(searched, np.eye(len(gram), dtype=complex)), zero_forcing_design(searched, weights)[0]
     ends = []
     for start in starts:
-        currents = Currents(searched, weights, start)
+        currents = Currents(weights, start)
         for _ in range(_MOST_ROUNDS):
             stop_if(cancelled)
             before, currents = currents.rate, currents.updated(searched)
             if currents.rate - before <= _RELATIVE_GAIN * before:
                 break
         ends.append(currents)
-    return at_full_power(gram, scale[:, None] * max(ends, key=lambda end: end.rate).beamformer)
+    return rates_of(max(ends, key=lambda end: end.rate).beams.amplitudes / factor**0.5)

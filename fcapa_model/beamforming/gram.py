@@ -5,20 +5,60 @@ K × K matrix C: stream k's current is √P Σ_i conj(h_i) C[i, k], user m recei
 σ_m (Q̃ C)[m, k], and full power is tr(Cᴴ Q̃ C) = 1.
 """
 
-from typing import Protocol
+from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Complex, Real
+from ..arrays import Complex, Index, Real
 
 LN2 = float(np.log(2))
 _SEARCH_SNR = (1e-4, 1e12)
 
 
-class Design(Protocol):
+class Beams(NamedTuple):
+    """A beamformer, with what it gives."""
+
+    coefficients: Complex
+    """C, (K, K)."""
+    amplitudes: Complex
+    """Q̃ C: each stream (column) at each user (row), in units of the noise."""
+    shares: Real
+    """diag(Cᴴ Q̃ C), (K,): each stream's part of the budget."""
+
+    @classmethod
+    def of(cls, gram: Complex, coefficients: Complex) -> "Beams":
+        """For coefficients that do not cancel. `span.beams_of` takes any."""
+        amplitudes = gram @ coefficients
+        return cls(coefficients, amplitudes, np.maximum((coefficients.conj() * amplitudes).real.sum(0), 0))
+
+    @property
+    def rates(self) -> Real:
+        return rates_of(self.amplitudes)
+
+    def at_full_power(self) -> "Beams":
+        power = self.shares.sum()
+        if power == 0:
+            return self
+        return Beams(self.coefficients / power**0.5, self.amplitudes / power**0.5, self.shares / power)
+
+    def among_all(self, gram: Complex, users: Index) -> "Beams":
+        """These beams of some `users`, on the Gram matrix of all. The others get no stream."""
+        block, coefficients, shares = np.ix_(users, users), np.zeros_like(gram), np.zeros(len(gram))
+        coefficients[block], shares[users] = self.coefficients, self.shares
+        amplitudes = gram @ coefficients
+        amplitudes[block] = self.amplitudes
+        return Beams(coefficients, amplitudes, shares)
+
+
+class Design(ABC):
     """The few numbers from which a beamformer follows on any Gram matrix."""
 
-    def beamformer(self, gram: Complex) -> Complex: ...
+    @abstractmethod
+    def beams(self, gram: Complex) -> Beams: ...
+
+    def beamformer(self, gram: Complex) -> Complex:
+        return self.beams(gram).coefficients
 
 
 def normalized(gram: Complex, scale: Real) -> Complex:
@@ -26,14 +66,17 @@ def normalized(gram: Complex, scale: Real) -> Complex:
 
 
 def search_scale(snr: Real) -> Real:
-    """Amplitude factors that keep the users' SNRs where double precision can rank two designs.
+    """Amplitude factors that keep the users' SNRs where double precision can rank two surfaces.
 
-    Below that range the best design no longer depends on the level. Above it, I + Q̃ loses its I
-    for users that the aperture cannot separate. Reported rates always use the true SNR.
+    Below that range the best design no longer depends on the level. Above it, rounding in Q̃ swamps the
+    gradient for users that the aperture can hardly separate. Reported rates always use the true SNR.
     """
-    low, high = _SEARCH_SNR
-    lift = max(1.0, low / snr.max()) if snr.max() > 1e-250 else 1.0
-    return np.sqrt(lift / np.maximum(1.0, snr / high))
+    return np.sqrt(lift(snr.max()) / np.maximum(1.0, snr / _SEARCH_SNR[1]))
+
+
+def lift(snr: float) -> float:
+    """The factor that raises an SNR into the search's range."""
+    return max(1.0, _SEARCH_SNR[0] / snr) if snr > 1e-250 else 1.0
 
 
 def sinr(amplitudes: Complex) -> Real:
@@ -48,10 +91,5 @@ def rates_of(amplitudes: Complex) -> Real:
     return np.log1p(sinr(amplitudes)) / LN2
 
 
-def power_shares(gram: Complex, beamformer: Complex) -> Real:
-    return np.maximum((beamformer.conj() * (gram @ beamformer)).real.sum(axis=0), 0)
-
-
 def at_full_power(gram: Complex, beamformer: Complex) -> Complex:
-    power = power_shares(gram, beamformer).sum()
-    return beamformer / np.sqrt(power) if power > 0 else beamformer
+    return Beams.of(gram, beamformer).at_full_power().coefficients

@@ -1,31 +1,49 @@
 """The objective max–min: R = min_k R_k, with the whole budget. At the optimum all rates are equal."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from ..arrays import Complex, Real
-from .fair import MOST_ROUNDS, SETTLED, Fair
-from .gram import LN2
+from ..arrays import Real
+from .fair import MOST_ROUNDS, NOISELESS, SETTLED, Fair
+from .gram import LN2, search_scale
 from .links import Links
+from .objective import TOLERANCE, over_budget
+from .span import Span
+
+_FIRST_SNR, _STEP = 1e13, 1e3
 
 
 @dataclass(frozen=True, eq=False)
 class MaxMin(Fair):
-    def optimum(self, gram: Complex, start: Real | None) -> Links:
-        shares = 1 / gram.diagonal().real if start is None else start
-        links = Links(gram, shares / shares.sum())
-        for _ in range(MOST_ROUNDS):
-            if links.sinr.max() <= links.sinr.min() * (1 + SETTLED):
-                break
-            better = Links(gram, links.balanced(1.0))
-            if better.sinr.min() <= links.sinr.min():  # every round gains, until rounding stops it
-                break
-            links = better
-        return links
+    def optimum(self, span: Span, start: Real | None) -> Links:
+        """Above 130 dB the power rises in steps, and the receivers stay once the noise no longer counts.
+
+        Without noise to keep them small, they would take any amount of rounding along.
+        """
+        alone = 1 / span.gram.diagonal().real
+        shares, power = alone if start is None else start, min(1.0, _FIRST_SNR * alone.sum())
+        while True:
+            links = _balanced(partial(Links.of, span), shares * (power / shares.sum()))
+            if power == 1:
+                return links
+            if links.sensitivity() > NOISELESS:
+                return _balanced(links.at, links.shares / power)
+            shares, power = links.shares, min(1.0, _STEP * power)
 
     def value(self, rates: Real, shares: Real) -> float:
         return float(rates.min())
+
+    def breach(self, rates: Real, shares: Real) -> str | None:
+        if not np.ptp(rates) <= TOLERANCE * rates.max():
+            return f"the rates run from {rates.min():.6g} to {rates.max():.6g} bit/s/Hz, and should be equal"
+        return over_budget(shares)
+
+    def search_scale(self, snr: Real) -> Real:
+        """One factor for all. The weakest user sets the level, since the others get less power."""
+        return np.full(len(snr), search_scale(snr.min(keepdims=True))[0])
 
     def unit(self, rates: Real) -> float:
         """SINR / (1 + SINR) / ln 2."""
@@ -37,3 +55,17 @@ class MaxMin(Fair):
 
     def separate_shares(self, floors: Real) -> Real:
         return floors / floors.sum()
+
+
+def _balanced(links_at: Callable[[Real], Links], shares: Real) -> Links:
+    """Equal SINRs, with the same power in all.
+
+    A round can leave the smallest SINR as it is: that of users on one channel does not depend on the rest.
+    """
+    links, before = links_at(shares), np.inf
+    for _ in range(MOST_ROUNDS):
+        spread = links.sinr.max() / links.sinr.min() - 1
+        if spread <= SETTLED or before <= spread <= TOLERANCE / 10:  # or only rounding is left
+            break
+        links, before = links_at(links.balanced(1.0)), spread
+    return links

@@ -4,15 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Complex, Real
+from ..arrays import Real
 from ..errors import InputError
 from .fair import MOST_ROUNDS, SETTLED, Fair
 from .gram import LN2
 from .links import Links
+from .objective import TOLERANCE
+from .span import Span
 
 _GROWTH = 10.0
-_MOST_SNR = 1e13
-"""Above this, double precision cannot tell two channels apart, so no power is said to suffice."""
+_MOST_SNR = 1e23
+"""Enough for the highest target on the least difference between channels that double precision can see."""
+_MOST_FIRST_SNR = 1e13
+_ROUNDING = 1e-13
+_HOPELESS = TOLERANCE / _ROUNDING
+"""The sensitivity from which rounding would decide the power."""
 _IN_CONFLICT = 1e-5
 """Of the worst user's excess of power, for another to be named beside it."""
 
@@ -22,20 +28,23 @@ class MinPower(Fair):
     targets: Real
     """SINRs, (K,), all positive."""
 
-    def optimum(self, gram: Complex, start: Real | None) -> Links:
+    def optimum(self, span: Span, start: Real | None) -> Links:
         """Raise the power until the receivers can meet the targets. From there it falls to the optimum."""
-        gains = gram.diagonal().real
+        gains = span.gram.diagonal().real
         alone = self.targets / gains
-        links = Links(gram, alone if start is None else np.clip(start, alone, _MOST_SNR / gains))
+        links = Links.of(span, alone if start is None else np.clip(start, alone, _MOST_FIRST_SNR / gains))
         for _ in range(MOST_ROUNDS):
-            miss = np.abs(links.sinr / self.targets - 1).max()
-            # Rounding in E grows with the SNR.
-            if miss <= max(SETTLED, 1e-16 * (links.shares * gains).max()):
+            reached = links.sinr / self.targets
+            miss = np.abs(reached - 1).max()
+            # Near the edge of what is possible, a small miss is worth much power.
+            if miss <= SETTLED and (miss + _ROUNDING) * links.sensitivity() <= TOLERANCE:
                 return links
             shares = links.meeting(self.targets)
             if shares is None:
+                if np.ptp(reached) <= SETTLED * reached.max() and links.sensitivity() > _HOPELESS:
+                    break
                 shares = _GROWTH * links.balanced(self.targets)
-            links = Links(gram, shares * min(1.0, _MOST_SNR / (shares * gains).max()))
+            links = Links.of(span, shares * min(1.0, _MOST_SNR / (shares * gains).max()))
         excess = links.shares / alone
         conflicting = self.listed(excess > _IN_CONFLICT * excess.max())
         raise InputError(
@@ -45,6 +54,15 @@ class MinPower(Fair):
 
     def value(self, rates: Real, shares: Real) -> float:
         return -float(np.log2(shares.sum()))
+
+    def breach(self, rates: Real, shares: Real) -> str | None:
+        if short := self.listed(~(rates >= (1 - TOLERANCE) * np.log1p(self.targets) / LN2)):
+            return f"the rate of {short} is under its target"
+        return None
+
+    def search_scale(self, snr: Real) -> Real:
+        """The targets set the level, whatever the budget."""
+        return np.ones(len(snr))
 
     def unit(self, rates: Real) -> float:
         return 1 / LN2

@@ -9,6 +9,9 @@ from typing import NamedTuple, Protocol
 from ..arrays import Complex, Index, Real
 from .gram import Design
 
+TOLERANCE = 1e-4
+"""How far, relatively, a checked result may miss a condition of its objective."""
+
 
 class Slope(NamedTuple):
     """The objective R at the uplink amplitudes d = √q of the served users, with its derivatives."""
@@ -28,6 +31,12 @@ class Objective(Protocol):
 
     def value(self, rates: Real, shares: Real) -> float:
         """R of the users' rates, and the shares that give them."""
+
+    def breach(self, rates: Real, shares: Real) -> str | None:
+        """Which of the objective's conditions these rates and downlink powers break, if any."""
+
+    def search_scale(self, snr: Real) -> Real:
+        """(K,) amplitude factors, for an SNR at which double precision can rank two surfaces."""
 
     def design(self, shares: Real, users: Index) -> Design:
         """For a Gram matrix of more users. `shares` are those of all, and `users` are the objective's."""
@@ -55,3 +64,8 @@ class Objective(Protocol):
 
     def shortlist(self, gram: Complex, known: Real) -> Real:
         """(sets, K) shares for a few good sets of served users, `known` among them."""
+
+
+def over_budget(shares: Real) -> str | None:
+    used = shares.sum()
+    return None if used <= 1 + TOLERANCE else f"the currents use {used:.6g} times the budget"

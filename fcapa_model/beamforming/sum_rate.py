@@ -6,8 +6,8 @@ import numpy as np
 
 from ..arrays import Complex, Index, Real
 from ..errors import CancelCheck
-from .gram import LN2
-from .objective import Slope
+from .gram import LN2, search_scale
+from .objective import Slope, over_budget
 from .served import ServedSearch
 from .uplink import Uplink, uplink_rates, weighted_slope
 
@@ -20,6 +20,12 @@ class SumRate:
 
     def value(self, rates: Real, shares: Real) -> float:
         return float(rates @ self.weights)
+
+    def breach(self, rates: Real, shares: Real) -> str | None:
+        return over_budget(shares)
+
+    def search_scale(self, snr: Real) -> Real:
+        return search_scale(snr)
 
     def design(self, shares: Real, users: Index) -> Uplink:
         return Uplink(shares)

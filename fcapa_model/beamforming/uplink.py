@@ -8,16 +8,35 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Complex, Real
-from .gram import LN2
+from .gram import LN2, Beams, Design
+from .links import Links
 from .objective import Slope
+from .span import Span
 
 LEAST_ERROR = 1e-300
+_MOST_CONDITION = 1e9
+_LEAST_SNR = 1e-270
 
 
 def uplink_error(gram: Complex, amplitudes: Real) -> Complex:
-    """E, (…, K, K), for the amplitudes d (…, K)."""
-    scales = amplitudes[..., None] * amplitudes[..., None, :]
-    return np.asarray(np.linalg.inv(gram * scales + np.eye(gram.shape[-1])), complex)
+    """E, (…, K, K), for the amplitudes d (…, K).
+
+    An inverse loses ε times its condition, which is about the largest E_kk (I + D Q̃ D)_kk. Where that is
+    too much, as for users on one channel at a high SNR, E comes from the channels' span.
+    """
+    system = gram * (amplitudes[..., None] * amplitudes[..., None, :]) + np.eye(gram.shape[-1])
+    levels = system.diagonal(0, -2, -1).real
+    try:
+        error = np.asarray(np.linalg.inv(system), complex)
+    except np.linalg.LinAlgError:
+        error = np.full(system.shape, np.inf, complex)
+    if levels.max() <= _MOST_CONDITION:
+        return error
+    conditions = (np.abs(error.diagonal(0, -2, -1)) * levels).max(axis=-1)
+    grams = np.broadcast_to(gram, system.shape)
+    for row in map(tuple, np.argwhere(~(conditions <= _MOST_CONDITION))):
+        error[row] = Span(grams[row]).receivers(amplitudes[row])[1]
+    return error
 
 
 def own_errors(error: Complex) -> Real:
@@ -45,29 +64,14 @@ def weighted_slope(gram: Complex, weights: Real, amplitudes: Real) -> Slope:
 
 
 @dataclass(frozen=True, eq=False)
-class Uplink:
+class Uplink(Design):
     """The power shares q of the dual uplink, which fix the downlink currents."""
 
     shares: Real
 
-    def beamformer(self, gram: Complex) -> Complex:
-        result = np.zeros_like(gram)
-        served = np.flatnonzero(self.shares * gram.diagonal().real > 0)
+    def beams(self, gram: Complex) -> Beams:
+        served = np.flatnonzero(self.shares * gram.diagonal().real > _LEAST_SNR)
         if not served.size:
-            return result
-        block = np.ix_(served, served)
-        gram, shares = gram[block], self.shares[served] / self.shares[served].sum()
-        amplitudes = np.sqrt(shares)
-        error = uplink_error(gram, amplitudes)
-        directions = amplitudes[:, None] * error
-        received = gram @ directions
-        norms = np.sqrt(np.abs((directions.conj() * received).real.sum(axis=0)))
-        # (1 − E_kk) / E_kk, written so that it survives E_kk ≈ 1.
-        target = np.abs(amplitudes * received.diagonal().real / error.diagonal().real)
-        system = -(np.abs(received / norms) ** 2)
-        np.fill_diagonal(system, -system.diagonal() / target)
-        powers = np.linalg.solve(system, np.ones(len(served)))
-        if not (powers > 0).all():  # rounding, far above 120 dB, where the two sets of powers coincide
-            powers = shares
-        result[block] = directions * (np.sqrt(powers / powers.sum()) / norms)
-        return result
+            return Beams.of(gram, np.zeros_like(gram))
+        span, shares = Span(gram[np.ix_(served, served)]), self.shares[served]
+        return Links.in_span(span, shares / shares.sum()).beams().among_all(gram, served)

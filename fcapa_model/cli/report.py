@@ -1,6 +1,7 @@
 """What `fcapa solve` prints."""
 
 import math
+import sys
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -10,10 +11,12 @@ from ..analysis.advice import AREA_NOTE, maximizes_area, superdirective_note
 from ..analysis.baselines import Baseline
 from ..analysis.goals import goal_of, power_kind
 from ..analysis.power import PowerBudget
+from ..analysis.precision import precision_note
 from ..analysis.radiation import RadiatedPower
 from ..files.results import summary
 from ..physics.watts import watts_of
 from ..solvers.result import Result
+from .streams import printable
 
 
 class Report(NamedTuple):
@@ -30,6 +33,8 @@ def as_json(report: Report) -> dict[str, Any]:
     figures = summary(result) | {"names": result.scenario.user_names, "stop_reason": result.stop_reason}
     if maximizes_area(result):
         figures["note"] = AREA_NOTE
+    if note := precision_note(result):
+        figures["precision_note"] = note
     if radiated:
         figures |= {"radiated_ratio": radiated.ratio, "arpu_at_equal_power": radiated.arpu_at_equal_power}
     if budget:
@@ -87,6 +92,8 @@ def as_text(report: Report) -> str:
     tables = [_table(figures), _table(users)]
     if maximizes_area(result):
         tables.append(f"{AREA_NOTE}\nSet max_slope or max_stretch under [aperture] in the scenario.")
+    if note := precision_note(result):
+        tables.append(note)
     if budget and budget.superdirective:
         tables.append(superdirective_note(budget))
     if rows:
@@ -115,5 +122,7 @@ def _objective_figures(result: Result) -> list[tuple[str, str]]:
 
 
 def _table(rows: Sequence[Sequence[str]]) -> str:
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    rows = [[printable(cell, encoding) for cell in row] for row in rows]  # spelling changes the widths
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import read_only
-from ..beamforming.gram import LN2, normalized, power_shares, rates_of, sinr
+from ..beamforming.given import Given
+from ..beamforming.gram import Beams, normalized, rates_of, sinr
 from ..errors import CancelCheck, InputError
 from ..geometry.surface import Surface
 from ..physics.channel import wave_count
 from ..scenario import Scenario, channel_of
-from .parts import model_of, sheet_of
+from .parts import model_of, objective_of, sheet_of, wanted_users
 from .result import Iteration, Result
 
 _STRETCH_TOLERANCE = 1e-3
@@ -30,9 +31,8 @@ def result_at(scenario: Scenario, history: Sequence[Iteration], *, cancelled: Ca
         stretch = float(rule.node_weights(control).sum() / rule.weights.sum())
         gram = sheet.gram(control)
         snr_gram = normalized(gram, scale)
-        beamformer = last.design.beamformer(snr_gram)
-        ratios = sinr(snr_gram @ beamformer)
-        rates, shares = np.log1p(ratios) / LN2, power_shares(snr_gram, beamformer)
+        beams = last.design.beams(snr_gram)
+        rates, shares = beams.rates, beams.shares
         if coarser is not None:
             error = float(np.abs(rates - coarser[0]).max())
             if scenario.solver.objective == "min_power" and shares.any():
@@ -46,25 +46,41 @@ def result_at(scenario: Scenario, history: Sequence[Iteration], *, cancelled: Ca
             nulls_hold = np.abs(rates_of(snr_gram @ coarser[2]) - rates).mean() < _NULL_TOLERANCE
             if (settled and nulls_hold) or next_nodes > model.most_check_nodes(wave_count(channel), settled):
                 break
-        coarser = rates, stretch, beamformer, shares.sum()
+        coarser = rates, stretch, beams.coefficients, shares.sum()
+    if not isinstance(last.design, Given):  # `evaluate` holds those to the budget and the targets itself
+        require_conditions(scenario, beams)
 
     surface, power = Surface(aperture, control), scenario.radio.power_a2
-    coefficients = read_only(math.sqrt(power) * scale[:, None] * beamformer)
+    coefficients = read_only(math.sqrt(power) * scale[:, None] * beams.coefficients)
     return Result(
         scenario=scenario,
         surface=surface,
         arpu=float(rates.mean()),
         weighted_rate=float(scenario.weights @ rates),
         rates=read_only(rates),
-        sinr=read_only(ratios),
+        sinr=read_only(sinr(beams.amplitudes)),
         powers_a2=read_only(power * shares),
         stretch=stretch,
         max_slope=surface.max_slope(),
         quadrature_error=error,
         gram=read_only(gram),
         coefficients=coefficients,
+        amplitudes=read_only(np.sqrt(scenario.noise_v2_m2)[:, None] * beams.amplitudes),
         history=tuple(history),
         sheet_currents=sheet.currents(control, coefficients),
         settled_order=(settled_on or rule).mean_order,
         checked_order=rule.mean_order,
     )
+
+
+def require_conditions(scenario: Scenario, beams: Beams) -> None:
+    """Refuse currents that break a condition of the scenario's objective, so that no figure hides that."""
+    breach = objective_of(scenario).breach(beams.rates[wanted_users(scenario)], beams.shares)
+    if not np.isfinite(beams.amplitudes).all():
+        breach = "a rate is not a number"
+    if breach:
+        raise InputError(
+            f"solver.objective: the currents fail the check for {scenario.solver.objective}: {breach}. "
+            "Either they were found for another scenario, or double precision cannot resolve this one; "
+            "solve it again, or lower the SNR"
+        )

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Complex, Real
 from ..beamforming.fractional import Currents, Fractional
-from ..beamforming.gram import Design, normalized, search_scale
+from ..beamforming.gram import Beams, Design, normalized, search_scale
 from ..errors import CancelCheck, stop_if
 from ..scenario import Scenario
 from .paper import UPDATES_PER_ITERATION
@@ -13,19 +13,26 @@ from .problem import outcome_on, snapshot_of
 from .result import Iteration
 
 
+def best_shares(scenario: Scenario, gram: Complex, cancelled: CancelCheck = None) -> Real:
+    """(K,) uplink shares: the joint solver's on a Gram matrix Q that it cannot change."""
+    objective, wanted, shares = objective_of(scenario, cancelled), wanted_users(scenario), np.zeros(len(gram))
+    gram = normalized(gram, scenario.snr_scale)[np.ix_(wanted, wanted)]
+    # Only a search for a shape needs the SNR lowered.
+    lifted = normalized(gram, objective.search_scale(gram.diagonal().real).clip(min=1))
+    shares[wanted] = objective.best(lifted)[0]
+    return shares
+
+
 def best_design(scenario: Scenario, gram: Complex, cancelled: CancelCheck = None) -> Design:
     """What the scenario's solver reaches on a Gram matrix Q that it cannot change."""
-    weights, gram = scenario.weights, normalized(gram, scenario.snr_scale)
     wanted = wanted_users(scenario)
-    scale = search_scale(gram.diagonal().real)
-    searched = normalized(gram, scale)
     if scenario.solver.method == "joint":
-        objective, shares = objective_of(scenario, cancelled), np.zeros(len(weights))
-        shares[wanted] = objective.best(searched[np.ix_(wanted, wanted)])[0]
-        return objective.design(shares, wanted)
-    matched = np.zeros_like(gram)
+        return objective_of(scenario, cancelled).design(best_shares(scenario, gram, cancelled), wanted)
+    weights, gram = scenario.weights, normalized(gram, scenario.snr_scale)
+    scale = search_scale(gram.diagonal().real)
+    searched, matched = normalized(gram, scale), np.zeros_like(gram)
     matched[wanted, wanted] = 1
-    currents = Currents(searched, weights, matched)
+    currents = Currents(weights, Beams.of(searched, matched))
     for _ in range(UPDATES_PER_ITERATION * scenario.solver.paper_iterations - 1):
         stop_if(cancelled)
         currents = currents.updated(searched)

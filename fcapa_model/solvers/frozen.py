@@ -12,12 +12,13 @@ from ..kept import Kept
 from ..physics.channel import wave_count
 from ..physics.orders import MAX_SOLVER_SAMPLES
 from ..scenario import Scenario, channel_of, released
+from .blas import one_blas_thread
 from .joint.hill import Hill
 from .joint.interior import NARROW, WIDE
 from .joint.sheets import limited_sheet
 from .parts import model_of
 from .problem import Problem
-from .run import one_blas_thread, optimize
+from .run import optimize
 
 TRAINING_DROPS = 24
 """Four times as many give the same rate on other drops, to 0.003 bit."""

@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Complex, Real
-from ..beamforming.gram import normalized, search_scale
+from ..beamforming.gram import normalized
 from ..scenario import Scenario
+from .blas import one_blas_thread
+from .currents import best_shares
 from .held import within_band
 from .parts import objective_of, sheet_of, solver_rule, wanted_users
 from .problem import outcome_on
-from .run import one_blas_thread
 
 
 def gram_matrix(scenario: Scenario, control_points_m: ArrayLike) -> Complex:
@@ -39,10 +40,7 @@ def value_and_gradient(scenario: Scenario, control_points_m: ArrayLike) -> tuple
     objective, wanted = objective_of(scenario), wanted_users(scenario)
     with one_blas_thread():
         sample = sheet_of(scenario, solver_rule(scenario)).sample(control)
-        gram = normalized(sample.gram, scenario.snr_scale)
-        searched = normalized(gram, search_scale(gram.diagonal().real))
-        shares = np.zeros(len(gram))
-        shares[wanted] = objective.best(searched[np.ix_(wanted, wanted)])[0]
+        gram, shares = normalized(sample.gram, scenario.snr_scale), best_shares(scenario, sample.gram)
         rates, used = outcome_on(scenario, sample.gram, objective.design(shares, wanted))
         value = objective.value(rates[wanted], shares[wanted] * (used / shares.sum()))
 

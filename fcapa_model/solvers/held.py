@@ -1,31 +1,20 @@
 """Results for a surface that is given rather than found."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Complex, Real, read_only
+from ..arrays import Real, read_only
+from ..beamforming.given import Given
 from ..errors import CancelCheck, InputError
 from ..geometry.admissible import point_outside_band, require_within_limits
 from ..scenario import Scenario, target_rates
+from .blas import one_blas_thread
 from .check import result_at
 from .currents import only_iteration
 from .result import Result
-from .run import one_blas_thread
 
 _POWER_TOLERANCE = 1e-3
 _RATE_TOLERANCE = 0.01
-
-
-@dataclass(frozen=True, eq=False)
-class _Given:
-    """Currents that stay as they are on every rule."""
-
-    normalized: Complex
-
-    def beamformer(self, gram: Complex) -> Complex:
-        return self.normalized
 
 
 def evaluate(
@@ -45,7 +34,7 @@ def evaluate(
     design = None
     if coefficients is not None:
         given = _matrix("coefficients", coefficients, len(scenario.users), complex)
-        design = _Given(given / (np.sqrt(scenario.radio.power_a2) * scenario.snr_scale[:, None]))
+        design = Given(given / (np.sqrt(scenario.radio.power_a2) * scenario.snr_scale[:, None]))
     with one_blas_thread():
         start = only_iteration(scenario, control, design, cancelled)
         result = result_at(scenario, [start], cancelled=cancelled)

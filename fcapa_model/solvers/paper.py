@@ -30,7 +30,7 @@ def run_paper(problem: Problem, record: Record, start: Result | None) -> str:
             design = Fractional(a + 0.01 * a.max() + 0j, earlier.b[problem.users])
 
     gram = problem.gram(control)
-    currents = Currents(gram, problem.weights, design.beamformer(gram))
+    currents = Currents(problem.weights, design.beams(gram))
     for index in range(iterations + 1):
         if index:
             currents = currents.updated(gram)
@@ -43,7 +43,8 @@ def run_paper(problem: Problem, record: Record, start: Result | None) -> str:
 
 def residual(problem: Problem, control: Real, currents: Currents) -> Real:
     """The far-field Euler–Lagrange residual in weak form, with G_d = (Σ C_i) Σ_k |J_k|²."""
-    by_gram = currents.price / LN2 * currents.beamformer @ currents.beamformer.conj().T
+    coefficients = currents.beams.coefficients
+    by_gram = currents.price / LN2 * coefficients @ coefficients.conj().T
     return problem.sample(control).pull(by_gram).through_slopes
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Complex, Index, Real, read_only
-from ..beamforming.gram import Design, normalized, power_shares, rates_of, search_scale
+from ..beamforming.gram import Design, normalized
 from ..beamforming.uplink import Uplink
 from ..errors import CancelCheck
 from ..geometry.quadrature import Rule
@@ -21,9 +21,8 @@ Record = Callable[[Real, Design, Real, object, Jump], None]
 
 def outcome_on(scenario: Scenario, gram: Complex, design: Design) -> tuple[Real, float]:
     """A design's rates on a Gram matrix Q, and the part of the budget that it uses."""
-    gram = normalized(gram, scenario.snr_scale)
-    beamformer = design.beamformer(gram)
-    return rates_of(gram @ beamformer), float(power_shares(gram, beamformer).sum())
+    beams = design.beams(normalized(gram, scenario.snr_scale))
+    return beams.rates, float(beams.shares.sum())
 
 
 def snapshot_of(
@@ -75,7 +74,7 @@ class Problem:
         self._everyone = np.arange(len(self.users))
         self._scale = scenario.snr_scale[self.users]
         true_gram = self.gram(self.unmorphed)
-        self.search_scale = search_scale(true_gram.diagonal().real)
+        self.search_scale = self.objective.search_scale(true_gram.diagonal().real)
         self._scale *= self.search_scale
         self.base_gram = normalized(true_gram, self.search_scale)
 
@@ -103,7 +102,10 @@ class Problem:
         if (self.search_scale == 1).all():
             rates, used = self.for_everyone(rates), design.shares.sum() if isinstance(design, Uplink) else 1.0
         else:
-            rates, used = outcome_on(self.scenario, self._sheet.gram(control), design)
+            gram = self._sheet.gram(control)
+            if isinstance(design, Uplink) and (self.search_scale < 1).any():
+                design = self._at_true_snr(gram, design)
+            rates, used = outcome_on(self.scenario, gram, design)
         return snapshot_of(self.scenario, index, control, rates, used, design, resume, jump)
 
     def for_everyone(self, values: Real | Complex) -> np.ndarray:
@@ -111,6 +113,12 @@ class Problem:
         everyone = np.zeros(len(self.scenario.users), values.dtype)
         everyone[self.users] = values
         return everyone
+
+    def _at_true_snr(self, gram: Complex, design: Uplink) -> Design:
+        """More power can separate users whom the search's SNR cannot, so they are chosen again."""
+        gram = normalized(gram, self.scenario.snr_scale)[np.ix_(self.users, self.users)]
+        shares = self.objective.best(gram, design.shares[self.users])[0]
+        return self.objective.design(self.for_everyone(shares), self.users)
 
     def _sheet_among(self, among: Index) -> Sheet:
         if self._last_used[0] != among.tobytes():

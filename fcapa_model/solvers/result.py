@@ -75,6 +75,8 @@ class Result:
     """(K, K): Q[m, i] = ∫ H_m conj(H_i) ds, or in the coupled model H A⁻¹ Hᴴ."""
     coefficients: Complex = field(repr=False)
     """(K, K): J_k = Σ_i conj(H_i) C[i, k], or in the coupled model the moments are A⁻¹ Hᴴ C."""
+    amplitudes: Complex = field(repr=False)
+    """(K, K): Q C, the field of stream k (column) at user m (row), in V/m."""
     history: tuple[Iteration, ...] = field(repr=False)
     sheet_currents: SheetCurrents = field(repr=False)
     """Internal: what `channels` and `currents` ask."""
@@ -111,11 +113,6 @@ class Result:
             return 0.0
         rates = self.rates / self.rates.max()
         return float(rates.sum() ** 2 / (len(rates) * (rates**2).sum()))
-
-    @property
-    def amplitudes(self) -> Complex:
-        """(K, K): the field of stream k (column) at user m (row), in V/m."""
-        return self.gram @ self.coefficients
 
     def channels(self, u: Real, v: Real) -> Complex:
         """H_k on the grid of the axes u and v in metres: (len(u), len(v), K), or (K,) at one point."""

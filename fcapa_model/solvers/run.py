@@ -1,10 +1,8 @@
 """The one way into the solvers, for the window, the command line and the sweeps."""
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 from dataclasses import replace
-from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +12,7 @@ from ..errors import CancelCheck, stop_if
 from ..geometry.quadrature import Rule
 from ..scenario import Scenario, is_held
 from . import endings
+from .blas import one_blas_thread
 from .check import result_at
 from .currents import only_iteration
 from .joint.free import FreeSearch
@@ -87,16 +86,3 @@ def _fit_currents(
     if on_iteration is not None:
         on_iteration(step)
     return Solved([step], endings.HELD)
-
-
-def one_blas_thread() -> AbstractContextManager[Any]:
-    """Threads slow these small matrices down, and make the last digits depend on the machine's cores."""
-    return _thread_pools().limit(limits=1, user_api="blas")
-
-
-@cache
-def _thread_pools() -> Any:
-    import scipy.linalg  # noqa: F401  (SciPy has its own BLAS, which must be loaded to be found)
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()

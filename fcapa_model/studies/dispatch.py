@@ -9,7 +9,7 @@ from time import sleep
 
 from ..errors import CancelCheck, stop_if
 from ..interrupts import uninterrupted
-from ..solvers.run import one_blas_thread
+from ..solvers.blas import one_blas_thread
 from ..version import __version__
 from .outcomes import Outcome
 from .printing import forgive_printing
@@ -25,8 +25,7 @@ _KILLED = "the worker died on this drop, also when it ran alone; it crashed or r
 
 
 def work(study: Study, value: float, drop: int, version: str) -> list[Outcome]:
-    # Never lifted: a Dask worker's threads would restore the limit under each other.
-    one_blas_thread()
+    one_blas_thread()  # for good: a worker has no other use for more
     if study.own_schemes:
         forgive_printing()
     return run_task(study, value, drop, version)

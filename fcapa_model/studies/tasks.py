@@ -5,7 +5,7 @@ import math
 from ..analysis.schemes import Bench
 from ..errors import CancelCheck, Cancelled, InputError
 from ..scenario import Scenario
-from ..solvers.run import one_blas_thread
+from ..solvers.blas import one_blas_thread
 from ..version import __version__
 from .outcomes import Outcome
 from .settings import Study

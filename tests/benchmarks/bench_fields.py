@@ -8,7 +8,7 @@ from report import finish, report
 
 from fcapa_gui.views.field_plane import FINE, field_maps, plane_through
 from fcapa_model import Scenario, radiated_power, radiation_pattern, random_users, solve
-from fcapa_model.solvers.run import one_blas_thread
+from fcapa_model.solvers.blas import one_blas_thread
 
 AT_30_GHZ, SQUARE_METRE = {"frequency_hz": 30e9}, {"size_x_m": 1, "size_z_m": 1}
 

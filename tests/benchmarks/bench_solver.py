@@ -11,8 +11,8 @@ import numpy as np
 from report import finish, report
 
 from fcapa_model import Scenario, evaluate, random_users, solve
+from fcapa_model.solvers.blas import one_blas_thread
 from fcapa_model.solvers.parts import sheet_of, solver_rule
-from fcapa_model.solvers.run import one_blas_thread
 
 DATA = Path(__file__).parent.parent / "data"
 LARGE = {

@@ -24,7 +24,9 @@ def test_baselines_match_the_published_code(case):
     if known["fourier"]:
         assert rows["fourier"].weighted_rate > known["fourier"] - 1e-4
         gram = fourier_gram(scenario) * case["power_a2"] / case["noise_v2_m2"]
-        forcing = rates_of(gram @ zero_forcing_design(gram, scenario.weights)[0]) @ scenario.weights
+        forcing = (
+            rates_of(gram @ zero_forcing_design(gram, scenario.weights)[0].coefficients) @ scenario.weights
+        )
         assert forcing == pytest.approx(known["fourier_zero_forcing"], abs=1e-6)
 
 

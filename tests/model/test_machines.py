@@ -5,6 +5,7 @@ import errno
 import fcntl
 import io
 import os
+import subprocess
 import sys
 
 import pytest
@@ -82,3 +83,39 @@ def test_a_file_that_excel_holds_is_kept_and_named(tmp_path, monkeypatch, number
         with pytest.raises(FileError, match=r"cannot be read .* open in Excel"):
             read_bytes(path)
     assert path.read_bytes() == b"old" and list(tmp_path.iterdir()) == [path]
+
+
+OVERLAPPING_SOLVES = """
+from threading import Event, Thread
+import scipy.linalg
+from threadpoolctl import threadpool_info, threadpool_limits
+from fcapa_model import default_scenario, solve
+
+first_runs, second_runs = Event(), Event()
+
+def show():
+    print({pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"})
+
+def in_first(step):
+    first_runs.set()
+    second_runs.wait()
+
+def in_second(step):
+    if step.index == 0:
+        second_runs.set()
+        first.join()
+        show()
+
+threadpool_limits(2, "blas")
+first = Thread(target=solve, args=[default_scenario()], kwargs={"on_iteration": in_first})
+first.start()
+first_runs.wait()
+solve(default_scenario(), on_iteration=in_second)
+show()
+"""
+
+
+def test_solves_that_overlap_leave_blas_as_it_was():
+    """In a process of its own, since the window's workers keep the limit for good."""
+    printed = subprocess.check_output([sys.executable, "-c", OVERLAPPING_SOLVES], text=True, timeout=60)
+    assert printed.split() == ["{1}", "{2}"]

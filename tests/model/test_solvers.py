@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 from fcapa_model import Cancelled, compare, radiated_power, random_users, result_at, solve
 from fcapa_model.analysis.apertures import element_rule
 from fcapa_model.beamforming.fractional import Currents
+from fcapa_model.beamforming.gram import Beams
 from fcapa_model.beamforming.uplink import Uplink
 from fcapa_model.geometry.quadrature import gauss_rule
 from fcapa_model.solvers.joint.ascent import Ascent
@@ -39,7 +40,7 @@ def test_papers_residual_is_the_gradient_for_far_users_at_converged_currents():
 
     def converged(control):
         gram = problem.gram(control.reshape(4, 4))
-        currents = Currents(gram, problem.weights, np.eye(2, dtype=complex))
+        currents = Currents(problem.weights, Beams.of(gram, np.eye(2, dtype=complex)))
         for _ in range(300):
             currents = currents.updated(gram)
         return currents
