@@ -13,7 +13,7 @@ from pathlib import Path
 _PACKAGES = (
     "numpy", "scipy", "pydantic", "PySide6", "pyvista", "pyvistaqt", "pyqtgraph",
     "matplotlib", "PIL", "threadpoolctl", "tomli_w", "filelock", "loky", "openpyxl", "contourpy",
-    "markdown_it",
+    "markdown_it", "cloudpickle", "psutil",
 )  # fmt: skip
 _OLDEST_PYTHON = (3, 11)
 WITHOUT_A_WINDOW = (
@@ -31,7 +31,8 @@ def missing_packages() -> str | None:
     return (
         f"FCAPA Studio needs packages that this Python lacks: {', '.join(missing)}.\n"
         "On Debian or Ubuntu run scripts/run, which installs everything and starts the window.\n"
-        "Elsewhere, in the project's folder: python -m pip install ."
+        "Elsewhere, in the project's folder: python -m pip install .\n"
+        "`fcapa solve` and `fcapa sweep` work without PySide6, pyqtgraph, pyvista and pyvistaqt."
     )
 
 

@@ -83,7 +83,7 @@ def as_text(report: Report) -> str:
         )
     users = [["user", "rate", "SINR (dB)", *(["power (W)", "gain (dBi)"] if budget else ["power (A^2)"])]]
     for k, name in enumerate(result.scenario.user_names):
-        sinr = f"{10 * np.log10(result.sinr[k]):.1f}" if result.served[k] else "not served"
+        sinr = f"{10 * np.log10(result.sinr[k]):z.1f}" if result.served[k] else "not served"
         shown = name if name.isprintable() else repr(name)
         power = [f"{result.powers_a2[k]:.4g}"]
         if budget:
@@ -103,7 +103,7 @@ def as_text(report: Report) -> str:
         for row in rows:
             beamformer = row.beamformer if row.same_beamformer else f"{row.beamformer} *"
             gain = goal.gain(goal.score(result), goal.score(row))
-            numbers = f"{goal.score(row):.3f}", f"{gain:+.3f}", f"{row.stretch:.2f}"
+            numbers = f"{goal.score(row):.3f}", f"{gain:+z.3f}", f"{row.stretch:.2f}"
             if math.isnan(row.arpu):
                 numbers = "n/a", "n/a", "n/a"
             lines.append((row.label, beamformer, *numbers, row.note))

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ..files.meshes import check_mesh_options, poly_data, users_side
+from ..files.meshes import check_mesh_options, poly_data, require_vtk, users_side
 from ..files.tables.units import METRES_PER_UNIT
 from ..files.triangles import faithful_resolution, sheet_faces
 from ..geometry.base_shape import grid_axes
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 def to_pyvista(result: Result, *, unit: str = "m", resolution: int | None = None) -> "PolyData":
     """The mesh and the arrays that `save_mesh` writes to VTP, with `height` and `displacement` in `unit`."""
     require_result(result)
+    require_vtk("to_pyvista", "or take the points from result.surface")
     check_mesh_options("mesh.vtp", unit, resolution, None)
     count, metres = int(resolution or faithful_resolution(result)), METRES_PER_UNIT[unit]
     u, v = grid_axes(result.scenario.aperture, count)
