@@ -1,3 +1,4 @@
+import contextlib
 import csv
 import json
 import os
@@ -15,7 +16,7 @@ from scipy import stats
 
 from fcapa_model import Cancelled, InputError, __version__, save_scenario, solve
 from fcapa_model.cli import main
-from fcapa_model.studies import STUDIES, Study, load_study, run_study, save_study, summarize
+from fcapa_model.studies import STUDIES, Study, load_study, run_study, runner, save_study, summarize
 from fcapa_model.studies.curves import curves
 from fcapa_model.studies.store import claim
 from fcapa_model.studies.tasks import run_task
@@ -134,7 +135,8 @@ def test_a_worker_of_another_version_refuses():
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
-def test_the_same_command_resumes_after_a_signal(tmp_path, number):
+def test_the_same_command_resumes_after_a_signal(tmp_path, monkeypatch, number):
+    monkeypatch.setattr("fcapa_model.studies.figures.save_figures", lambda *_: None)  # they are slow
     arguments = ["sweep", "power", "--values", "0.1", "--schemes", "fcapa", "--drops", "120", "--out"]
     journal = tmp_path / "a/power.journal"
     command = [sys.executable, "-m", "fcapa_model", *arguments, str(journal.parent)]
@@ -198,10 +200,11 @@ def test_cancelling_stops_the_workers():
     assert not [child for child in psutil.Process().children() if "spawn_main" in " ".join(child.cmdline())]
 
 
-def test_all_runs_every_study_with_its_own_columns(tmp_path):
-    assert (
-        main(["sweep", "all", "--out", str(tmp_path), "--drops", "1", "--schemes", "fcapa", "capa_base"]) == 0
-    )
+def test_all_runs_every_study_with_its_own_columns(tmp_path, monkeypatch):
+    command = ["sweep", "all", "--out", str(tmp_path), "--drops", "1", "--schemes", "fcapa", "capa_base"]
+    with runner.open_pool(2) as pool:  # starting the workers takes longer than most of these studies
+        monkeypatch.setattr(runner, "open_pool", lambda *_: contextlib.nullcontext(pool))
+        assert main(command) == 0
     means = {
         name: [
             float(row["arpu_mean"]) for row in table(tmp_path / f"{name}.csv") if row.get("scheme") == "fcapa"
