@@ -94,6 +94,7 @@ class Span:
         rows = np.tril(lower)[:, :rank]
         if 0 < rank < len(rows):
             rows[rank:] = _without_rounding(rows[rank:], rows[:rank])
+            _copy_repeats(rows, correlation[np.ix_(pivots - 1, pivots - 1)], rank)
         return rows[pivots.argsort()] * np.sqrt(np.maximum(gains, 0))[:, None], pivots[:rank] - 1
 
 
@@ -116,3 +117,12 @@ def _without_rounding(dependent: Complex, basis: Complex) -> Complex:
         if np.abs(basis.conj() @ (fitted - row)).max() <= rounding:
             row[:] = fitted
     return cleaned
+
+
+def _copy_repeats(rows: Complex, correlation: Complex, rank: int) -> None:
+    """Where a channel repeats an earlier one, so does its row, even if the basis only comes near to both."""
+    for k in range(rank, len(rows)):
+        nearest = int(np.abs(correlation[k, :k]).argmax())
+        turn = correlation[k, nearest]
+        if np.abs(correlation[k] - turn * correlation[nearest]).max() <= _ROUNDING:
+            rows[k] = turn * rows[nearest]

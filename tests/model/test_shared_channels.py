@@ -101,6 +101,18 @@ def test_repeated_channels_reach_their_bound_and_never_pass_it(seed):
             MinPower(names(gram), np.full(len(gram), beyond * most)).best(gram)
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_neighbours_at_the_edge_of_precision_do_not_separate_a_repeated_channel(seed):
+    generator = np.random.default_rng(seed)
+    shared, other = gaussian(generator, 2, 1, 100)
+    neighbours = [shared + 5e-7 * gaussian(generator, 1, 100), other + 1e-6 * gaussian(generator, 3, 100)]
+    channels = generator.permutation(np.vstack([gaussian(generator, 2, 1) * shared, *neighbours]))
+    gram = gram_of(channels, generator.uniform(240, 250, 6))
+    assert best_beams(MaxMin(names(gram)), gram).rates.min() <= 1 + 1e-6
+    with pytest.raises(InputError, match="no power meets"):
+        MinPower(names(gram), np.full(6, 1.01)).best(gram)
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_nearly_repeated_channels_against_exact_arithmetic(seed):
     """The optimum lies between the least and the greatest uplink SINR of any shares."""
