@@ -15,9 +15,10 @@ from .uplink import Uplink
 
 SETTLED = 1e-7
 """The relative miss of an SINR at which the rounds end."""
-MOST_ROUNDS = 80
-NOISELESS = 1e7
-"""The `Links.sensitivity` from which more power gains less than `SETTLED`: interference alone limits."""
+MOST_ROUNDS = 200
+RESOLVED_SNR, NOISELESS = 1e13, 1e3
+"""At this SNR every difference between channels that `Span` keeps is heard. A `Links.sensitivity` above
+`NOISELESS` then shows that interference alone limits, and whatever more power could separate is rounding."""
 _LEAST_SNR = 1e-150
 
 

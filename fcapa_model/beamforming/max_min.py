@@ -7,13 +7,13 @@ from functools import partial
 import numpy as np
 
 from ..arrays import Real
-from .fair import MOST_ROUNDS, NOISELESS, SETTLED, Fair
+from .fair import MOST_ROUNDS, NOISELESS, RESOLVED_SNR, SETTLED, Fair
 from .gram import LN2, search_scale
 from .links import Links
 from .objective import TOLERANCE, over_budget
 from .span import Span
 
-_FIRST_SNR, _STEP = 1e13, 1e3
+_STEP = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,7 @@ class MaxMin(Fair):
         Without noise to keep them small, they would take any amount of rounding along.
         """
         alone = 1 / span.gram.diagonal().real
-        shares, power = alone if start is None else start, min(1.0, _FIRST_SNR * alone.sum())
+        shares, power = alone if start is None else start, min(1.0, RESOLVED_SNR * alone.sum())
         while True:
             links = _balanced(partial(Links.of, span), shares * (power / shares.sum()))
             if power == 1:

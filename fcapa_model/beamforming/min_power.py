@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Real
 from ..errors import InputError
-from .fair import MOST_ROUNDS, SETTLED, Fair
+from .fair import MOST_ROUNDS, NOISELESS, RESOLVED_SNR, SETTLED, Fair
 from .gram import LN2
 from .links import Links
 from .objective import TOLERANCE
@@ -15,10 +15,7 @@ from .span import Span
 _GROWTH = 10.0
 _MOST_SNR = 1e23
 """Enough for the highest target on the least difference between channels that double precision can see."""
-_MOST_FIRST_SNR = 1e13
 _ROUNDING = 1e-13
-_HOPELESS = TOLERANCE / _ROUNDING
-"""The sensitivity from which rounding would decide the power."""
 _IN_CONFLICT = 1e-5
 """Of the worst user's excess of power, for another to be named beside it."""
 
@@ -32,7 +29,7 @@ class MinPower(Fair):
         """Raise the power until the receivers can meet the targets. From there it falls to the optimum."""
         gains = span.gram.diagonal().real
         alone = self.targets / gains
-        links = Links.of(span, alone if start is None else np.clip(start, alone, _MOST_FIRST_SNR / gains))
+        links = Links.of(span, alone if start is None else np.clip(start, alone, RESOLVED_SNR / gains))
         for _ in range(MOST_ROUNDS):
             reached = links.sinr / self.targets
             miss = np.abs(reached - 1).max()
@@ -41,9 +38,13 @@ class MinPower(Fair):
                 return links
             shares = links.meeting(self.targets)
             if shares is None:
-                if np.ptp(reached) <= SETTLED * reached.max() and links.sensitivity() > _HOPELESS:
-                    break
-                shares = _GROWTH * links.balanced(self.targets)
+                shares = links.balanced(self.targets)
+                if _GROWTH * (links.shares * gains).max() < RESOLVED_SNR:
+                    shares *= _GROWTH
+                elif np.ptp(reached) <= TOLERANCE * reached.max():  # only a balance shows what limits it
+                    if links.sensitivity() > NOISELESS:
+                        break
+                    shares *= _GROWTH
             links = Links.of(span, shares * min(1.0, _MOST_SNR / (shares * gains).max()))
         excess = links.shares / alone
         conflicting = self.listed(excess > _IN_CONFLICT * excess.max())

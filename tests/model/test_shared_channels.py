@@ -113,6 +113,21 @@ def test_neighbours_at_the_edge_of_precision_do_not_separate_a_repeated_channel(
         MinPower(names(gram), np.full(6, 1.01)).best(gram)
 
 
+def test_neighbours_at_the_edge_of_precision_do_not_separate_a_group():
+    for seed in range(60):
+        generator = np.random.default_rng(seed)
+        rank = generator.integers(2, 4)
+        group = gaussian(generator, rank + 1, rank) @ gaussian(generator, rank, 100)
+        other, near = gaussian(generator, 1, 100), group[: generator.integers(1, 3)]
+        near = near + 10 ** generator.uniform(-7, -5.5) * gaussian(generator, 1, 100)
+        pair = other + 10 ** generator.uniform(-6.2, -5) * gaussian(generator, 2, 100)
+        channels = generator.permutation(np.vstack([group, near, pair]))
+        gram = gram_of(channels, generator.uniform(240, 250, len(channels)))
+        assert best_beams(MaxMin(names(gram)), gram).rates.min() <= np.log2(1 + rank) + 1e-4
+        with pytest.raises(InputError, match="no power meets"):
+            MinPower(names(gram), np.full(len(gram), 1.01 * rank)).best(gram)
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_nearly_repeated_channels_against_exact_arithmetic(seed):
     """The optimum lies between the least and the greatest uplink SINR of any shares."""
