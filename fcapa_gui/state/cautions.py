@@ -4,6 +4,7 @@ from typing import Literal, NamedTuple
 
 from fcapa_model import PowerBudget, RadiatedPower, Result
 from fcapa_model.analysis.advice import AREA_NOTE, maximizes_area, superdirective_note
+from fcapa_model.analysis.precision import precision_note
 from fcapa_model.solvers.parts import wanted_users
 
 from .figure_texts import figure_text
@@ -28,6 +29,8 @@ def cautions_about(
     if result.quadrature_error > _LARGE_QUADRATURE_ERROR:
         short = f"The rates are uncertain by {result.quadrature_error:.2f} bit/s/Hz."
         found.append(Caution(short, f"{short} The finest integration that fits in memory has not settled."))
+    if imprecise := precision_note(result):
+        found.append(Caution("At this SNR some users are too alike to separate.", imprecise))
     if unserved := _unserved(result):
         found.append(unserved)
     if maximizes_area(result):

@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, Qt, QThread, Signal
 
 from fcapa_model import Cancelled, InputError
 from fcapa_model.errors import WorkerError
-from fcapa_model.solvers.run import one_blas_thread
+from fcapa_model.solvers.blas import one_blas_thread
 
 _STACK_BYTES = 8 * 1024 * 1024  # OpenBLAS overflows the default stack of a thread on macOS
 

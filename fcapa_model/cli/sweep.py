@@ -1,6 +1,7 @@
 """`fcapa sweep`."""
 
 import argparse
+import contextlib
 import sys
 from collections import Counter
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..files.disk import naming
 from ..files.scenarios import load_scenario
+from ..files.unused_keys import unused_keys
 from ..scenario import Scenario, default_scenario
 from ..studies import STUDIES, Outcome, Study, load_study, run_study
 from ..studies.named_schemes import SOLVERS
@@ -54,6 +56,8 @@ def run(arguments: argparse.Namespace) -> int:
     studies = _studies(arguments)
     if arguments.versus is not None and not any(arguments.versus in study.schemes for study in studies):
         require_reference(studies[0], arguments.versus)
+    for note in _idle_keys(studies):
+        print(f"fcapa: {note}", file=sys.stderr)
     if not arguments.overwrite:
         for study in studies:
             require_free(study, arguments.out)
@@ -91,6 +95,18 @@ def _studies(arguments: argparse.Namespace) -> list[Study]:
         settings = {"values": values, "schemes": chosen, "drops": arguments.drops, "seed": arguments.seed}
         studies.append(Study(name=name, scenario=scenario, **settings))
     return studies
+
+
+def _idle_keys(studies: list[Study]) -> list[str]:
+    """A key that one of the studies puts to use, such as the target rate, is not among them."""
+    notes = unused_keys(studies[0].scenario) if studies else []
+    for study in studies:
+        for scheme in study.schemes:
+            # A drop that cannot be built fails later, where it is counted and explained.
+            with contextlib.suppress(InputError):
+                still_idle = unused_keys(study.scenario_of(study.values[-1], 0, scheme))
+                notes = [note for note in notes if note in still_idle]
+    return notes
 
 
 def _runnable(scenario: Scenario, solver: str | None) -> list[str]:

@@ -89,7 +89,7 @@ def rates_on_mesh(result: Result, count: int) -> tuple[Real, Real]:
     gram = normalized(sheet_of(scenario, solver_rule(scenario)).gram_of_nodes(nodes), scenario.snr_scale)
     held = at_full_power(gram, result.coefficients / scenario.snr_scale[:, None])
     held = held * np.sqrt(result.total_power_a2 / scenario.radio.power_a2)
-    return rates_of(gram @ result.history[-1].design.beamformer(gram)), rates_of(gram @ held)
+    return result.history[-1].design.beams(gram).rates, rates_of(gram @ held)
 
 
 def faithful_resolution(result: Result) -> int:

@@ -15,7 +15,7 @@ from .outcomes import Outcome, Point
 
 Table = tuple[list[str], list[list[object]]]
 
-_COLOURS = ("#8c510a", "#01665e", "#5e3c99", "#b2182b", "#4d4d4d")
+_COLOURS = ("#8c510a", "#01665e", "#5e3c99", "#e7298a", "#4d4d4d")
 _MARKERS = "<h>pXd8"
 _DASHES = ("-", "--", ":", "-.")
 

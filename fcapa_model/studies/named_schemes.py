@@ -10,13 +10,13 @@ SOLVERS = {
     "paper": Scheme("Paper solver", unchanged, settings={"solver": {"method": "paper"}}),
 }
 _OTHER_RANGE = re.compile(r"fcapa_xi(\d{1,2}(?:\.\d+)?)")
-_RANGE_STYLES = {4.0: Style("#08306b", "^", "-"), 1.0: Style("#3f9bd0", "v", "-")}
+_RANGE_STYLES = {4.0: Style("#7f1d1d", "^", "-"), 1.0: Style("#e6ab02", "v", "-")}
 
 
 def scheme_named(name: str) -> Scheme:
     if match := _OTHER_RANGE.fullmatch(name):
         xi = float(match[1])
-        settings = {"aperture": {"morph_range_wavelengths": xi}}
+        settings = {"aperture": {"morph_range_wavelengths": xi, "held_shape_m": None}}
         return Scheme(f"FCAPA, ξ = {xi:g}λ", unchanged, style=_RANGE_STYLES.get(xi), settings=settings)
     if name in SOLVERS:
         return SOLVERS[name]

@@ -7,11 +7,11 @@ from typing import Any, Self
 from pydantic import Field, InstanceOf, field_validator, model_validator
 
 from ..analysis.goals import Goal
-from ..analysis.schemes import Scheme
+from ..analysis.schemes import HELD_LABEL, Scheme
 from ..drops import reshuffled
 from ..errors import InputError
 from ..records import Aperture, Number, Whole
-from ..scenario import Scenario, default_scenario
+from ..scenario import Scenario, default_scenario, is_held
 from ..validation import Record
 from .catalogue import STUDIES
 from .kind import Kind
@@ -96,6 +96,8 @@ class Study(Record):
         for value in self.values:
             try:
                 changes = self.kind.changes(self.scenario, value)
+                if is_held(self.scenario):
+                    self.scenario.replace(**changes)
             except InputError as error:
                 raise ValueError(f"values: {value:g} cannot be used{self.kind.value_hint}: {error}") from None
             if self.scenario.solver.method == "paper" and changes.get("aperture", Aperture()).has_limits:
@@ -144,6 +146,8 @@ class Study(Record):
     def label(self, scheme: str) -> str:
         """A scheme's name in a legend."""
         record = self.scheme(scheme)
+        if scheme == "fcapa" and is_held(self.scenario):
+            return HELD_LABEL
         if record.morphs and not self.kind.varies_range:
             return f"{record.title}, ξ = {self.scenario.aperture.morph_range_wavelengths:g}λ"
         return record.title

@@ -205,10 +205,9 @@ def test_a_gif_keeps_the_users_colours_and_a_smooth_bar(app):
         after, before = np.asarray(animation.convert("RGB"), int), np.asarray(frame, int)
     assert (after[0, 0] == 255).all() and np.abs(after - before).max() < 25
     on_bar = KDTree(colour_table("glow")[:, :3]).query(before, p=np.inf)[0] <= 1
-    line = on_bar.sum(axis=1).argmax()
-    runs = label(on_bar[line])[0]  # the sheet has a few such pixels too
-    bar = runs == np.bincount(runs)[1:].argmax() + 1
-    assert np.abs(after - before)[line, bar].max() <= 4 and len(np.unique(after[line, bar], axis=0)) > 100
+    patches = label(on_bar)[0]  # the sheet has such pixels too, in smaller patches
+    bar = patches == np.bincount(patches.ravel())[1:].argmax() + 1
+    assert np.abs(after - before)[bar].max() <= 4 and len(np.unique(after[bar], axis=0)) > 100
 
 
 def test_a_gifs_shaded_sheet_has_no_bands(app):

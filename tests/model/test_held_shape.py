@@ -16,6 +16,7 @@ from fcapa_model import (
 )
 from fcapa_model.cli import main
 from fcapa_model.files.results import python_script
+from fcapa_model.studies import Study, run_study
 
 FORMAT_3 = ROOT / "tests/data/format_3.toml"
 FREE = Scenario(users=random_users(3, seed=2), aperture={"max_slope": 0.9, "max_stretch": 1.2})
@@ -93,3 +94,17 @@ def spike(height):
 def test_one_that_does_not_fit_is_refused_by_name(aperture, message):
     with pytest.raises(InputError, match=message):
         FREE.replace(aperture=aperture)
+
+
+def test_a_study_keeps_it_for_its_own_curve_alone(shape):
+    study = Study(
+        name="power", values=[0.1], schemes=["fcapa", "fcapa_xi1"], drops=1, scenario=holding(FREE, shape)
+    )
+    held, morphing = run_study(study, workers=1)
+    drop = holding(study.scenario_of(0.1, 0), None)
+    assert study.label("fcapa") == "FCAPA, shape held" and held.arpu == evaluate(drop, shape).arpu
+    assert morphing.arpu == solve(drop.replace(aperture={"morph_range_wavelengths": 1})).arpu
+    with pytest.raises(
+        InputError, match=r"values: 0 cannot be used: aperture.held_shape_m.* outside the band"
+    ):
+        Study(name="morph", scenario=study.scenario)

@@ -14,7 +14,7 @@ from oracle import ROOT, scene
 from PIL import Image
 from scipy import stats
 
-from fcapa_model import Cancelled, InputError, __version__, save_scenario, solve
+from fcapa_model import Cancelled, InputError, __version__, default_scenario, save_scenario, solve
 from fcapa_model.cli import main
 from fcapa_model.studies import STUDIES, Study, load_study, run_study, runner, save_study, summarize
 from fcapa_model.studies.curves import curves
@@ -249,3 +249,14 @@ def test_all_skips_the_studies_that_the_scenario_cannot_run(tmp_path, capsys, mo
     assert "skipping the stretch study" in stretch and "the paper solver has no material limits" in slope
     assert main(["sweep", "stretch", *options]) == 2
     assert main(["sweep", "all", "--schemes", "fcpa", *options]) == 2
+
+
+def test_a_sweep_names_the_keys_that_none_of_its_drops_uses(tmp_path, capsys):
+    save_scenario(
+        default_scenario().replace(solver={"paper_iterations": 5}, drops={"scattered_db": -3}),
+        tmp_path / "a.toml",
+    )
+    flags = ["--scenario", str(tmp_path / "a.toml"), "--values", "1", "--schemes", "capa", "--drops", "1"]
+    assert main(["sweep", "paths", *flags, "--workers", "1", "--out", str(tmp_path)]) == 0
+    said = capsys.readouterr().err
+    assert "solver.paper_iterations has no effect" in said and "scattered_db" not in said
