@@ -7,7 +7,8 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from .validation import Record, plain_number
+from .beamforming.catalogue import OBJECTIVES
+from .validation import Record, one_of, plain_number
 
 SPEED_OF_LIGHT = 299_792_458.0
 MAX_HEIGHT_MAP_SIDE = 256
@@ -17,7 +18,7 @@ _ANY_CASE = BeforeValidator(lambda value: value.lower() if isinstance(value, str
 Shape = Annotated[Literal["paraboloid", "flat", "cylinder", "saddle", "height_map"], _ANY_CASE]
 Model = Annotated[Literal["paper", "coupled"], _ANY_CASE]
 Method = Annotated[Literal["joint", "paper"], _ANY_CASE]
-ObjectiveName = Annotated[Literal["sum_rate", "max_min", "min_power"], _ANY_CASE]
+ObjectiveName = Annotated[str, one_of(OBJECTIVES)]
 
 
 def _is_row(value: Any) -> bool:

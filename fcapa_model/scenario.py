@@ -7,7 +7,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from .arrays import Real
+from .beamforming.catalogue import OBJECTIVES
 from .drops import random_users
+from .errors import InputError
 from .geometry.admissible import require_held_shape_fits
 from .geometry.base_shape import distances_to_band
 from .physics.channel import Channel
@@ -57,7 +59,7 @@ class Scenario(Record):
             raise ValueError("users: there are none; add at least one, with position_m = [x, y, z]")
         if not any(user.weight > 0 for user in self.users):
             raise ValueError("users: every weight is zero; give at least one user a positive weight")
-        _require_solver_fits(self)
+        require_solver_fits(self.aperture, self.solver)
         _require_targets(self)
         require_held_shape_fits(self.aperture, self.morph_range_m)
         snr = self.snr_scale**2 * _peak_gains(self) * self.aperture.footprint_m2
@@ -120,6 +122,11 @@ def channel_of(scenario: Scenario) -> Channel:
     return LineOfSight(scenario.positions_m, scenario.polarizations, wavelength)
 
 
+def reads(scenario: Scenario, key: str) -> bool:
+    """Whether its objective heeds that setting."""
+    return key in OBJECTIVES[scenario.solver.objective].reads
+
+
 def is_held(scenario: Scenario) -> bool:
     return scenario.aperture.held_shape_m is not None
 
@@ -141,34 +148,36 @@ def default_scenario() -> Scenario:
     return Scenario(users=random_users())
 
 
-def _require_solver_fits(scenario: Scenario) -> None:
-    aperture, solver = scenario.aperture, scenario.solver
+def require_solver_fits(aperture: Aperture, solver: Solver) -> None:
+    """The one list of what Algorithm 1 cannot do."""
     if solver.method != "paper":
         return
     if aperture.has_limits:
         limit = "max_slope" if aperture.max_slope is not None else "max_stretch"
-        raise ValueError(
+        raise InputError(
             f"aperture.{limit}: the paper solver has no material limits; "
             "use the joint solver or remove the limit"
         )
     if aperture.model != "paper":
-        raise ValueError(
+        raise InputError(
             "solver.method: the paper solver works only with the paper's model, and aperture.model is "
             f'"{aperture.model}"; use the joint solver'
         )
-    if solver.objective != "sum_rate":
-        raise ValueError(
+    if not OBJECTIVES[solver.objective].is_weighted_rate:
+        raise InputError(
             "solver.method: the paper solver maximizes only the sum rate, and solver.objective is "
             f'"{solver.objective}"; use the joint solver'
         )
 
 
 def _require_targets(scenario: Scenario) -> None:
-    if scenario.solver.objective != "min_power":
+    if not reads(scenario, "target_rate"):
         return
     for name, user in zip(scenario.user_names, scenario.users, strict=True):
         if user.weight > 0 and user.target_rate is None and scenario.solver.target_rate is None:
-            raise ValueError(f"solver.target_rate: min_power needs one for {name}; give it in bit/s/Hz")
+            raise ValueError(
+                f"solver.target_rate: {scenario.solver.objective} needs one for {name}; give it in bit/s/Hz"
+            )
     if not target_rates(scenario).any():
         raise ValueError("solver.target_rate: every target is zero; give a user with a weight a higher one")
 

@@ -1,7 +1,7 @@
 """Frozen records that validate themselves and explain a refusal in the user's terms."""
 
 import difflib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from decimal import Decimal
 from functools import update_wrapper
 from numbers import Integral, Real
@@ -9,7 +9,14 @@ from typing import Any, ClassVar, Self, get_args
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, ConfigDict, SerializerFunctionWrapHandler, ValidationError, model_serializer
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    SerializerFunctionWrapHandler,
+    ValidationError,
+    model_serializer,
+)
 from pydantic_core import ErrorDetails
 
 from .errors import InputError
@@ -46,6 +53,18 @@ def plain_number(value: Any) -> Any:
     if isinstance(value, complex | np.complexfloating):
         raise ValueError(f"must be a real number, not a complex one (got {value})")
     return int(value) if isinstance(value, Integral) else value
+
+
+def one_of(table: Collection[str]) -> BeforeValidator:
+    """For a field that names an entry of a table, in any case. Later entries count too."""
+
+    def known(value: Any) -> str:
+        if isinstance(value, str) and value.lower() in table:
+            return value.lower()
+        *others, last = map(repr, table)
+        raise ValueError(f"must be {', '.join(others)} or {last} (got {value!r:.60})")
+
+    return BeforeValidator(known)
 
 
 def real_number(name: str, value: Any) -> float:

@@ -6,13 +6,13 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 
 from fcapa_model import Baseline, Result, Scenario
 from fcapa_model.analysis.baselines import compared_schemes
-from fcapa_model.analysis.goals import goal_of, power_kind
+from fcapa_model.analysis.goals import power_kind
 from fcapa_model.analysis.schemes import HELD_LABEL, SCHEMES
-from fcapa_model.physics.watts import watts_of
 from fcapa_model.scenario import is_held
-from fcapa_model.solvers.parts import model_of
+from fcapa_model.solvers.parts import metric_of, model_of
+from fcapa_model.watts import watts_of
 
-from ..state.figure_texts import FIGURES, figure_text, gain_text, watts_text
+from ..state.figure_texts import figure_text, gain_text, watts_text
 from ..state.workspace import Workspace
 from ..views.panel import Panel
 from ..widgets.basics import Choice, column, label, note, row
@@ -73,11 +73,11 @@ class Compare(Panel):
 
 
 def _headers(scenario: Scenario) -> dict[str, str]:
-    goal = goal_of(scenario)
+    metric = metric_of(scenario)
     return {
         "Aperture": "The aperture, with its beamformer where that is not the scenario's.",
-        goal.title: FIGURES["power" if goal.lower_is_better else goal.column][1],
-        "FCAPA's gain": f"In {goal.difference_unit}; positive where FCAPA does better than this row.",
+        metric.title: metric.meaning,
+        "FCAPA's gain": f"In {metric.difference_unit}; positive where FCAPA does better than this row.",
         "Stretch": "Area ÷ footprint.",
     }
 
@@ -91,27 +91,28 @@ def _title(name: str, scenario: Scenario) -> str:
 
 def _figures(one: Baseline, result: Result) -> tuple[str, str, str]:
     """The score as the headline writes it, FCAPA's gain as the command line does, and the stretch."""
-    goal = goal_of(result.scenario)
+    metric = metric_of(result.scenario)
     if math.isnan(one.arpu):
         return "n/a", "n/a", "n/a"
-    score, gain = figure_text(goal.score(one)), gain_text(result, goal.score(result), goal.score(one))
-    if goal.lower_is_better:
+    score, gain = figure_text(metric.score(one)), gain_text(result, result.score, metric.score(one))
+    if metric.is_power:
         score, gain = (
             watts_text(watts_of(one.total_power_a2), with_dbm=False),
-            f"{gain} {goal.difference_unit}",
+            f"{gain} {metric.difference_unit}",
         )
     return score, "" if one.scheme == "fcapa" else gain, figure_text(one.stretch)
 
 
 def _footnotes(rows: tuple[Baseline, ...], scenario: Scenario) -> list[str]:
-    goal, notes = goal_of(scenario), []
-    if goal.lower_is_better:
+    metric, notes = metric_of(scenario), []
+    if metric.is_power:
         notes.append(f"Each has the least {power_kind(scenario)} power that meets the same target rates.")
     if model_of(scenario).in_watts:
-        same = "loss" if goal.lower_is_better else "watts and loss"
+        same = "loss" if metric.is_power else "watts and loss"
         notes.append(f"All have the same {same}. The MIMO arrays are coupled short dipoles.")
     elif any(
-        one.scheme == "flexible_mimo" and goal.gain(goal.score(one), goal.score(rows[0])) > 0 for one in rows
+        one.scheme == "flexible_mimo" and metric.gain(metric.score(one), metric.score(rows[0])) > 0
+        for one in rows
     ):
         notes.append(_WHY_MIMO_LEADS)
     notes.append("* Rigid, and with another beamformer, so that the gain is not the aperture's alone.")

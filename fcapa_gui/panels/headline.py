@@ -11,10 +11,11 @@ from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from fcapa_model import Result
-from fcapa_model.analysis.goals import goal_of, power_kind
-from fcapa_model.physics.watts import watts_of
+from fcapa_model.analysis.goals import power_kind
+from fcapa_model.solvers.parts import metric_of
+from fcapa_model.watts import watts_of
 
-from ..state.figure_texts import FIGURES, dbm_text, figure_text, gain_text, watts_text
+from ..state.figure_texts import dbm_text, figure_text, gain_text, watts_text
 from ..state.workspace import Workspace
 from ..views.panel import Panel
 from ..widgets.basics import column, label, note, row, set_colour, tooltip
@@ -78,13 +79,13 @@ class Headline(Panel):
         shown = playback.shown
         if shown is None:
             return
-        goal, is_current = goal_of(shown.scenario), playback.is_current
-        score, flat = goal.score(shown), playback.run.flat_score
+        metric, is_current = metric_of(shown.scenario), playback.is_current
+        score, flat = shown.score, playback.run.flat_score
         self.score.show_figure(*_objective_figure(shown), theme.accent if is_current else theme.muted)
-        colour = theme.warning if goal.gain(score, flat) < -0.005 else theme.good
-        caption = "Saved over a flat sheet" if goal.lower_is_better else "Gain over a flat sheet"
+        colour = theme.warning if metric.gain(score, flat) < -0.005 else theme.good
+        caption = "Saved over a flat sheet" if metric.lower_is_better else "Gain over a flat sheet"
         self.gain.show_figure(
-            gain_text(shown, score, flat), goal.difference_unit, caption, _GAIN_TIP,
+            gain_text(shown, score, flat), metric.difference_unit, caption, _GAIN_TIP,
             colour if is_current else theme.muted,
         )  # fmt: skip
         self.split.show_text(self._split_text(shown), _HELD_TIP if playback.run.is_held else _SPLIT_TIP)
@@ -92,11 +93,11 @@ class Headline(Panel):
 
     def _split_text(self, shown: Result) -> str:
         """Nothing until all of it is known, and nothing for an iteration on the way."""
-        playback, goal = self.workspace.playback, goal_of(shown.scenario)
-        run, score = playback.run, goal.score(shown)
+        playback, metric = self.workspace.playback, metric_of(shown.scenario)
+        run, score = playback.run, shown.score
         if run.is_held and run.morphing:
-            lost = gain_text(shown, score, goal.score(run.morphing))
-            return f"The shape is held: {lost} {goal.difference_unit} against morphing."
+            lost = gain_text(shown, score, metric.score(run.morphing))
+            return f"The shape is held: {lost} {metric.difference_unit} against morphing."
         if run.is_held:
             return "The shape is held."
         if run.frozen_score is None or math.isnan(run.flat_score) or not playback.is_at_end:
@@ -110,8 +111,8 @@ class Headline(Panel):
 
 def _objective_figure(result: Result) -> tuple[str, str, str, str]:
     """Its value, unit, name and meaning."""
-    goal = goal_of(result.scenario)
-    if not goal.lower_is_better:
-        return figure_text(goal.score(result)), goal.unit, *FIGURES[goal.column]
+    metric = metric_of(result.scenario)
+    if not metric.is_power:
+        return figure_text(result.score), metric.unit, metric.name, metric.meaning
     watts, name = watts_of(result.total_power_a2), f"Least {power_kind(result.scenario)} power"
-    return watts_text(watts, with_dbm=False), dbm_text(watts), name, FIGURES["power"][1]
+    return watts_text(watts, with_dbm=False), dbm_text(watts), name, metric.meaning

@@ -3,6 +3,7 @@
 import math
 
 from fcapa_model import Result
+from fcapa_model.solvers.parts import metric_of
 
 from ..state.differences import differences
 from ..state.figure_texts import FIGURES, difference_text, figure_text, figure_texts
@@ -64,7 +65,7 @@ class Pinned(Panel):
             )
             rows.append((FIGURES[key][0], before[key], now.get(key, "…"), change))
             tips.append(FIGURES[key][1])
-        if any(one.scenario.solver.objective == "min_power" for one in (old, new) if one):
+        if any(metric_of(one.scenario).is_power for one in (old, new) if one):
             rows.insert(0, ("Power in use", before["power"], now.get("power", "…"), _power_change(old, new)))
             tips.insert(0, "The input in the coupled model, and nominal in the paper's.")
         if new:

@@ -4,7 +4,7 @@ import math
 
 from fcapa_model import PowerBudget, RadiatedPower, Result, arpu_with_shape_error
 from fcapa_model.analysis.goals import nominal_power_a2
-from fcapa_model.physics.watts import watts_of
+from fcapa_model.watts import watts_of
 
 from ..state.figure_texts import FIGURES, difference_text, figure_text, figure_texts, watts_text
 from ..state.worker import Task

@@ -273,7 +273,7 @@ class Studies(Panel):
             return
         mean = sum(outcome.score for outcome in drops) / len(drops)
         typical = min(drops, key=lambda outcome: (abs(outcome.score - mean), outcome.drop))
-        figure = f"{self.study.goal.title} {typical.score:.2f} {self.study.goal.unit}"
+        figure = f"{self.study.metric.title} {typical.score:.2f} {self.study.metric.unit}"
         news = f"Placement {typical.drop} of {self.study.label(point.scheme)}: {figure}"
         if self._origin and self._origin["version"] != __version__:
             news += f" in release {self._origin['version']}"

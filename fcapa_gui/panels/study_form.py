@@ -12,14 +12,14 @@ from fcapa_model.studies.own_schemes import OwnScheme, require_free_name
 from fcapa_model.studies.scheme_files import SchemeFile, functions_in
 from fcapa_model.studies.settings import MAX_DROPS, parse_values
 
-from ..state.setting_names import OPTIONS
+from ..state.setting_names import options
 from ..state.study_source import StudySource
 from ..widgets import prompts
 from ..widgets.basics import Choice, button, label, row, tooltip
 
 STUDY_TITLES = {name: name.capitalize().replace("_", " ") for name in STUDIES}
 _STARTS = {"scene": "This scene's settings", "paper": "The paper's defaults"}
-_SOLVERS = {"": "The scenario's solver"} | OPTIONS["method"]
+_SOLVERS = {"": "The scenario's solver"} | options("method")
 
 
 class StudyForm(QWidget):

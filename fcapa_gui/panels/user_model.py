@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor
 
 from fcapa_model import InputError
 from fcapa_model.files.tables.users import parse_polarization
-from fcapa_model.physics.watts import noise_watts
+from fcapa_model.watts import noise_watts
 
 from ..state.figure_texts import figure_text
 from ..state.workspace import Workspace

@@ -59,6 +59,4 @@ def _unserved(result: Result) -> Caution | None:
     short = f"{count} of {len(result.rates)} users {'is' if count == 1 else 'are'} not served."
     if not result.gram.diagonal().real[wanted].all():
         return Caution(short, f"{short} No objective can serve a user whom no path reaches.")
-    if result.scenario.solver.objective != "sum_rate":
-        return Caution(short, short)
-    return Caution(short, f"{short} The largest sum of rates can leave users out.", "serve")
+    return Caution(short, f"{short} This objective can leave users out.", "serve")

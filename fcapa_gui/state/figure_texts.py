@@ -3,17 +3,15 @@
 import math
 
 from fcapa_model import RadiatedPower, Result
-from fcapa_model.analysis.goals import goal_of, power_kind
+from fcapa_model.analysis.goals import power_kind
 from fcapa_model.analysis.power import PowerBudget
-from fcapa_model.physics.watts import dbm_of, watts_of
+from fcapa_model.beamforming.metrics import ARPU, MIN_RATE
+from fcapa_model.solvers.parts import metric_of
+from fcapa_model.watts import dbm_of, watts_of
 
 FIGURES = {
-    "arpu": ("Average rate per user (ARPU)", "The mean of the users' rates, in bit/s/Hz."),
-    "min_rate": ("Smallest rate of any user", "In bit/s/Hz, among the users that have a weight."),
-    "power": (
-        "Least power",
-        "The power that meets every target: the input in the coupled model, and nominal in the paper's.",
-    ),
+    "arpu": (ARPU.name, ARPU.meaning),
+    "min_rate": (MIN_RATE.name, MIN_RATE.meaning),
     "stretch": ("Stretch", "The surface's area ÷ its footprint, which is how far the material must stretch."),
     "slope": ("Largest slope", "The largest ‖∇g‖ anywhere on the surface, where 1 is 45°."),
     "served": ("Users served", "How many users get a rate, since the best sum can leave some out."),
@@ -58,17 +56,17 @@ def difference_text(value: float, beside: float) -> str:
 
 def gain_text(result: Result, score: float, over: float) -> str:
     """How much better one score of the result's objective is than another."""
-    goal = goal_of(result.scenario)
-    return difference_text(goal.gain(score, over), 1.0 if goal.lower_is_better else goal.score(result))
+    metric = metric_of(result.scenario)
+    return difference_text(metric.gain(score, over), 1.0 if metric.difference_unit == "dB" else result.score)
 
 
 def score_text(result: Result) -> str:
     """The objective's figure with its name, for a heading."""
-    goal = goal_of(result.scenario)
-    if goal.lower_is_better:
+    metric = metric_of(result.scenario)
+    if metric.is_power:
         watts = watts_text(watts_of(result.total_power_a2), with_dbm=False)
         return f"{watts} {power_kind(result.scenario)}"
-    return f"{goal.title} {figure_text(goal.score(result))}"
+    return f"{metric.title} {figure_text(result.score)}"
 
 
 def decibel_text(decibels: float) -> str:

@@ -3,6 +3,8 @@
 import re
 from typing import NamedTuple
 
+from fcapa_model.beamforming.catalogue import OBJECTIVES
+
 
 class Setting(NamedTuple):
     title: str
@@ -34,17 +36,11 @@ SETTINGS = {
     "scattered_db": Setting("Scattered power", "dB"),
 }
 
-OPTIONS = {
+_OPTIONS = {
     "shape": {"paraboloid": "Paraboloid", "flat": "Flat", "cylinder": "Cylinder", "saddle": "Saddle"},
     "model": {"paper": "Ideal current (the paper)", "coupled": "Coupled, in watts"},
     "method": {"joint": "Gradient search", "paper": "Algorithm 1 of the paper"},
-    "objective": {
-        "sum_rate": "Largest sum of rates",
-        "max_min": "Largest smallest rate",
-        "min_power": "Least power",
-    },
 }
-"""The titles of the values that a key can be given in the window."""
 
 # A key without an underscore is also an ordinary word, so it counts only after its section.
 _IN_MESSAGES = {key: setting.title for key, setting in SETTINGS.items()} | {
@@ -55,8 +51,15 @@ _IN_MESSAGES = {key: setting.title for key, setting in SETTINGS.items()} | {
 _KEY = re.compile(r"\b(?:(?:radio|aperture|solver|drops)\.(\w+)|(\w+_\w+))\b")
 
 
+def options(key: str) -> dict[str, str]:
+    """The values that a key can be given in the window, with their titles."""
+    if key == "objective":
+        return {name: objective.title for name, objective in OBJECTIVES.items()}
+    return _OPTIONS.get(key, {})
+
+
 def option_title(key: str, value: str) -> str:
-    return OPTIONS.get(key, {}).get(value, value.replace("_", " ").capitalize())
+    return options(key).get(value, value.replace("_", " ").capitalize())
 
 
 def in_window_terms(message: str) -> str:

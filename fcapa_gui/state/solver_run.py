@@ -10,10 +10,10 @@ import numpy as np
 
 from fcapa_model import Iteration, Result, Scenario, evaluate, result_at, solve
 from fcapa_model.analysis.baselines import baseline
-from fcapa_model.analysis.goals import goal_of
 from fcapa_model.analysis.schemes import Bench
 from fcapa_model.scenario import is_held, released
 from fcapa_model.solvers.frozen import is_trained
+from fcapa_model.solvers.parts import metric_of
 
 from .worker import Task
 
@@ -110,7 +110,7 @@ class SolveJob:
 
     def _baseline(self, scheme: str) -> float:
         """NaN where there is none: for example, a user stands where the flat aperture would."""
-        return goal_of(self._scenario).score(
+        return metric_of(self._scenario).score(
             baseline(scheme, Bench(self._scenario, None, self._task.cancelled))
         )
 

@@ -11,11 +11,11 @@ from ..geometry.quadrature import Order, node_count, order_for_phase
 from ..geometry.surface import span_count
 from ..physics.line_of_sight import IMPEDANCE, LineOfSight
 from ..physics.multipath import scatterer_gains, scatterer_positions
-from ..physics.watts import watts_of
 from ..scenario import channel_of
 from ..solvers.parts import model_of
 from ..solvers.result import Result
 from ..validation import real_array, whole_number
+from ..watts import watts_of
 from .near_field import field_at_many
 
 _FEW_POINTS = 64

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..arrays import Real
 from ..errors import CancelCheck, InputError
-from ..physics.watts import watts_of
 from ..solvers.parts import model_of
 from ..solvers.result import Result
+from ..watts import watts_of
 from .field import angles_toward, far_field_gain
 from .goals import nominal_power_a2
 from .radiation import radiated_power, squared_current

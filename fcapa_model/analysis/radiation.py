@@ -12,9 +12,9 @@ import numpy as np
 
 from ..beamforming.gram import rates_of
 from ..errors import CancelCheck
-from ..physics.watts import watts_of
 from ..solvers.parts import model_of
 from ..solvers.result import Result
+from ..watts import watts_of
 from .dipoles import stream_dipoles
 from .far_field import FOR_POWER, FarField, require_room
 from .field import order_for_any_direction, stream_batches

@@ -8,11 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Complex, Index, Real
-from ..beamforming.fair import Fair
+from ..arrays import Complex, Real
+from ..beamforming.catalogue import OBJECTIVES
 from ..beamforming.fractional import bcd_cov
 from ..beamforming.gram import Beams, normalized
-from ..beamforming.zero_forcing import zero_forcing, zero_forcing_design
 from ..errors import CancelCheck, InputError
 from ..geometry.quadrature import Rule, gauss_rule
 from ..geometry.surface import Surface
@@ -110,7 +109,7 @@ class Scheme:
         return f"{self.label} ({self.beamformer})" if self.beamformer else self.label
 
     def require_objective(self, objective: str) -> None:
-        if self.only_sum_rate and objective != "sum_rate":
+        if self.only_sum_rate and not OBJECTIVES[objective].is_weighted_rate:
             raise InputError(f"{self.beamformer} maximizes only the sum rate")
 
     def measure(self, bench: Bench) -> Measured:
@@ -155,24 +154,11 @@ def _by_bcd(sheet: Callable[[Scenario], Scenario], bench: Bench) -> Measured:
 
 
 def _zero_forcing(bench: Bench) -> Measured:
-    scenario, objective = bench.scenario, objective_of(bench.scenario)
+    scenario, wanted = bench.scenario, wanted_users(bench.scenario)
     gram = normalized(bench.solve(flat(scenario)).gram, scenario.snr_scale)
-    if isinstance(objective, Fair):
-        beams, note = _fair_zero_forcing(gram, objective, wanted_users(scenario)), ""
-    else:
-        beams, nulls_all = zero_forcing_design(gram, scenario.weights)
-        note = "" if nulls_all else "the aperture cannot separate all users; the others go unserved"
-    return Measured.of_beams(scenario, beams)._replace(note=note)
-
-
-def _fair_zero_forcing(gram: Complex, objective: Fair, wanted: Index) -> Beams:
-    def powers(users: Index, floors: Real) -> Real:
-        if len(users) < len(wanted):
-            raise InputError("the aperture cannot separate all users")
-        # The nulled users come in another order than the objective's.
-        return objective.separate_shares(floors[users.argsort()])[wanted.searchsorted(users)]
-
-    return zero_forcing(gram, np.isin(range(len(gram)), wanted).astype(float), powers)[0]
+    beams, nulls_all = objective_of(scenario).zero_forced(gram[np.ix_(wanted, wanted)])
+    note = "" if nulls_all else "the aperture cannot separate all users; the others go unserved"
+    return Measured.of_beams(scenario, beams.among_all(gram, wanted))._replace(note=note)
 
 
 def _equal_area(bench: Bench) -> Measured:

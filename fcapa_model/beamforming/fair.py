@@ -1,6 +1,6 @@
 """What the objectives that serve everyone share. On a fixed Gram matrix, each has a global optimum."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,9 +9,10 @@ from ..arrays import Complex, Index, Real
 from ..errors import InputError
 from .gram import Beams
 from .links import Links
-from .objective import Slope
+from .objective import Objective, Slope
 from .span import Span
 from .uplink import Uplink
+from .zero_forcing import zero_forcing
 
 SETTLED = 1e-7
 """The relative miss of an SINR at which the rounds end."""
@@ -23,21 +24,14 @@ _LEAST_SNR = 1e-150
 
 
 @dataclass(frozen=True, eq=False)
-class Fair(ABC):
+class Fair(Objective):
+    is_weighted_rate = False
+
     names: tuple[str, ...]
     """The users', for messages."""
 
     @abstractmethod
     def optimum(self, span: Span, start: Real | None) -> Links: ...
-
-    @abstractmethod
-    def value(self, rates: Real, shares: Real) -> float: ...
-
-    @abstractmethod
-    def breach(self, rates: Real, shares: Real) -> str | None: ...
-
-    @abstractmethod
-    def search_scale(self, snr: Real) -> Real: ...
 
     @abstractmethod
     def weights(self, links: Links) -> Real:
@@ -73,6 +67,14 @@ class Fair(ABC):
 
     def shortlist(self, gram: Complex, known: Real) -> Real:
         return known[None]
+
+    def zero_forced(self, gram: Complex) -> tuple[Beams, bool]:
+        def powers(nulled: Index, floors: Real) -> Real:
+            if len(nulled) < len(gram):
+                raise InputError("the aperture cannot separate all users")
+            return self.separate_shares(floors[nulled.argsort()])[nulled]  # they come in another order
+
+        return zero_forcing(gram, np.ones(len(gram)), powers)
 
     def links(self, gram: Complex, known: Real | None) -> Links:
         if lost := self.listed(gram.diagonal().real < _LEAST_SNR):

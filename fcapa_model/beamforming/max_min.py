@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import Self
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from ..arrays import Real
 from .fair import MOST_ROUNDS, NOISELESS, RESOLVED_SNR, SETTLED, Fair
 from .gram import LN2, search_scale
 from .links import Links
-from .objective import TOLERANCE, over_budget
+from .metrics import MIN_RATE
+from .objective import TOLERANCE, Demands, over_budget
 from .span import Span
 
 _STEP = 10.0
@@ -18,6 +20,15 @@ _STEP = 10.0
 
 @dataclass(frozen=True, eq=False)
 class MaxMin(Fair):
+    title = "Largest smallest rate"
+    meaning = "Every user that has a weight gets the same rate, as high as the power allows."
+    metric = MIN_RATE
+    reads = frozenset({"power_a2"})
+
+    @classmethod
+    def of(cls, demands: Demands) -> Self:
+        return cls(demands.names)
+
     def optimum(self, span: Span, start: Real | None) -> Links:
         """Above 130 dB the power rises in steps, and the receivers stay once the noise no longer counts.
 

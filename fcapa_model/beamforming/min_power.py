@@ -1,6 +1,7 @@
 """The objective of least power: R = −log₂ Σq, where every user has its target SINR."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from ..errors import InputError
 from .fair import MOST_ROUNDS, NOISELESS, RESOLVED_SNR, SETTLED, Fair
 from .gram import LN2
 from .links import Links
-from .objective import TOLERANCE
+from .metrics import POWER
+from .objective import TOLERANCE, Demands
 from .span import Span
 
 _GROWTH = 10.0
@@ -22,8 +24,17 @@ _IN_CONFLICT = 1e-5
 
 @dataclass(frozen=True, eq=False)
 class MinPower(Fair):
+    title = "Least power"
+    meaning = "Every user that has a weight gets the target rate, or its own if it has one."
+    metric = POWER
+    reads = frozenset({"target_rate"})
+
     targets: Real
     """SINRs, (K,), all positive."""
+
+    @classmethod
+    def of(cls, demands: Demands) -> Self:
+        return cls(demands.names, np.expm1(LN2 * demands.target_rates))
 
     def optimum(self, span: Span, start: Real | None) -> Links:
         """Raise the power until the receivers can meet the targets. From there it falls to the optimum."""

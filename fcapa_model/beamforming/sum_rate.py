@@ -1,22 +1,35 @@
 """The paper's objective: the weighted sum of the rates, R = Σ α_k R_k."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from ..arrays import Complex, Index, Real
 from ..errors import CancelCheck
-from .gram import LN2, search_scale
-from .objective import Slope, over_budget
+from .gram import LN2, Beams, search_scale
+from .metrics import ARPU
+from .objective import Demands, Objective, Slope, over_budget
 from .served import ServedSearch
 from .uplink import Uplink, uplink_rates, weighted_slope
+from .zero_forcing import zero_forcing_design
 
 
 @dataclass(frozen=True, eq=False)
-class SumRate:
+class SumRate(Objective):
+    title = "Largest sum of rates"
+    meaning = "The paper's objective, with the users' weights. It can leave a user unserved."
+    metric = ARPU
+    reads = frozenset({"power_a2", "weight"})
+    is_weighted_rate = True
+
     weights: Real
     """α, (K,), all positive."""
     cancelled: CancelCheck = None
+
+    @classmethod
+    def of(cls, demands: Demands) -> Self:
+        return cls(demands.weights, demands.cancelled)
 
     def value(self, rates: Real, shares: Real) -> float:
         return float(rates @ self.weights)
@@ -57,6 +70,9 @@ class SumRate:
 
     def shortlist(self, gram: Complex, known: Real) -> Real:
         return self._search(gram).shortlist(known)
+
+    def zero_forced(self, gram: Complex) -> tuple[Beams, bool]:
+        return zero_forcing_design(gram, self.weights)
 
     def _search(self, gram: Complex) -> ServedSearch:
         return ServedSearch(gram, self.weights, self.cancelled)

@@ -9,13 +9,15 @@ import numpy as np
 
 from ..analysis.advice import AREA_NOTE, maximizes_area, superdirective_note
 from ..analysis.baselines import Baseline
-from ..analysis.goals import goal_of, power_kind
+from ..analysis.goals import power_kind
 from ..analysis.power import PowerBudget
 from ..analysis.precision import precision_note
 from ..analysis.radiation import RadiatedPower
+from ..beamforming.metrics import ARPU
 from ..files.results import summary
-from ..physics.watts import watts_of
+from ..solvers.parts import metric_of
 from ..solvers.result import Result
+from ..watts import watts_of
 from .streams import printable
 
 
@@ -97,13 +99,13 @@ def as_text(report: Report) -> str:
     if budget and budget.superdirective:
         tables.append(superdirective_note(budget))
     if rows:
-        goal = goal_of(result.scenario)
-        title = goal.label if goal.lower_is_better else goal.title
+        metric = metric_of(result.scenario)
+        title = metric.label if metric.is_power else metric.title
         lines = [("scheme", "beamformer", title, "FCAPA's gain", "stretch", "")]
         for row in rows:
             beamformer = row.beamformer if row.same_beamformer else f"{row.beamformer} *"
-            gain = goal.gain(goal.score(result), goal.score(row))
-            numbers = f"{goal.score(row):.3f}", f"{gain:+z.3f}", f"{row.stretch:.2f}"
+            gain = metric.gain(result.score, metric.score(row))
+            numbers = f"{metric.score(row):.3f}", f"{gain:+z.3f}", f"{row.stretch:.2f}"
             if math.isnan(row.arpu):
                 numbers = "n/a", "n/a", "n/a"
             lines.append((row.label, beamformer, *numbers, row.note))
@@ -112,13 +114,13 @@ def as_text(report: Report) -> str:
 
 
 def _objective_figures(result: Result) -> list[tuple[str, str]]:
-    objective, power = result.scenario.solver.objective, result.total_power_a2
-    if objective == "max_min":
-        return [("smallest rate", f"{result.min_rate:.3f} bit/s/Hz")]
-    if objective == "min_power":
-        kind = power_kind(result.scenario)
-        return [("least power", f"{watts_of(power):.4g} W {kind} ({power:.4g} A^2)")]
-    return []
+    """Nothing where the ARPU, which is always given, is the objective's figure."""
+    metric, power = metric_of(result.scenario), result.total_power_a2
+    if metric.is_power:
+        return [
+            (metric.name.lower(), f"{watts_of(power):.4g} W {power_kind(result.scenario)} ({power:.4g} A^2)")
+        ]
+    return [] if metric is ARPU else [(metric.title.lower(), f"{result.score:.3f} {metric.unit}")]
 
 
 def _table(rows: Sequence[Sequence[str]]) -> str:

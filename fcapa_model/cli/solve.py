@@ -5,10 +5,10 @@ import json
 import sys
 
 from ..analysis.baselines import compare
-from ..analysis.goals import GOALS
 from ..analysis.power import power_budget
 from ..analysis.radiation import radiated_power
 from ..analysis.tolerance import MOST_SHAPE_ERROR_M, arpu_with_shape_error
+from ..beamforming.catalogue import OBJECTIVES, objectives_reading
 from ..errors import InputError
 from ..files.dipoles import save_dipoles
 from ..files.disk import naming, suffix_of
@@ -22,7 +22,7 @@ from ..files.tables.units import METRES_PER_UNIT
 from ..files.tables.users import read_user_table
 from ..files.unused_keys import unused_keys
 from ..physics.models import MODELS
-from ..scenario import Scenario, default_scenario
+from ..scenario import Scenario, default_scenario, reads
 from ..solvers.parts import model_of
 from ..solvers.run import solve
 from .report import Report, as_json, as_text
@@ -57,7 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             help=f"choose that table's columns by name or by number from 1, as in {example}",
         )
     add("--model", choices=list(MODELS), help="the sheet model, instead of the scenario's")
-    add("--objective", choices=list(GOALS), help="instead of the scenario's")
+    add("--objective", choices=list(OBJECTIVES), help="instead of the scenario's")
     add("--target-rate", type=float, metavar="R", help="for min_power, in bit/s/Hz")
     add("--json", action="store_true", help="print one JSON object")
     add("--compare", action="store_true", help="also run every baseline")
@@ -97,10 +97,11 @@ def run(arguments: argparse.Namespace) -> int:
     with naming(arguments.file or "the default scenario"):
         if arguments.model is not None:
             scenario = scenario.replace(aperture={"model": arguments.model})
-        goal = {"objective": arguments.objective, "target_rate": arguments.target_rate}
-        scenario = scenario.replace(solver={key: value for key, value in goal.items() if value is not None})
-        if arguments.target_rate is not None and scenario.solver.objective != "min_power":
-            raise InputError("--target-rate: is only for the least power; add --objective min_power")
+        given = {"objective": arguments.objective, "target_rate": arguments.target_rate}
+        scenario = scenario.replace(solver={key: value for key, value in given.items() if value is not None})
+        if arguments.target_rate is not None and not reads(scenario, "target_rate"):
+            others = objectives_reading("target_rate").replace('"', "")
+            raise InputError(f"--target-rate: this objective has no targets; add --objective {others}")
         for line in unused_keys(scenario):
             print(f"note: {line}", file=sys.stderr)
         result = solve(scenario)

@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..analysis.goals import goal_of
 from ..arrays import Real
 from ..errors import InputError
 from ..geometry.base_shape import detail, grid_axes
 from ..geometry.surface import span_count
+from ..solvers.parts import metric_of, objective_of
 from ..solvers.result import Result
 from ..validation import real_array, whole_number
 from .colours import colour_of_user
@@ -81,15 +81,15 @@ def plot_convergence(result: Result, *, axes: "Axes | None" = None) -> "Figure":
     require_result(result)
     axes, history = _or_new(axes), result.history
     steps = [step.index for step in history]
-    goal = goal_of(result.scenario)
-    axes.plot(steps, list(map(goal.score, history)), "o-", color=_BLUE, markersize=3.5, label=goal.title)
-    if result.scenario.solver.objective == "sum_rate" and np.ptp(result.scenario.weights) > 0:
+    metric = metric_of(result.scenario)
+    axes.plot(steps, list(map(metric.score, history)), "o-", color=_BLUE, markersize=3.5, label=metric.title)
+    if objective_of(result.scenario).is_weighted_rate and np.ptp(result.scenario.weights) > 0:
         weighted = [step.weighted_rate for step in history]
         axes.plot(steps, weighted, "s--", color="#d55e00", markersize=3.5, label="Weighted rate")
         axes.legend(frameon=False)
         axes.set_ylabel("Rate (bit/s/Hz)")
     else:
-        axes.set_ylabel(goal.label)
+        axes.set_ylabel(metric.label)
     axes.set_xlabel("Iteration")
     axes.locator_params(axis="x", integer=True, min_n_ticks=1)
     axes.grid(color="0.88", linewidth=0.6)

@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..geometry.base_shape import grid_axes
 from ..geometry.surface import area_factor
 from ..physics.multipath import scatterer_positions
+from ..scenario import reads
 from ..solvers.result import Result
 from ..validation import whole_number
 from ..version import __version__
@@ -124,7 +125,7 @@ def python_script(result: Result, *, finished: bool = True) -> str:
     ]
     if not finished:
         lines.append(f"result = fcapa_model.result_at(scenario, result.history[:{len(result.history)}])")
-    if result.scenario.solver.objective == "min_power":
+    if not reads(result.scenario, "power_a2"):
         lines.append('print(f"power {result.total_power_a2:.6g} A^2")')
     lines += ['print(f"ARPU {result.arpu:.6f} bit/s/Hz")', 'print("rates", result.rates.round(4).tolist())']
     return "\n".join(lines) + "\n"

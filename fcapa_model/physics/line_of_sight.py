@@ -5,14 +5,12 @@ H_k(s) = û_kᵀ G(r_k, s) ẑ = −j η e^{−j 2π r/λ} / (2 λ r) · (û_z �
 A current along t has t in the place of ẑ, so û·t − (û·d)(t·d) / r² in the brackets.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Complex, Index, Real
-
-IMPEDANCE = 120 * math.pi
+from ..watts import IMPEDANCE
 
 
 def peak_gain(wavelength_m: float, distances_m: Real) -> Real:

@@ -11,7 +11,7 @@ from ..beamforming.gram import Beams, normalized, rates_of, sinr
 from ..errors import CancelCheck, InputError
 from ..geometry.surface import Surface
 from ..physics.channel import wave_count
-from ..scenario import Scenario, channel_of
+from ..scenario import Scenario, channel_of, reads
 from .parts import model_of, objective_of, sheet_of, wanted_users
 from .result import Iteration, Result
 
@@ -35,7 +35,7 @@ def result_at(scenario: Scenario, history: Sequence[Iteration], *, cancelled: Ca
         rates, shares = beams.rates, beams.shares
         if coarser is not None:
             error = float(np.abs(rates - coarser[0]).max())
-            if scenario.solver.objective == "min_power" and shares.any():
+            if not reads(scenario, "power_a2") and shares.any():
                 # The rates are the targets on every rule. Their error is what the power's would buy.
                 error = max(error, abs(math.log2(shares.sum() / coarser[3])))
             settled = error < model.rate_tolerance and abs(stretch / coarser[1] - 1) < _STRETCH_TOLERANCE

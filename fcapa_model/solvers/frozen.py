@@ -59,8 +59,8 @@ def _settings(scenario: Scenario) -> Hashable:
         (user.weight, user.polarization, user.noise_v2_m2, user.target_rate, user.line_of_sight)
         for user in scenario.users
     )
-    goal = scenario.solver.objective, scenario.solver.target_rate
-    return scenario.radio, scenario.aperture, goal, scenario.drops, scenario.scatterers, users
+    objective = scenario.solver.objective, scenario.solver.target_rate
+    return scenario.radio, scenario.aperture, objective, scenario.drops, scenario.scatterers, users
 
 
 def _train(scenario: Scenario, cancelled: CancelCheck) -> Real:

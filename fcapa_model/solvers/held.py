@@ -7,7 +7,7 @@ from ..arrays import Real, read_only
 from ..beamforming.given import Given
 from ..errors import CancelCheck, InputError
 from ..geometry.admissible import point_outside_band, require_within_limits
-from ..scenario import Scenario, target_rates
+from ..scenario import Scenario, reads, target_rates
 from .blas import one_blas_thread
 from .check import result_at
 from .currents import only_iteration
@@ -70,9 +70,9 @@ def _matrix(name: str, values: ArrayLike, side: int, kind: type) -> np.ndarray:
 def _refuse_if_beyond(result: Result) -> None:
     require_within_limits("control_points_m", result.scenario.aperture, result.max_slope, result.stretch)
     power, budget = result.total_power_a2, result.scenario.radio.power_a2
-    if result.scenario.solver.objective == "min_power":
+    if reads(result.scenario, "target_rate"):
         _require_targets_met(result)
-    elif not power <= budget * (1 + _POWER_TOLERANCE):
+    if reads(result.scenario, "power_a2") and not power <= budget * (1 + _POWER_TOLERANCE):
         raise InputError(
             f"coefficients: the currents use {power:.4g} A², over radio.power_a2 = {budget:g}; "
             f"multiply them by {np.sqrt(budget / power):.4g} or less"

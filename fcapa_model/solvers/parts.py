@@ -3,16 +3,14 @@
 import numpy as np
 
 from ..arrays import Index
-from ..beamforming.gram import LN2
-from ..beamforming.max_min import MaxMin
-from ..beamforming.min_power import MinPower
-from ..beamforming.objective import Objective
-from ..beamforming.sum_rate import SumRate
+from ..beamforming.catalogue import OBJECTIVES
+from ..beamforming.metrics import Metric
+from ..beamforming.objective import Demands, Objective
 from ..errors import CancelCheck
 from ..geometry.quadrature import Rule
 from ..physics.models import MODELS, SheetModel
 from ..physics.sheet import Sheet
-from ..scenario import Scenario, channel_of, target_rates
+from ..scenario import Scenario, channel_of, reads, target_rates
 
 _LEAST_WEIGHT = 1e-100
 
@@ -30,20 +28,21 @@ def sheet_of(scenario: Scenario, rule: Rule, cancelled: CancelCheck = None) -> S
 
 
 def wanted_users(scenario: Scenario) -> Index:
-    """Those that have a weight, and under min_power a target too. The others are never served."""
+    """Those that have a weight, and a target too if the objective reads one. The others are never served."""
     wanted = scenario.weights > _LEAST_WEIGHT
-    if scenario.solver.objective == "min_power":
+    if reads(scenario, "target_rate"):
         wanted &= target_rates(scenario) > 0
     return np.flatnonzero(wanted)
 
 
 def objective_of(scenario: Scenario, cancelled: CancelCheck = None) -> Objective:
     """Over the `wanted_users`."""
-    wanted = wanted_users(scenario)
-    if scenario.solver.objective == "sum_rate":
-        return SumRate(scenario.weights[wanted], cancelled)
-    names = scenario.user_names
-    names = tuple(names[k] for k in wanted)
-    if scenario.solver.objective == "max_min":
-        return MaxMin(names)
-    return MinPower(names, np.expm1(LN2 * target_rates(scenario)[wanted]))
+    wanted, names = wanted_users(scenario), scenario.user_names
+    demands = Demands(
+        tuple(names[k] for k in wanted), scenario.weights[wanted], target_rates(scenario)[wanted], cancelled
+    )
+    return OBJECTIVES[scenario.solver.objective].of(demands)
+
+
+def metric_of(scenario: Scenario) -> Metric:
+    return OBJECTIVES[scenario.solver.objective].metric

@@ -14,7 +14,7 @@ from ..physics.nodes import Nodes
 from ..physics.sheet import SheetCurrents
 from ..scenario import Scenario
 from ..validation import real_array
-from .parts import model_of, wanted_users
+from .parts import metric_of, model_of, wanted_users
 
 _SERVED_FRACTION = 1e-4
 
@@ -101,6 +101,11 @@ class Result:
     def total_power_a2(self) -> float:
         """The budget, or under min_power the least power that meets the targets."""
         return float(self.powers_a2.sum())
+
+    @property
+    def score(self) -> float:
+        """The objective's figure: the ARPU or the smallest rate in bit/s/Hz, or the least power in dBm."""
+        return metric_of(self.scenario).score(self)
 
     @property
     def served(self) -> Mask:

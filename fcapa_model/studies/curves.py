@@ -37,7 +37,9 @@ class Curve(NamedTuple):
 def y_label(study: Study, figure: str, versus: str | None = None) -> str:
     if figure == "stretch":
         return "Stretch difference" if versus else "Stretch (area ÷ footprint)"
-    return f"{study.goal.title} difference ({study.goal.difference_unit})" if versus else study.goal.label
+    return (
+        f"{study.metric.title} difference ({study.metric.difference_unit})" if versus else study.metric.label
+    )
 
 
 def curves(study: Study, points: Sequence[Point], figure: str = "score") -> list[Curve]:

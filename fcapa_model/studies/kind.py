@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from itertools import cycle
 from typing import Any, ClassVar
 
-from ..analysis.goals import GOALS, Figures, Goal
 from ..analysis.schemes import SCHEMES, Bench, Measured, Scheme, Style
+from ..beamforming.catalogue import OBJECTIVES
+from ..beamforming.metrics import Metric, Rated
 from ..errors import InputError
-from ..scenario import Scenario
+from ..scenario import Scenario, require_solver_fits
 from ..solvers.check import result_at
 from .named_schemes import SOLVERS, scheme_named, unknown_scheme
 from .outcomes import Outcome, Point
@@ -69,19 +70,19 @@ class Kind:
 
     def usual_schemes(self, scenario: Scenario, solver: str | None) -> tuple[str, ...]:
         """For a command that names none. `solver` is the one that it asks for, if any."""
-        is_sum_rate = (self.objective or scenario.solver.objective) == "sum_rate"
+        is_sum_rate = OBJECTIVES[self.objective or scenario.solver.objective].is_weighted_rate
         return tuple(name for name in self.schemes if is_sum_rate or not scheme_named(name).only_sum_rate)
 
     def measure(self, scheme: Scheme, bench: Bench, value: float) -> Measured:
         return scheme.measure(bench)
 
-    def history(self, scheme: Scheme, bench: Bench) -> Sequence[Figures]:
+    def history(self, scheme: Scheme, bench: Bench) -> Sequence[Rated]:
         """The figures by iteration, where the study keeps them."""
         return ()
 
-    def goal(self, scenario: Scenario) -> Goal:
+    def metric(self, scenario: Scenario) -> Metric:
         """What it plots."""
-        return GOALS[self.objective or scenario.solver.objective]
+        return OBJECTIVES[self.objective or scenario.solver.objective].metric
 
     def samples(self, scenario: Scenario, runs: Sequence[Sequence[float]]) -> dict[int | None, list[float]]:
         """From each drop's figures by iteration, those to average at each iteration."""
@@ -127,15 +128,18 @@ class Convergence(Kind):
     def require(self, scheme: str, scenario: Scenario) -> None:
         if scheme not in SOLVERS:
             raise InputError(f"convergence compares the solvers; use {' or '.join(SOLVERS)}")
-        if scheme == "paper" and (lack := _paper_solver_lacks(scenario)):
-            raise InputError(f"the paper solver has no {lack}; choose only joint")
+        require_solver_fits(scenario.aperture, scenario.solver.replace(method=scheme))
 
     def usual_schemes(self, scenario: Scenario, solver: str | None) -> tuple[str, ...]:
         if solver:
             return (solver,)
-        return ("joint",) if _paper_solver_lacks(scenario) else self.schemes
+        try:
+            self.require("paper", scenario)
+        except InputError:
+            return ("joint",)
+        return self.schemes
 
-    def history(self, scheme: Scheme, bench: Bench) -> Sequence[Figures]:
+    def history(self, scheme: Scheme, bench: Bench) -> Sequence[Rated]:
         steps = bench.solve(bench.scenario).history
         return [
             result_at(bench.scenario, steps[: n + 1], cancelled=bench.cancelled) for n in range(len(steps))
@@ -169,14 +173,6 @@ class Convergence(Kind):
         return [
             Style(*by_value[point.value], "--" if point.scheme == "paper" else "-") for _, point in curves
         ]
-
-
-def _paper_solver_lacks(scenario: Scenario) -> str:
-    if scenario.aperture.has_limits:
-        return "material limits"
-    if scenario.aperture.model != "paper":
-        return f"{scenario.aperture.model} model"
-    return "" if scenario.solver.objective == "sum_rate" else f"{scenario.solver.objective} objective"
 
 
 def plain(value: float) -> float:

@@ -6,12 +6,12 @@ from typing import Any, Self
 
 from pydantic import Field, InstanceOf, field_validator, model_validator
 
-from ..analysis.goals import Goal
 from ..analysis.schemes import HELD_LABEL, Scheme
+from ..beamforming.metrics import ARPU, Metric
 from ..drops import reshuffled
 from ..errors import InputError
-from ..records import Aperture, Number, Whole
-from ..scenario import Scenario, default_scenario, is_held
+from ..records import Number, Whole
+from ..scenario import Scenario, default_scenario, is_held, require_solver_fits
 from ..validation import Record
 from .catalogue import STUDIES
 from .kind import Kind
@@ -100,10 +100,10 @@ class Study(Record):
                     self.scenario.replace(**changes)
             except InputError as error:
                 raise ValueError(f"values: {value:g} cannot be used{self.kind.value_hint}: {error}") from None
-            if self.scenario.solver.method == "paper" and changes.get("aperture", Aperture()).has_limits:
-                raise ValueError("scenario: the paper solver has no material limits; use the joint solver")
-        if self.scenario.solver.method == "paper" and (other := self.kind.objective or self.kind.model):
-            raise ValueError(f"scenario: the paper solver cannot do {other}; use the joint solver")
+            aperture, solver = (
+                changes.get(key, getattr(self.scenario, key)) for key in ("aperture", "solver")
+            )
+            require_solver_fits(aperture, solver)
         return self
 
     @property
@@ -111,12 +111,12 @@ class Study(Record):
         return STUDIES[self.name]
 
     @property
-    def goal(self) -> Goal:
-        return self.kind.goal(self.scenario)
+    def metric(self) -> Metric:
+        return self.kind.metric(self.scenario)
 
     @property
     def scores_are_arpus(self) -> bool:
-        return self.goal.column == "arpu"
+        return self.metric is ARPU
 
     @property
     def task_count(self) -> int:

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from ..analysis.goals import GOALS, Goal
 from ..analysis.schemes import SCHEMES, Bench, Measured, Scheme
 from ..analysis.tolerance import rates_with_shape_error
+from ..beamforming.metrics import MIN_RATE, Metric
 from ..errors import InputError
 from ..kept import Kept
 from ..scenario import Scenario
-from ..solvers.parts import wanted_users
+from ..solvers.parts import metric_of, wanted_users
 from .kind import Kind
 
 _SOLVED: Kept[Scenario, Measured] = Kept(16)
@@ -36,6 +36,6 @@ class ShapeError(Kind):
         smallest = trials[:, wanted_users(bench.scenario)].min(axis=1)
         return exact._replace(rates=trials.mean(axis=0), min_rate=float(smallest.mean()), result=None)
 
-    def goal(self, scenario: Scenario) -> Goal:
+    def metric(self, scenario: Scenario) -> Metric:
         """The error leaves the power as it is, and costs the users their targets."""
-        return GOALS["sum_rate" if scenario.solver.objective == "sum_rate" else "max_min"]
+        return MIN_RATE if metric_of(scenario).is_power else metric_of(scenario)

@@ -26,7 +26,7 @@ def with_their_scores(study: Study, outcomes: Iterable[Outcome]) -> list[Outcome
         if not (study.scores_are_arpus or outcome.error or outcome.has_scores):
             raise InputError(
                 f"outcomes: drop {outcome.drop} of {outcome.scheme} at {outcome.value:g} has lost its score, "
-                f"the {study.goal.label}, which is not among an outcome's fields; copy an outcome with "
+                f"the {study.metric.label}, which is not among an outcome's fields; copy an outcome with "
                 "_replace or copy.copy, or give the score back by outcome.with_scores((score,))"
             )
     return ordered
@@ -96,7 +96,7 @@ def _mean_and_interval(samples: Sequence[float]) -> tuple[float, float]:
 
 
 def summary_table(study: Study, points: Sequence[Point]) -> Table:
-    columns, score = study.kind.summary_columns(), study.goal.column
+    columns, score = study.kind.summary_columns(), study.metric.column
     if not study.scores_are_arpus:
         columns |= {f"{score}_mean": "score_mean", f"{score}_ci95": "score_ci95"}
     if any(point.failed for point in points):
@@ -120,4 +120,4 @@ def drop_table(study: Study, outcomes: Iterable[Outcome]) -> Table:
     if study.scores_are_arpus:
         return header, rows
     scores = (score for outcome in ordered for score in outcome.scores)
-    return [*header, study.goal.column], [[*row, score] for row, score in zip(rows, scores, strict=True)]
+    return [*header, study.metric.column], [[*row, score] for row, score in zip(rows, scores, strict=True)]

@@ -28,7 +28,7 @@ def run_task(
             arpus = tuple(step.arpu for step in history)
             outcome = Outcome(value, drop, name, measured.arpu, measured.stretch, "", arpus)
             if not study.scores_are_arpus:
-                outcome = outcome.with_scores(tuple(map(study.goal.score, history or [measured])))
+                outcome = outcome.with_scores(tuple(map(study.metric.score, history or [measured])))
             if not math.isfinite(outcome.arpu):
                 raise ArithmeticError("the rate is not finite")
         except Cancelled:

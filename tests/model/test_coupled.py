@@ -22,9 +22,9 @@ from fcapa_model import (
 from fcapa_model.physics.coupled import coupling
 from fcapa_model.physics.coupled.coupling import Coupling
 from fcapa_model.physics.nodes import Nodes
-from fcapa_model.physics.watts import noise_watts, watts_of
 from fcapa_model.scenario import channel_of
 from fcapa_model.solvers.parts import sheet_of, solver_rule
+from fcapa_model.watts import noise_watts, watts_of
 
 RIGID = {"morph_range_wavelengths": 0}
 SMALL = {"model": "coupled", "size_x_m": 0.25, "size_z_m": 0.2, "control_points": 5, "max_slope": 1.0}

@@ -245,7 +245,10 @@ def test_all_skips_the_studies_that_the_scenario_cannot_run(tmp_path, capsys, mo
     assert main(["sweep", "all", *options]) == 0
     assert [name for name in STUDIES if name not in ran] == ["stretch", "slope", "resistance", "target_rate"]
     stretch, slope, resistance, target = capsys.readouterr().err.splitlines()
-    assert "for the coupled model" in resistance and "cannot do min_power" in target
+    assert (
+        "for the coupled model" in resistance
+        and 'only the sum rate, and solver.objective is "min_power"' in target
+    )
     assert "skipping the stretch study" in stretch and "the paper solver has no material limits" in slope
     assert main(["sweep", "stretch", *options]) == 2
     assert main(["sweep", "all", "--schemes", "fcpa", *options]) == 2

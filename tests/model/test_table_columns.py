@@ -9,7 +9,7 @@ from oracle import ROOT
 
 from fcapa_model import InputError, User, load_height_map, load_paths, load_users
 from fcapa_model.cli import main
-from fcapa_model.physics.watts import noise_watts
+from fcapa_model.watts import noise_watts
 
 EXPORTS = ROOT / "tests/data/tables/exporters"
 TWO = [(1.5, 20, -2), (-3, 18, 1)]

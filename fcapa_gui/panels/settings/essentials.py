@@ -3,8 +3,9 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStackedWidget
 
-from fcapa_model.physics.watts import noise_watts, watts_of
+from fcapa_model.scenario import reads
 from fcapa_model.solvers.parts import model_of
+from fcapa_model.watts import noise_watts, watts_of
 
 from ...state.figure_texts import dbm_text, watts_text
 from ...state.setting_names import SETTINGS
@@ -66,7 +67,7 @@ class Essentials(Form):
             f"{1000 * scenario.morph_range_m:.3g} mm",
             f"One wavelength λ is {1000 * radio.wavelength_m:.4g} mm.",
         )
-        watts, has_budget = watts_of(radio.power_a2), scenario.solver.objective != "min_power"
+        watts, has_budget = watts_of(radio.power_a2), reads(scenario, "power_a2")
         self.power.show_value(radio.power_a2)
         self.watts.show_value(watts)
         self._powers.setCurrentIndex(int(in_watts))

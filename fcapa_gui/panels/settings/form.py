@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractSpinBox, QGridLayout, QLayout, QSpinBox, QWidget
 
-from ...state.setting_names import OPTIONS, SETTINGS
+from ...state.setting_names import SETTINGS, options
 from ...state.workspace import Workspace
 from ...views.panel import Panel
 from ...widgets.basics import Choice, label, row, tooltip
@@ -52,7 +52,7 @@ class Form(Panel):
             box.refused.connect(self.workspace.problem)
 
     def add_choice(self, section: str, key: str, tip: str) -> Choice:
-        choice = Choice(OPTIONS[key], tip, lambda value: self.edit(section, key, value))
+        choice = Choice(options(key), tip, lambda value: self.edit(section, key, value))
         self.add_row(SETTINGS[key].title, choice)
         return choice
 

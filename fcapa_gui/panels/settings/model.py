@@ -1,11 +1,13 @@
 """The physics, and what the solver aims for."""
 
 from fcapa_model import Scenario
-from fcapa_model.physics.watts import noise_watts
+from fcapa_model.beamforming.catalogue import OBJECTIVES
+from fcapa_model.scenario import reads
 from fcapa_model.solvers.parts import model_of
+from fcapa_model.watts import noise_watts
 
 from ...state.figure_texts import watts_text
-from ...state.setting_names import OPTIONS, SETTINGS, option_title
+from ...state.setting_names import SETTINGS, option_title, options
 from ...state.workspace import Workspace
 from ...widgets.basics import Choice, note
 from .form import Form
@@ -21,11 +23,6 @@ _SOLVER_TIP = (
     "The gradient search, which files call the joint solver, follows exact gradients and also chooses "
     "whom to serve. Algorithm 1 is the paper's own."
 )
-_MEANINGS = {
-    "sum_rate": "The paper's objective, with the users' weights. It can leave a user unserved.",
-    "max_min": "Every user that has a weight gets the same rate, as high as the power allows.",
-    "min_power": "Every user that has a weight gets the target, or its own from the table's last column.",
-}
 _FIRST_TARGET = 4.0
 
 
@@ -41,7 +38,7 @@ class ModelGroup(Form):
         self.noise, self.noise_note = self.add_number("radio", "noise_v2_m2", _NOISE_TIP), note()
         self.add_wide(self.noise_note)
         self.objective = Choice(
-            OPTIONS["objective"], "What the shape and the currents are chosen for.", self._choose_objective
+            options("objective"), "What the shape and the currents are chosen for.", self._choose_objective
         )
         self.add_row(SETTINGS["objective"].title, self.objective)
         self.meaning = note()
@@ -60,7 +57,7 @@ class ModelGroup(Form):
             else "Ideal current"
         ]
         parts.append(option_title("objective", solver.objective).lower())
-        if solver.objective == "min_power" and solver.target_rate is not None:
+        if reads(scenario, "target_rate") and solver.target_rate is not None:
             parts[-1] += f" for {solver.target_rate:g} bit/s/Hz"
         if solver.method == "paper":
             parts.append("Algorithm 1")
@@ -83,12 +80,12 @@ class ModelGroup(Form):
             "At another, the field stays and the dBm change."
         )
         self.objective.show_key(solver.objective)
-        self.meaning.setText(_MEANINGS[solver.objective])
-        self.target.setEnabled(solver.objective == "min_power")
+        self.meaning.setText(OBJECTIVES[solver.objective].meaning)
+        self.target.setEnabled(reads(scenario, "target_rate"))
         if solver.target_rate is not None:
             self.target.show_value(solver.target_rate)
         self.solver.show_key(solver.method)
 
     def _choose_objective(self, objective: str) -> None:
-        target = self.target.value() if objective == "min_power" else None
+        target = self.target.value() if "target_rate" in OBJECTIVES[objective].reads else None
         self.workspace.document.edit("Objective", solver={"objective": objective, "target_rate": target})

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QCheckBox
 
 from fcapa_model import Scenario
 
-from ...state.setting_names import OPTIONS, SETTINGS, option_title
+from ...state.setting_names import SETTINGS, option_title, options
 from ...state.workspace import Workspace
 from ...widgets.basics import note, row, tooltip
 from ...widgets.numbers import SliderAndBox
@@ -57,7 +57,7 @@ class SheetGroup(Form):
         self.square.setChecked(self.square.isChecked() and aperture.size_x_m == aperture.size_z_m)
         self.area_note.setText(f"footprint {aperture.footprint_m2:.3g} m²")
         self.shape.set_titles(
-            OPTIONS["shape"] | ({"height_map": "Height map"} if aperture.height_map_m else {})
+            options("shape") | ({"height_map": "Height map"} if aperture.height_map_m else {})
         )
         self.shape.show_key(aperture.shape)
         self.curvature.show_value(aperture.curvature_per_m)

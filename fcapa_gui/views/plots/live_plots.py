@@ -10,8 +10,8 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QHBoxLayout
 
 from fcapa_model import Result
-from fcapa_model.analysis.goals import goal_of
 from fcapa_model.arrays import Real
+from fcapa_model.solvers.parts import metric_of, objective_of
 
 from ...state.playback import State
 from ...state.solver_run import Run
@@ -81,17 +81,17 @@ class ArpuPlot(_ByIteration):
             line.hide()
 
     def show_run(self, run: Run, last: int, pinned: Result | None, colour: str, theme: Theme) -> None:
-        goal = goal_of(run.scenario)
-        self.name = f"{goal.title} by iteration"
+        metric = metric_of(run.scenario)
+        self.name = f"{metric.title} by iteration"
         self.set_heading(self.name)
-        self.set_labels("Iteration", goal.unit)
-        rates = [goal.score(step) for step in run.figures(last)]
+        self.set_labels("Iteration", metric.unit)
+        rates = [metric.score(step) for step in run.figures(last)]
         self.table = (
-            ("iteration", goal.column, f"flat_{goal.column}"),
+            ("iteration", metric.column, f"flat_{metric.column}"),
             [(n, rate, run.flat_score) for n, rate in enumerate(rates)],
         )
-        levels = [goal.score(step) for step in run.steps]
-        final, kept = levels[-1], goal.score(pinned) if pinned else math.nan
+        levels = [metric.score(step) for step in run.steps]
+        final, kept = levels[-1], metric.score(pinned) if pinned else math.nan
         for line, level in ((self.flat, run.flat_score), (self.pinned, kept)):
             line.setVisible(math.isfinite(level))
             if math.isfinite(level):
@@ -118,12 +118,12 @@ class ConvergencePlot(_ByIteration):
         super().__init__("Change per iteration", "bit/s/Hz")
 
     def show_run(self, run: Run, last: int, colour: str) -> None:
-        goal = goal_of(run.scenario)
-        climbed, values = goal.column, [goal.score(step) for step in run.steps]
-        if run.scenario.solver.objective == "sum_rate":
+        metric = metric_of(run.scenario)
+        climbed, values = metric.column, [metric.score(step) for step in run.steps]
+        if objective_of(run.scenario).is_weighted_rate:
             climbed, values = "weighted_rate", [step.weighted_rate for step in run.steps]
         changes = np.abs(np.diff(values))
-        self.set_labels("Iteration", goal.difference_unit)
+        self.set_labels("Iteration", metric.difference_unit)
         self.table = ("iteration", f"{climbed}_change"), list(enumerate(changes[:last].tolist(), 1))
         floor = _SMALLEST_CHANGE * min(1.0, abs(values[-1]) or 1.0)
         powers = np.log10(np.maximum(changes, floor))

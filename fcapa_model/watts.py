@@ -2,7 +2,8 @@
 
 import math
 
-from .line_of_sight import IMPEDANCE
+IMPEDANCE = 120 * math.pi
+"""η of free space, in ohms."""
 
 
 def watts_of(power_a2: float) -> float:

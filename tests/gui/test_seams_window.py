@@ -1,0 +1,23 @@
+"""A toy objective and a toy limit in the real window."""
+
+from oracle import scene
+from toys import FirstUser
+
+from fcapa_model.beamforming.catalogue import OBJECTIVES
+
+
+def test_an_objective_needs_one_line(open_window, monkeypatch):
+    monkeypatch.setitem(OBJECTIVES, "first", FirstUser)
+    app = open_window(scene(2, control_points=4))
+    group = app.group("Model and objective")
+    app.choose(group.objective, "first")
+    rate = f"{app.solved().rates[0]:.2f}"
+    assert group.objective.currentText() == FirstUser.title and group.meaning.text() == FirstUser.meaning
+    assert (app.headline.score.caption.text(), app.headline.score.value.text()) == (
+        FirstUser.metric.name,
+        rate,
+    )
+    assert app.window.scene.plots.arpu.table[0][1] == "first_rate" and not group.target.isEnabled()
+    table = app.analysis("Compare").table
+    app.until(lambda: app.workspace.costly.rows)
+    assert (table.horizontalHeaderItem(1).text(), table.item(0, 1).text()) == ("First rate", rate)
