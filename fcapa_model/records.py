@@ -125,7 +125,8 @@ class Aperture(Record):
 
     @property
     def has_limits(self) -> bool:
-        return self.max_slope is not None or self.max_stretch is not None
+        """Whether any material limit is set. Their keys are those that begin with max_ or min_."""
+        return any(bound is not None for key, bound in self if key.startswith(("max_", "min_")))
 
 
 class Solver(Record):

@@ -10,8 +10,8 @@ from .arrays import Real
 from .beamforming.catalogue import OBJECTIVES
 from .drops import random_users
 from .errors import InputError
-from .geometry.admissible import require_held_shape_fits
 from .geometry.base_shape import distances_to_band
+from .geometry.limits import limits_of, point_outside_band, require_within_limits
 from .physics.channel import Channel
 from .physics.line_of_sight import LineOfSight, peak_gain
 from .physics.models import MODELS
@@ -61,7 +61,7 @@ class Scenario(Record):
             raise ValueError("users: every weight is zero; give at least one user a positive weight")
         require_solver_fits(self.aperture, self.solver)
         _require_targets(self)
-        require_held_shape_fits(self.aperture, self.morph_range_m)
+        _require_held_shape_fits(self)
         snr = self.snr_scale**2 * _peak_gains(self) * self.aperture.footprint_m2
         if snr.max() > 10 ** (MAX_SNR_DB / 10):
             raise ValueError(
@@ -152,8 +152,7 @@ def require_solver_fits(aperture: Aperture, solver: Solver) -> None:
     """The one list of what Algorithm 1 cannot do."""
     if solver.method != "paper":
         return
-    if aperture.has_limits:
-        limit = "max_slope" if aperture.max_slope is not None else "max_stretch"
+    if limit := next(iter(limits_of(aperture)), None):
         raise InputError(
             f"aperture.{limit}: the paper solver has no material limits; "
             "use the joint solver or remove the limit"
@@ -168,6 +167,18 @@ def require_solver_fits(aperture: Aperture, solver: Solver) -> None:
             "solver.method: the paper solver maximizes only the sum rate, and solver.objective is "
             f'"{solver.objective}"; use the joint solver'
         )
+
+
+def _require_held_shape_fits(scenario: Scenario) -> None:
+    if not is_held(scenario):
+        return
+    key, control = "aperture.held_shape_m", np.array(scenario.aperture.held_shape_m)
+    if (place := point_outside_band(control, scenario.morph_range_m)) is not None:
+        raise InputError(
+            f"{key}[{place[0] + 1}][{place[1] + 1}]: {control[place]:.6g} m is outside the band of "
+            f"±{scenario.morph_range_m / 2:.6g} m; raise morph_range_wavelengths or remove the held shape"
+        )
+    require_within_limits(key, scenario.aperture, control)
 
 
 def _require_targets(scenario: Scenario) -> None:

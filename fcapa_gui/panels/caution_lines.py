@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QToolButton, QWidget
 
 from fcapa_model import load_scenario
+from fcapa_model.geometry.limits import LIMITS
 
 from ..assets import START
 from ..state.cautions import Caution, cautions_about
@@ -17,7 +18,7 @@ from ..widgets.elided_label import ElidedLabel
 _LINES = 2
 _REMEDIES = {
     "serve": ("Serve everyone", "Raise the smallest rate instead, so that all users get the same."),
-    "limit": ("Set limits", "Limit the slope and the stretch as in the opening scene."),
+    "limit": ("Set limits", "Take the material limits of the opening scene."),
     "explain": ("Details", "Open Analysis ▸ Summary."),
 }
 
@@ -83,5 +84,5 @@ class CautionLines(Panel):
 
     def _set_limits(self) -> None:
         opening = load_scenario(START).aperture
-        limits = {"max_slope": opening.max_slope, "max_stretch": opening.max_stretch}
+        limits = {key: getattr(opening, key) for key in LIMITS}
         self.workspace.document.edit("Set limits", aperture=limits, solver={"method": "joint"})

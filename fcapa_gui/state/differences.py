@@ -6,7 +6,7 @@ from pydantic import BaseModel
 
 from fcapa_model import Scenario
 
-from .setting_names import SETTINGS, option_title
+from .setting_names import option_title, setting
 
 _PER_UNIT = {"GHz": 1e9}
 
@@ -21,7 +21,7 @@ def _changes(old: BaseModel, new: BaseModel) -> Iterator[str]:
         after = getattr(new, key)
         if before == after or key == "format":  # the file's format follows from the rest
             continue
-        title, unit = SETTINGS.get(key, (key.replace("_", " ").capitalize(), ""))
+        title, unit = setting(key)
         if isinstance(before, BaseModel) and isinstance(after, BaseModel):
             yield from _changes(before, after)
         elif any(isinstance(value, tuple | BaseModel) for value in (before, after)):

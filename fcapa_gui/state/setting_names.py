@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from fcapa_model.beamforming.catalogue import OBJECTIVES
+from fcapa_model.geometry.limits import LIMITS
 
 
 class Setting(NamedTuple):
@@ -11,7 +12,7 @@ class Setting(NamedTuple):
     unit: str = ""
 
 
-SETTINGS = {
+_SETTINGS = {
     "frequency_hz": Setting("Frequency", "GHz"),
     "power_a2": Setting("Transmit power", "A²"),
     "noise_v2_m2": Setting("Noise", "V²/m²"),
@@ -21,8 +22,6 @@ SETTINGS = {
     "curvature_per_m": Setting("Base curvature", "per m"),
     "morph_range_wavelengths": Setting("Morphing range ξ", "λ"),
     "control_points": Setting("Control points"),
-    "max_slope": Setting("Slope limit"),
-    "max_stretch": Setting("Stretch limit"),
     "height_map_m": Setting("Height map"),
     "held_shape_m": Setting("Held shape"),
     "model": Setting("Model"),
@@ -43,12 +42,20 @@ _OPTIONS = {
 }
 
 # A key without an underscore is also an ordinary word, so it counts only after its section.
-_IN_MESSAGES = {key: setting.title for key, setting in SETTINGS.items()} | {
+_KEY = re.compile(r"\b(?:(?:radio|aperture|solver|drops)\.(\w+)|(\w+_\w+))\b")
+
+_IN_MESSAGES = {
     "frequency_hz": "Frequency (Hz)",
     "cross_section_m2": "cross-section",
     "position_m": "position",
 }
-_KEY = re.compile(r"\b(?:(?:radio|aperture|solver|drops)\.(\w+)|(\w+_\w+))\b")
+
+
+def setting(key: str) -> Setting:
+    """A key that has no entry is shown as its own words."""
+    if key in LIMITS:
+        return Setting(f"{LIMITS[key].name.capitalize()} limit")
+    return _SETTINGS.get(key, Setting(key.replace("_", " ").capitalize()))
 
 
 def options(key: str) -> dict[str, str]:
@@ -66,6 +73,11 @@ def in_window_terms(message: str) -> str:
     """The model's messages name a scenario file's keys. In the window they should name its controls."""
     message = re.sub(r"^users\[(\d+)\]\.", r"User \1, ", message, flags=re.MULTILINE)
     message = re.sub(r"^scatterers\[(\d+)\]\.", r"Scatterer \1, ", message, flags=re.MULTILINE)
-    message = _KEY.sub(lambda key: _IN_MESSAGES.get(key[1] or key[2], key[0]), message)
+    message = _KEY.sub(_titled, message)
     message = message.replace("the joint solver", "the gradient search")
     return message.replace("the paper solver", "Algorithm 1")
+
+
+def _titled(found: re.Match[str]) -> str:
+    key = found[1] or found[2]
+    return _IN_MESSAGES.get(key) or (setting(key).title if key in _SETTINGS or key in LIMITS else found[0])

@@ -13,6 +13,7 @@ from ..beamforming.catalogue import OBJECTIVES
 from ..beamforming.fractional import bcd_cov
 from ..beamforming.gram import Beams, normalized
 from ..errors import CancelCheck, InputError
+from ..geometry.limits import LIMITS
 from ..geometry.quadrature import Rule, gauss_rule
 from ..geometry.surface import Surface
 from ..scenario import Scenario, released
@@ -127,8 +128,8 @@ def unchanged(scenario: Scenario) -> Scenario:
 
 def rigid(scenario: Scenario, **aperture: Any) -> Scenario:
     """The scenario on a sheet that cannot morph. Limits go, since there is nothing left for them to bind."""
-    aperture |= {"morph_range_wavelengths": 0.0, "max_slope": None, "max_stretch": None, "control_points": 8}
-    return scenario.replace(aperture=aperture | {"held_shape_m": None})
+    aperture |= {"morph_range_wavelengths": 0.0, "control_points": 8, "held_shape_m": None}
+    return scenario.replace(aperture=aperture | dict.fromkeys(LIMITS))
 
 
 def flat(scenario: Scenario, **aperture: Any) -> Scenario:

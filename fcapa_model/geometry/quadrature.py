@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Real, read_only
 from ..records import Aperture
+from .base_shape import detail, grid_axes
 from .surface import Grid, area_factor, span_count
 
 Order = tuple[int, int]
@@ -68,6 +69,20 @@ def gauss_rule(aperture: Aperture, order: Order) -> Rule:
     (s, along_u), (t, along_v) = (gauss_legendre(points, span_count(aperture)) for points in order)
     weights = np.outer(along_u * aperture.footprint_m2, along_v)
     return Rule(aperture, s * aperture.size_x_m, t * aperture.size_z_m, weights)
+
+
+def simpson_rule(aperture: Aperture, per_span: int, per_cell: int) -> Rule:
+    """An even grid with weights that sum to 1, and at least so many intervals a span and a height map's cell.
+
+    Slopes peak on the edges and the knots, which Gauss nodes avoid.
+    """
+    spans = span_count(aperture)
+    intervals = spans * max(per_span, 2 * math.ceil(per_cell * detail(aperture) / (2 * spans)))
+    weights = np.where(np.arange(intervals + 1) % 2, 4.0, 2.0)
+    weights[[0, -1]] = 1
+    return Rule(
+        aperture, *grid_axes(aperture, intervals + 1), np.outer(weights, weights) / weights.sum() ** 2
+    )
 
 
 def row_blocks(rows: int, columns: int, users: int) -> Iterator[slice]:

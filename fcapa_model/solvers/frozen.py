@@ -74,7 +74,7 @@ def _train(scenario: Scenario, cancelled: CancelCheck) -> Real:
         hill, control = Hill(problems, start.shares), start.control
         for foothold in sheet.climb.steps(hill, sheet.climb.start(control, barrier), _STEPS):
             control = foothold.control
-        return _rated(problems, sheet.limits.restore(control.clip(-reach, reach)), hill.shares)
+        return _rated(problems, sheet.feasible.restore(control.clip(-reach, reach)), hill.shares)
 
     own = [
         optimize(one.scenario, one.rule, cancelled=cancelled).history[-1] for one in problems[:_DROPS_SOLVED]

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Real, read_only
 from ..beamforming.given import Given
 from ..errors import CancelCheck, InputError
-from ..geometry.admissible import point_outside_band, require_within_limits
+from ..geometry.limits import point_outside_band, require_within_limits
 from ..scenario import Scenario, reads, target_rates
 from .blas import one_blas_thread
 from .check import result_at
@@ -31,6 +31,7 @@ def evaluate(
     raise `InputError`. Under min_power there is no budget, and the currents must meet the targets.
     """
     control = within_band(scenario, control_points_m)
+    require_within_limits("control_points_m", scenario.aperture, control)
     design = None
     if coefficients is not None:
         given = _matrix("coefficients", coefficients, len(scenario.users), complex)
@@ -68,7 +69,6 @@ def _matrix(name: str, values: ArrayLike, side: int, kind: type) -> np.ndarray:
 
 
 def _refuse_if_beyond(result: Result) -> None:
-    require_within_limits("control_points_m", result.scenario.aperture, result.max_slope, result.stretch)
     power, budget = result.total_power_a2, result.scenario.radio.power_a2
     if reads(result.scenario, "target_rate"):
         _require_targets_met(result)

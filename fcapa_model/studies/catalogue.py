@@ -5,6 +5,7 @@ from typing import Any
 
 from ..analysis.tolerance import MOST_SHAPE_ERROR_M
 from ..errors import InputError
+from ..geometry.limits import LIMITS
 from ..scenario import MAX_USERS, Scenario
 from .kind import Convergence, Kind
 from .named_schemes import SOLVERS
@@ -59,6 +60,13 @@ def _target_rate(base: Scenario, value: float) -> dict[str, Any]:
     return {"solver": base.solver.replace(objective="min_power", target_rate=value)}
 
 
+def _limit_study(key: str) -> Kind:
+    return Kind(
+        f"{LIMITS[key].name.capitalize()} limit", "", LIMITS[key].study_values, _LIMIT_SCHEMES,
+        lambda base, value: {"aperture": base.aperture.replace(**{key: value})},
+    )  # fmt: skip
+
+
 STUDIES = {
     "aperture": Kind("Aperture area", "m²", tuple(n / 20 for n in range(1, 11)), _PAPER_SCHEMES, _area),
     "power": Kind(
@@ -87,14 +95,7 @@ STUDIES = {
         lambda base, value: {"aperture": base.aperture.replace(control_points=_whole(value))},
         whole_numbers=True, published=("score", "stretch"),
     ),
-    "stretch": Kind(
-        "Stretch limit", "", (1.02, 1.05, 1.1, 1.2, 1.3, 1.5, 2), _LIMIT_SCHEMES,
-        lambda base, value: {"aperture": base.aperture.replace(max_stretch=value)},
-    ),
-    "slope": Kind(
-        "Slope limit", "", (0.25, 0.5, 0.75, 1, 1.5, 2, 3), _LIMIT_SCHEMES,
-        lambda base, value: {"aperture": base.aperture.replace(max_slope=value)},
-    ),
+    **{LIMITS[key].name: _limit_study(key) for key in reversed(LIMITS)},
     "resistance": Kind(
         "Sheet resistance", "Ω", (0.0128, 0.1, 0.5, 2, 10, 50),
         ("fcapa", "capa_base", "capa", "flexible_mimo", "mimo"), _resistance,

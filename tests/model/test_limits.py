@@ -8,9 +8,8 @@ from oracle import ROOT, at, central_differences, moved, rms_between, scene
 from fcapa_model import InputError, evaluate, load_scenario, result_at, solve
 from fcapa_model.analysis.apertures import element_rule
 from fcapa_model.geometry.quadrature import gauss_rule
-from fcapa_model.solvers.joint.constraints import Constraints
+from fcapa_model.solvers.joint.feasible import Constraints, FeasibleSet
 from fcapa_model.solvers.joint.hill import Hill
-from fcapa_model.solvers.joint.limits import Limits
 from fcapa_model.solvers.problem import Problem
 
 KNOWN = json.loads((ROOT / "tests/data/limits.json").read_text())
@@ -65,7 +64,7 @@ def test_the_least_slope_of_a_cylinder_is_found():
     "limits", [{"max_slope": 1.0}, {"max_stretch": 1.1}, {"max_slope": 2, "max_stretch": 1.3}]
 )
 def test_the_constraints_derivatives_match_finite_differences(limits):
-    bounds = Limits(scene(control_points=5, size_z_m=0.4, **limits).aperture, 0.125)
+    bounds = FeasibleSet(scene(control_points=5, size_z_m=0.4, **limits).aperture, 0.125)
 
     def at_(x):
         return Constraints(bounds, x.reshape(5, 5))

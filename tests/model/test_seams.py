@@ -5,11 +5,12 @@ import csv
 import numpy as np
 import pytest
 from oracle import scene
-from toys import FirstUser
+from toys import DepthLimit, FirstUser, depth_cm
 
 from fcapa_model import InputError, Solver, __version__, compare, load_scenario, save_scenario, solve
 from fcapa_model.beamforming.catalogue import OBJECTIVES
 from fcapa_model.cli import main
+from fcapa_model.geometry.limits import LIMITS
 from fcapa_model.studies import Study, save_study
 from fcapa_model.studies.tasks import run_task
 
@@ -39,3 +40,23 @@ def test_an_objective_needs_one_line(monkeypatch, tmp_path, capsys):
     save_study(study, [outcome], tmp_path)
     (row,) = csv.DictReader((tmp_path / "power.csv").read_text("utf-8-sig").splitlines())
     assert float(row["first_rate_mean"]) == outcome.score == solve(study.scenario_of(0.1, 0)).rates[0]
+
+
+def test_a_limit_needs_one_line(monkeypatch):
+    """It borrows a key of `Aperture`, with a bound that no other test leaves in a cache."""
+    monkeypatch.setitem(LIMITS, "max_stretch", DepthLimit)
+    scenario = scene(2, control_points=5, max_stretch=3.21)
+    result = solve(scenario)
+    assert 3.1 < depth_cm(result) < 3.215 < depth_cm(solve(scene(2, control_points=5)))
+    rows = {row.scheme: row.arpu for row in compare(result)}
+    assert result.arpu + 0.01 > rows["frozen"] > rows["capa"] + 0.1 and rows["flexible_mimo"] > rows["mimo"]
+
+    with pytest.raises(
+        InputError, match=r"held_shape_m: the surface's depth is 4\.93, over aperture\.max_stretch"
+    ):
+        scenario.replace(aperture={"held_shape_m": np.zeros((5, 5))})
+    with pytest.raises(InputError, match=r"the flattest has a depth of 4\.93"):
+        solve(scenario.replace(aperture={"morph_range_wavelengths": 0}))
+    study = Study(name="power", values=[0.1], schemes=["fcapa"], drops=1, scenario=scenario)
+    (outcome,), drop = run_task(study, 0.1, 0, __version__), solve(study.scenario_of(0.1, 0))
+    assert outcome.arpu == drop.arpu and depth_cm(drop) < 3.215

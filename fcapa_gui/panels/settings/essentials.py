@@ -8,7 +8,7 @@ from fcapa_model.solvers.parts import model_of
 from fcapa_model.watts import noise_watts, watts_of
 
 from ...state.figure_texts import dbm_text, watts_text
-from ...state.setting_names import SETTINGS
+from ...state.setting_names import setting
 from ...state.workspace import Workspace
 from ...widgets.basics import holder, label, row
 from ...widgets.elided_label import ElidedLabel
@@ -27,7 +27,7 @@ class Essentials(Form):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         morph, power, frequency = (
-            SETTINGS[key].title for key in ("morph_range_wavelengths", "power_a2", "frequency_hz")
+            setting(key).title for key in ("morph_range_wavelengths", "power_a2", "frequency_hz")
         )
         self.morph = self.slider(
             morph, "λ", _MORPH_TIP, (0, 6, 0.05), lambda xi: {"aperture": {"morph_range_wavelengths": xi}}

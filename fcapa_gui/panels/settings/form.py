@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractSpinBox, QGridLayout, QLayout, QSpinBox, QWidget
 
-from ...state.setting_names import SETTINGS, options
+from ...state.setting_names import options, setting
 from ...state.workspace import Workspace
 from ...views.panel import Panel
 from ...widgets.basics import Choice, label, row, tooltip
@@ -44,7 +44,7 @@ class Form(Panel):
         self.grid.addLayout(part if isinstance(part, QLayout) else row(part), self.grid.rowCount(), 0, 1, 2)
 
     def edit(self, section: str, key: str, value: object) -> None:
-        self.workspace.document.edit(SETTINGS[key].title, **{section: {key: value}})
+        self.workspace.document.edit(setting(key).title, **{section: {key: value}})
 
     def adopt(self, box: QAbstractSpinBox) -> None:
         box.installEventFilter(self)
@@ -53,13 +53,13 @@ class Form(Panel):
 
     def add_choice(self, section: str, key: str, tip: str) -> Choice:
         choice = Choice(options(key), tip, lambda value: self.edit(section, key, value))
-        self.add_row(SETTINGS[key].title, choice)
+        self.add_row(setting(key).title, choice)
         return choice
 
     def add_number(
         self, section: str, key: str, tip: str, step: float | None = None, low: float = 0.0
     ) -> NumberBox:
-        box = NumberBox(SETTINGS[key].unit, tip, step, low)
+        box = NumberBox(setting(key).unit, tip, step, low)
         self._add_box(section, key, box)
         return box
 
@@ -86,4 +86,4 @@ class Form(Panel):
     def _add_box(self, section: str, key: str, box: QSpinBox | NumberBox) -> None:
         box.valueChanged.connect(lambda value: self.edit(section, key, value))
         self.adopt(box)
-        self.add_row(SETTINGS[key].title, row(None, box))
+        self.add_row(setting(key).title, row(None, box))

@@ -3,17 +3,12 @@
 from PySide6.QtWidgets import QCheckBox
 
 from fcapa_model import Scenario
+from fcapa_model.geometry.limits import LIMITS, limits_of
 
 from ...state.workspace import Workspace
 from ...widgets.basics import note, row, tooltip
 from ...widgets.numbers import NumberBox
 from .form import Form
-
-_LIMITS = {
-    "max_slope": ("slope", 1.0, "1 is 45°", "The largest ‖∇g‖ allowed anywhere on the sheet."),
-    "max_stretch": ("stretch", 1.2, "× flat area", "The largest area ÷ footprint allowed."),
-}
-"""Each key's name, first value, unit in words, and meaning."""
 
 
 class LimitsGroup(Form):
@@ -21,11 +16,10 @@ class LimitsGroup(Form):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self.rows = {key: self._add_limit(key) for key in _LIMITS}
+        self.rows = {key: self._add_limit(key) for key in LIMITS}
 
     def summary(self, scenario: Scenario) -> str:
-        limits = {name: getattr(scenario.aperture, key) for key, (name, *_) in _LIMITS.items()}
-        in_use = [f"{name} ≤ {limit:g}" for name, limit in limits.items() if limit is not None]
+        in_use = [f"{limit.name} ≤ {limit.bound:g}" for limit in limits_of(scenario.aperture).values()]
         return ", ".join(in_use).capitalize() or "None"
 
     def inputs(self) -> object:
@@ -40,12 +34,12 @@ class LimitsGroup(Form):
                 box.show_value(limit)
 
     def _add_limit(self, key: str) -> tuple[QCheckBox, NumberBox]:
-        name, first, unit, tip = _LIMITS[key]
-        check, box = QCheckBox(f"Limit the {name}"), NumberBox("", tip, 0.05)
-        check.setToolTip(tooltip(tip))
-        box.show_value(first)
+        limit = LIMITS[key]
+        check, box = QCheckBox(f"Limit the {limit.name}"), NumberBox("", limit.meaning, 0.05)
+        check.setToolTip(tooltip(limit.meaning))
+        box.show_value(limit.usual)
         check.clicked.connect(lambda on: self.edit("aperture", key, box.value() if on else None))
-        box.valueChanged.connect(lambda limit: self.edit("aperture", key, limit))
+        box.valueChanged.connect(lambda bound: self.edit("aperture", key, bound))
         self.adopt(box)
-        self.add_row(check, row(None, note(unit, wrap=False), box))
+        self.add_row(check, row(None, note(limit.unit_in_words, wrap=False), box))
         return check, box

@@ -7,7 +7,7 @@ from fcapa_model.solvers.parts import model_of
 from fcapa_model.watts import noise_watts
 
 from ...state.figure_texts import watts_text
-from ...state.setting_names import SETTINGS, option_title, options
+from ...state.setting_names import option_title, options, setting
 from ...state.workspace import Workspace
 from ...widgets.basics import Choice, note
 from .form import Form
@@ -40,7 +40,7 @@ class ModelGroup(Form):
         self.objective = Choice(
             options("objective"), "What the shape and the currents are chosen for.", self._choose_objective
         )
-        self.add_row(SETTINGS["objective"].title, self.objective)
+        self.add_row(setting("objective").title, self.objective)
         self.meaning = note()
         self.add_wide(self.meaning)
         self.target = self.add_number(

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QCheckBox
 
 from fcapa_model import Scenario
 
-from ...state.setting_names import SETTINGS, option_title, options
+from ...state.setting_names import option_title, options, setting
 from ...state.workspace import Workspace
 from ...widgets.basics import note, row, tooltip
 from ...widgets.numbers import SliderAndBox
@@ -66,7 +66,7 @@ class SheetGroup(Form):
             self.control_points.setValue(aperture.control_points)
 
     def _add_size(self, axis: str, direction: str) -> SliderAndBox:
-        title, tip = SETTINGS[f"size_{axis}_m"].title, f"The sheet's size {direction}, in metres."
+        title, tip = setting(f"size_{axis}_m").title, f"The sheet's size {direction}, in metres."
         pair = self.slider(title, "m", tip, (0.1, 1.5, 0.01), lambda size: self._size(axis, size))
         self.add_row(title, pair.as_row())
         return pair

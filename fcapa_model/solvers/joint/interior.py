@@ -18,9 +18,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...arrays import Real
-from .constraints import Constraints, barrier_weights
+from .feasible import Constraints, FeasibleSet
 from .hill import Hill, Survey
-from .limits import Limits
 
 WIDE, NARROW = 0.1, 0.02
 """First barriers: to forget the start, and to stay near it."""
@@ -53,25 +52,25 @@ class Foothold:
 class InteriorClimb:
     """Climbs within one aperture's band and limits. Near-ties go to the shape that is most like `anchor`."""
 
-    def __init__(self, limits: Limits, anchor: Real) -> None:
-        self._limits, self._anchor = limits, anchor.ravel()
-        self._weights = barrier_weights(limits)
-        rule, side = limits.rule, limits.aperture.footprint_m2**0.5
+    def __init__(self, feasible: FeasibleSet, anchor: Real) -> None:
+        self._feasible, self._anchor = feasible, anchor.ravel()
+        self._weights = Constraints(feasible, anchor).barrier_weights()
+        rule, side = feasible.rule, feasible.aperture.footprint_m2**0.5
         mass, mean = rule.pull_height_curvature(rule.weights), rule.pull_heights(rule.weights).ravel()
         # Δcᵀ M Δc is the mean squared change of slope, and a little for the change of height.
         self._metric = rule.pull_curvature(rule.weights, 0 * rule.weights, rule.weights) + mass / side**2
         # pull(c) is in proportion to the variance of the height above the anchor: a shift along y is free.
-        scale = max(limits.half_range_m, side / 4)
+        scale = max(feasible.half_range_m, side / 4)
         self._pull = 2 * _PULL * (mass - np.outer(mean, mean)) / scale**2
-        self._longest_step = 0.5 * min(limits.slope, np.sqrt(limits.stretch**2 - 1), 2.0)
+        self._longest_step = 0.5 * min([2.0, *(limit.typical_slope for limit in feasible.limits.values())])
 
     def start(self, control: Real, barrier: float) -> Foothold:
-        slacks = np.maximum(-Constraints(self._limits, control).values, 3 * barrier)
+        slacks = np.maximum(-Constraints(self._feasible, control).values, 3 * barrier)
         prices = barrier * self._weights / slacks
         return Foothold(control, slacks, prices, barrier, _FIRST_DAMPING, np.zeros_like(self._metric))
 
     def steps(self, hill: Hill, at: Foothold, most: int) -> Iterator[Foothold]:
-        """Each step's surface can lie a little outside the limits, until `Limits.restore` has seen it."""
+        """A step's surface can lie a little outside the limits, until `FeasibleSet.restore` sees it."""
         before: tuple[Real, Survey] | None = None
         for _ in range(most):
             survey = hill.survey(at.control)
@@ -108,7 +107,7 @@ class InteriorClimb:
         """The next foothold and whether it is the last, or None where no damping gives a step."""
         from scipy.linalg.lapack import dposv  # slow to import: the window opens without it
 
-        constraints = Constraints(self._limits, at.control)
+        constraints = Constraints(self._feasible, at.control)
         stiffness, gap = at.prices / at.slacks, constraints.values + at.slacks
         central = at.barrier * self._weights / at.slacks
         matrix = hessian + constraints.curvature(at.prices, stiffness)

@@ -49,7 +49,7 @@ class LimitedSearch(Search):
     def cold(self) -> str:
         """Returns why it stopped."""
         problem, sheet = self.problem, self._sheet
-        if stop_reason := self.begin(sheet.limits.restore(problem.unmorphed)):
+        if stop_reason := self.begin(sheet.feasible.restore(problem.unmorphed)):
             return stop_reason
         first = self.tuned(sheet.anchor, self.best.shares)
         summit = self._climb(first.shares, sheet.climb.start(sheet.anchor, WIDE), _COLD_STEPS, shown=True)
@@ -72,7 +72,7 @@ class LimitedSearch(Search):
         if (before.aperture, before.morph_range_m) != (problem.scenario.aperture, 2 * problem.half_range_m):
             foothold = None
         control = problem.warm_control(earlier)
-        start = self.carried_over(earlier, control if foothold else sheet.limits.restore(control))
+        start = self.carried_over(earlier, control if foothold else sheet.feasible.restore(control))
         if problem.half_range_m == 0 or not start.rates.any():
             self.accept(start)
             return
@@ -141,6 +141,6 @@ class LimitedSearch(Search):
 
     def _within_limits(self, control: Real, shares: Real) -> Point:
         reach = self.problem.half_range_m
-        control = self._sheet.limits.restore(control.clip(-reach, reach))
+        control = self._sheet.feasible.restore(control.clip(-reach, reach))
         gram = self.problem.gram(control)
         return self.point(control, gram, self.objective.settled(gram, shares))

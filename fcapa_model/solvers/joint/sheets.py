@@ -9,8 +9,8 @@ from ...errors import CancelCheck
 from ...geometry.surface import control_abscissae
 from ...kept import Kept
 from ...records import Aperture
+from .feasible import FeasibleSet
 from .interior import InteriorClimb
-from .limits import Limits
 from .starts import folds, gentle_shapes
 
 _NEARLY_FLAT = 0.05
@@ -18,8 +18,8 @@ _NEARLY_FLAT = 0.05
 
 
 class LimitedSheet:
-    def __init__(self, limits: Limits) -> None:
-        self.limits = limits
+    def __init__(self, feasible: FeasibleSet) -> None:
+        self.feasible = feasible
 
     @cached_property
     def anchor(self) -> Real:
@@ -27,24 +27,24 @@ class LimitedSheet:
 
         A flat sheet has the least area and is its own mirror image, so it leaves as a shallow bowl.
         """
-        aperture, reach = self.limits.aperture, self.limits.half_range_m
+        aperture, reach = self.feasible.aperture, self.feasible.half_range_m
         control = np.zeros((aperture.control_points,) * 2)
-        if np.hypot(*[slope.std() for slope in self.limits.rule.slopes(control)]) < _NEARLY_FLAT:
+        if np.hypot(*[slope.std() for slope in self.feasible.rule.slopes(control)]) < _NEARLY_FLAT:
             squares = control_abscissae(aperture.control_points) ** 2
             depth = min(2 * reach, min(aperture.size_x_m, aperture.size_z_m) / 2)
             control = (squares[:, None] + squares - 0.25) * depth
-        return self.limits.restore(control)
+        return self.feasible.restore(control)
 
     @cached_property
     def climb(self) -> InteriorClimb:
-        return InteriorClimb(self.limits, self.anchor)
+        return InteriorClimb(self.feasible, self.anchor)
 
     @cached_property
     def starts(self) -> list[Real]:
         """Other shapes to climb from, within the limits."""
-        count = self.limits.aperture.control_points
+        count = self.feasible.aperture.control_points
         patterns = np.concatenate([folds(count), gentle_shapes(count)])
-        return [self.limits.restore(pattern * self.limits.half_range_m) for pattern in patterns]
+        return [self.feasible.restore(pattern * self.feasible.half_range_m) for pattern in patterns]
 
 
 _SHEETS: Kept[tuple[Aperture, float], LimitedSheet] = Kept(4)
@@ -53,5 +53,5 @@ _SHEETS: Kept[tuple[Aperture, float], LimitedSheet] = Kept(4)
 def limited_sheet(aperture: Aperture, half_range_m: float, cancelled: CancelCheck = None) -> LimitedSheet:
     """Raises `InputError` where no surface in the band meets the aperture's limits."""
     return _SHEETS.get(
-        (aperture, half_range_m), lambda: LimitedSheet(Limits(aperture, half_range_m, cancelled))
+        (aperture, half_range_m), lambda: LimitedSheet(FeasibleSet(aperture, half_range_m, cancelled))
     )
