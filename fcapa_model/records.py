@@ -1,4 +1,4 @@
-"""The parts of a scenario: the one home of each default, unit and limit."""
+"""The parts of a scenario: each key with its default, unit and range."""
 
 import math
 from types import MappingProxyType
@@ -62,16 +62,38 @@ _Rate = Annotated[Number, Field(ge=0, le=30)]
 
 
 class Radio(Record):
+    """The carrier, the power and the noise.
+
+    frequency_hz: the carrier frequency.
+    power_a2: the budget Σ ∫|J|² ds in A², or in the coupled model the input watts ÷ (η/4 = 94.25 Ω).
+    noise_v2_m2: the noise as a squared field strength, for users without their own.
+    """
+
     frequency_hz: Number = Field(default=2.4e9, ge=1e6, le=1e12)
     power_a2: _Level = 0.1
     noise_v2_m2: _Level = 5.6e-3
 
     @property
     def wavelength_m(self) -> float:
+        """λ in free space."""
         return SPEED_OF_LIGHT / self.frequency_hz
 
 
 class Aperture(Record):
+    """The sheet y = g(x, z): centred on the origin, facing +y, and measured in metres.
+
+    size_x_m, size_z_m: the sides of its footprint.
+    shape: the base shape, before morphing.
+    curvature_per_m: c in g = c (x² + z²), c x² or c (x² − z²).
+    morph_range_wavelengths: ξ. The surface stays within ±ξ/2 of the base shape.
+    control_points: n, for a spline of n × n points.
+    max_slope, max_stretch: material limits on ‖∇g‖ and on area ÷ footprint, or None.
+    height_map_m: base heights on an even grid, with rows from −z to +z and columns from −x to +x.
+    model: the physics of the current.
+    sheet_resistance_ohm: all loss in the coupled model, the feed's too.
+    held_shape_m: (n, n) control points, x first. A solve then keeps this shape, and fits only the currents.
+    """
+
     size_x_m: Number = Field(default=0.5, ge=1e-3, le=100)
     size_z_m: Number = Field(default=0.5, ge=1e-3, le=100)
     shape: Shape = "paraboloid"
@@ -81,12 +103,9 @@ class Aperture(Record):
     max_slope: Annotated[Number, Field(gt=0, le=1e6)] | None = None
     max_stretch: Annotated[Number, Field(ge=1, le=1e6)] | None = None
     height_map_m: tuple[tuple[_Height, ...], ...] | None = None
-    """Heights on an even grid over the whole aperture: rows from −z to +z, columns from −x to +x."""
     model: Model = "paper"
     sheet_resistance_ohm: Number = Field(default=2.0, ge=1e-4, le=1e6)
-    """All loss in the coupled model, the feed's too."""
     held_shape_m: tuple[tuple[Number, ...], ...] | None = None
-    """(n, n) control points, x first. With them a solve keeps this shape, and fits only the currents."""
 
     newer_keys = MappingProxyType({"model": 2, "sheet_resistance_ohm": 2, "held_shape_m": 3})
 
@@ -121,6 +140,7 @@ class Aperture(Record):
 
     @property
     def footprint_m2(self) -> float:
+        """The area of the flat sheet."""
         return self.size_x_m * self.size_z_m
 
     @property
@@ -130,23 +150,33 @@ class Aperture(Record):
 
 
 class Solver(Record):
+    """What is optimized, and how.
+
+    method: "joint" for the gradient search, or "paper" for the paper's Algorithm 1.
+    paper_iterations: Algorithm 1's fixed count. The joint solver stops by itself.
+    objective: "sum_rate", "max_min" or "min_power".
+    target_rate: in bit/s/Hz, for the least power; that of users without their own.
+    """
+
     method: Method = "joint"
     paper_iterations: Whole = Field(default=20, ge=1, le=1000)
-    """Algorithm 1's fixed count. The joint solver stops by itself."""
     objective: ObjectiveName = "sum_rate"
     target_rate: _Rate | None = None
-    """In bit/s/Hz, for min_power: that of users without their own."""
 
     newer_keys = MappingProxyType({"objective": 2, "target_rate": 2})
 
 
 class Drops(Record):
-    """Where random users come from. The region is the paper's: (low, high) along x, y and z."""
+    """Where random users come from. A drop is one random placement of them all.
+
+    region_m: (3, 2), the low and the high limit along x, y and z. The default is the paper's.
+    paths: how many random scattered paths each user gets.
+    scattered_db: the mean power of a user's random paths together, over that of its direct one.
+    """
 
     region_m: tuple[_Interval, ...] = ((-5.0, 5.0), (15.0, 30.0), (-5.0, 5.0))
     paths: Whole = Field(default=0, ge=0, le=MAX_PATHS_A_USER)
     scattered_db: Number = Field(default=0.0, ge=-100, le=60)
-    """The mean power of a user's random paths together, over that of its direct one."""
 
     @field_validator("region_m")
     @classmethod
@@ -160,7 +190,12 @@ class Drops(Record):
 
 
 class Scatterer(Record):
-    """It gives every user a path that bounces once and keeps its polarization."""
+    """A point that gives every user a path which bounces once and keeps its polarization.
+
+    position_m: (x, y, z).
+    cross_section_m2: its radar cross-section σ.
+    phase_deg: the phase that it adds.
+    """
 
     position_m: _Vector
     cross_section_m2: Number = Field(default=100.0, ge=0, le=1e9)
@@ -168,14 +203,28 @@ class Scatterer(Record):
 
 
 class PropagationPath(Record):
-    """The channel toward a virtual point, times a complex gain."""
+    """One of a user's own paths: the channel toward a virtual point, times a complex gain.
+
+    source_m: that point, (x, y, z).
+    gain: a complex number, or its real and imaginary parts. A line of sight has the gain 1.
+    """
 
     source_m: _Vector
     gain: Annotated[tuple[_Coordinate, _Coordinate], BeforeValidator(_real_and_imaginary)]
-    """Its real and imaginary parts. A complex number can be given."""
 
 
 class User(Record):
+    """A receiver with one short antenna.
+
+    position_m: (x, y, z), where y is the distance ahead of the sheet.
+    weight: its share in the sum rate; only the ratios matter. A user with 0 is never served.
+    polarization: its antenna's direction, (x, y, z), of any length.
+    name: for tables and plots.
+    noise_v2_m2, target_rate: its own, in V²/m² and bit/s/Hz, or None for the scenario's.
+    line_of_sight: False if the direct path is blocked.
+    paths: its own paths, which stay where they are when it moves.
+    """
+
     position_m: _Vector
     weight: Number = Field(default=1.0, ge=0, le=1e30)
     polarization: _Vector = (0.0, 0.0, 1.0)
@@ -184,7 +233,6 @@ class User(Record):
     target_rate: _Rate | None = None
     line_of_sight: Annotated[bool, Field(strict=True), BeforeValidator(_plain_truth)] = True
     paths: tuple[PropagationPath, ...] = ()
-    """They stay where they are when the user moves."""
 
     newer_keys = MappingProxyType({"target_rate": 2, "line_of_sight": 2, "paths": 2})
 

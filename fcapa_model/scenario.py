@@ -25,10 +25,13 @@ MAX_SNR_DB = 250.0
 
 
 class Scenario(Record):
-    """One problem to solve. Frozen; `replace` makes an edited copy."""
+    """One problem to solve, for K users. It is frozen; `replace` makes an edited copy.
+
+    Only `users` is required. A dict can stand for any of the parts: `Radio`, `Aperture`, `Solver`, `User`,
+    `Drops` and `Scatterer`. `format` becomes the oldest file format that holds the scenario.
+    """
 
     format: Whole = Field(default=1, ge=1, le=FORMAT)
-    """The oldest file format that holds this scenario, whichever was given."""
     radio: Radio = Field(default_factory=Radio)
     aperture: Aperture = Field(default_factory=Aperture)
     solver: Solver = Field(default_factory=Solver)
@@ -85,11 +88,12 @@ class Scenario(Record):
 
     @property
     def user_names(self) -> tuple[str, ...]:
+        """K names; a user without one is "User 1", "User 2" and so on."""
         return tuple(user.name or f"User {k}" for k, user in enumerate(self.users, 1))
 
     @property
     def positions_m(self) -> Real:
-        """(K, 3)."""
+        """(K, 3): each user's x, y and z."""
         return np.array([user.position_m for user in self.users])
 
     @property

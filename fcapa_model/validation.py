@@ -4,6 +4,7 @@ import difflib
 from collections.abc import Collection, Mapping
 from decimal import Decimal
 from functools import update_wrapper
+from inspect import Parameter, Signature
 from numbers import Integral, Real
 from typing import Any, ClassVar, Self, get_args
 
@@ -17,6 +18,7 @@ from pydantic import (
     ValidationError,
     model_serializer,
 )
+from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from .errors import InputError
@@ -103,7 +105,7 @@ def _plain_argument(name: str, value: Any) -> Any:
 class Record(BaseModel):
     """Immutable and hashable. Bad values raise `InputError`."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     newer_keys: ClassVar[Mapping[str, int]] = {}
     """The keys that format 1 lacks, each with the first format that has it.
@@ -120,7 +122,19 @@ class Record(BaseModel):
     # Unless it passes for pydantic's own, it is called for nested records too, whose errors lose their path.
     update_wrapper(__init__, BaseModel.__init__, assigned=())
 
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        """A signature of just the keys and their defaults. Pydantic's own spells out every validator."""
+        super().__pydantic_init_subclass__(**options)
+        defaults = {
+            key: _shown_default(field) for key, field in cls.model_fields.items() if not field.exclude
+        }
+        cls.__signature__ = Signature(
+            [Parameter(key, Parameter.KEYWORD_ONLY, default=default) for key, default in defaults.items()]
+        )
+
     def new_keys_in_use(self) -> list[str]:
+        """Those of `newer_keys` that differ from their defaults."""
         fields = type(self).model_fields
         return [
             key
@@ -144,6 +158,13 @@ class Record(BaseModel):
             nested = isinstance(values.get(key), Record) and isinstance(value, Mapping)
             values[key] = {**dict(values[key]), **value} if nested else value
         return type(self)(**values)
+
+
+def _shown_default(field: FieldInfo) -> Any:
+    """A default that is made for each record, such as a nested one, is shown as an ellipsis."""
+    if field.is_required():
+        return Parameter.empty
+    return ... if field.default_factory else field.default
 
 
 def _explain(root: type[Record], error: ValidationError) -> str:

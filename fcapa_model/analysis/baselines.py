@@ -15,7 +15,10 @@ from .schemes import HELD_LABEL, SCHEMES, Bench, Measured
 
 @dataclass(frozen=True, eq=False)
 class Baseline:
-    """One row of a comparison. Where it cannot be computed, the figures are NaN and `note` says why."""
+    """One row of a comparison. Where it cannot be computed, the figures are NaN and `note` says why.
+
+    Rates are in bit/s/Hz, `rates` is (K,), `stretch` is area ÷ footprint, and the power is in A².
+    """
 
     scheme: str
     label: str

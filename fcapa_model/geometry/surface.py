@@ -120,10 +120,11 @@ class Surface:
     """(n, n) displacements from the base shape; the first index runs along x."""
 
     def heights(self, u: Real, v: Real) -> Real:
-        """g."""
+        """g, which is y in metres."""
         return self._grid(u, v).heights(self.control_points_m)
 
     def displacements(self, u: Real, v: Real) -> Real:
+        """From the base shape along y, in metres."""
         grid = self._grid(u, v)
         return grid.heights(self.control_points_m) - grid.base
 

@@ -29,7 +29,10 @@ def served_users(rates: Real) -> Mask:
 
 @dataclass(frozen=True, eq=False)
 class Iteration:
-    """A solver's state after one iteration, with rates on the solver's own rule. Index 0 is its start."""
+    """A solver's state after one iteration, with rates on the solver's own rule. Index 0 is its start.
+
+    `control_points_m` is (n, n) and `rates` is (K,). Rates are in bit/s/Hz, and the power is in A².
+    """
 
     index: int
     control_points_m: Real = field(repr=False)
@@ -45,6 +48,7 @@ class Iteration:
 
     @property
     def arpu(self) -> float:
+        """The mean of the (K,) `rates`, in bit/s/Hz."""
         return float(self.rates.mean())
 
 
@@ -109,6 +113,7 @@ class Result:
 
     @property
     def served(self) -> Mask:
+        """(K,): whether each user has more than 10⁻⁴ of the best rate."""
         return served_users(self.rates)
 
     @property

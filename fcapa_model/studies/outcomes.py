@@ -19,11 +19,15 @@ class _OutcomeFields(NamedTuple):
 
 
 class Outcome(_OutcomeFields):
-    """One scheme in one drop. A failure has NaN for its figures, and says why in `error`."""
+    """One scheme in one drop. A failure has NaN for its figures, and says why in `error`.
+
+    `value` is in the study's SI unit, `drop` counts from 0, and `arpu` is in bit/s/Hz.
+    """
 
     _scores: tuple[float, ...] = ()
 
     def with_scores(self, scores: tuple[float, ...]) -> Self:
+        """A copy with these `scores`."""
         scored = self._replace()
         scored._scores = scores
         return scored
@@ -54,6 +58,7 @@ class Outcome(_OutcomeFields):
 
     @property
     def score(self) -> float:
+        """The objective's figure: a rate in bit/s/Hz, or the least power in dBm."""
         return self.scores[-1]
 
 
@@ -77,6 +82,7 @@ class Point(_PointFields):
     _score: tuple[float, float] | None = None
 
     def with_score(self, mean: float, ci95: float) -> Self:
+        """A copy with this `score_mean` and `score_ci95`."""
         scored = self._replace()
         scored._score = mean, ci95
         return scored
@@ -91,8 +97,10 @@ class Point(_PointFields):
 
     @property
     def score_mean(self) -> float:
+        """Of the objective's figure: a rate in bit/s/Hz, or the least power in dBm."""
         return self.arpu_mean if self._score is None else self._score[0]
 
     @property
     def score_ci95(self) -> float:
+        """The half-width of that mean's interval, in bit/s/Hz or dB."""
         return self.arpu_ci95 if self._score is None else self._score[1]

@@ -108,18 +108,22 @@ class Study(Record):
 
     @property
     def kind(self) -> Kind:
+        """Its entry in `STUDIES`."""
         return STUDIES[self.name]
 
     @property
     def metric(self) -> Metric:
+        """What its scores measure."""
         return self.kind.metric(self.scenario)
 
     @property
     def scores_are_arpus(self) -> bool:
+        """Whether its outcomes need no score beside their ARPU."""
         return self.metric is ARPU
 
     @property
     def task_count(self) -> int:
+        """A task runs every scheme for one value and one drop."""
         return len(self.values) * self.drops
 
     @property

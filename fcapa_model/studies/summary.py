@@ -33,6 +33,7 @@ def with_their_scores(study: Study, outcomes: Iterable[Outcome]) -> list[Outcome
 
 
 def summarize(study: Study, outcomes: Iterable[Outcome]) -> list[Point]:
+    """A `Point` for each value and scheme: the means over the drops that did not fail, with intervals."""
     groups = defaultdict(list)
     for outcome in with_their_scores(study, outcomes):
         groups[outcome.value, outcome.scheme].append(outcome)
