@@ -9,7 +9,7 @@ from ..state.workspace import Workspace
 from ..views.panel import Panel
 from ..views.plots.live_plots import LivePlots
 from ..views.scene.stage import Stage
-from ..widgets.basics import column, splitter, tooltip
+from ..widgets.basics import column, note, splitter, tooltip
 from ..widgets.lazy import Lazy
 from .compare import Compare
 from .field import Field
@@ -43,6 +43,7 @@ class ScenePage(Panel):
         self.stage, self.plots = Stage(workspace), LivePlots(workspace)
         self.frame = StageFrame(self.stage)
         self.analysis = QTabWidget(usesScrollButtons=False)
+        self.analysis.tabBar().setFont(note().font())
         self.pages = {
             name: Lazy(workspace, partial(build, workspace)) for name, (build, _) in ANALYSES.items()
         }

@@ -136,7 +136,7 @@ class MainWindow(QMainWindow):
                 self.setWindowState(Qt.WindowState.WindowMaximized)
         side, plots = self.sidebar.minimumWidth(), 60 + 0.12 * self.height()
         width = self.width() - side
-        sizes = (side, width), (self.height() - 150 - plots, plots), (0.4 * width, 0.6 * width)
+        sizes = (side, width), (self.height() - 150 - plots, plots), (0.44 * width, 0.56 * width)
         for one, parts in zip(self._splitters, sizes, strict=True):
             one.setSizes([round(part) for part in parts])
 

@@ -10,8 +10,8 @@ from fcapa_model.solvers.parts import wanted_users
 from .figure_texts import figure_text
 
 _LARGE_QUADRATURE_ERROR = 0.01
-_FAIR_RADIATION = (0.8, 1.25)
-"""Radiated ÷ nominal power. Beyond about 1 dB, the paper's budget says little about the watts."""
+_MOST_RADIATION = 1.25
+"""Radiated ÷ nominal power. Beyond about 1 dB, the paper's budget flatters the rate."""
 
 
 class Caution(NamedTuple):
@@ -38,13 +38,7 @@ def cautions_about(
         found.append(Caution(short, AREA_NOTE, "limit"))
     if budget and budget.superdirective:
         found.append(Caution("Superdirective: the currents nearly cancel.", superdirective_note(budget)))
-    low, high = _FAIR_RADIATION
-    if (
-        budget is None
-        and isinstance(radiated, RadiatedPower)
-        and radiated.ratio > 0
-        and not low < radiated.ratio < high
-    ):
+    if budget is None and isinstance(radiated, RadiatedPower) and radiated.ratio > _MOST_RADIATION:
         short = f"The sheet radiates {figure_text(radiated.ratio)} times the nominal power."
         equal = figure_text(radiated.arpu_at_equal_power)
         found.append(Caution(short, f"{short} Scaled to that power, the ARPU is {equal} bit/s/Hz."))

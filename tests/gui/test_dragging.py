@@ -51,7 +51,8 @@ def test_an_edge_on_view_does_not_fling_the_user(app):
     app.stage.look_from("Side")
     before = app.scenario.positions_m[4]
     app.drag_user(4, (20, 30))
-    assert 0.5 < np.linalg.norm(app.scenario.positions_m[4] - before) < 4
+    under_the_mouse = np.hypot(20, 30) * app.stage.world.camera.metres_per_pixel()
+    assert np.linalg.norm(app.scenario.positions_m[4] - before) == pytest.approx(under_the_mouse, rel=0.01)
 
 
 def test_a_click_selects_and_escape_abandons(app):

@@ -58,14 +58,14 @@ def test_it_has_few_controls_and_the_sheet_is_the_largest_thing(start):
         np.ptp(start.stage.world.camera.project(start.stage.world.camera.box), axis=0),
     )
     assert sheet.prod() > 0.09 * 1280 * 720 and sheet.prod() > users.prod()
-    start.until(lambda: start.headline.split.whole)
+    start.until(lambda: start.headline.split.whole and window.example_note.width() > 1200)  # no work is named
     assert all(one.text() == one.whole for one in window.findChildren(ElidedLabel) if one.isVisible())
     assert not window.sidebar.scroller.verticalScrollBar().isVisible()
 
     summaries = [fold.summary.text() for fold in window.sidebar.folds.values()]
-    assert summaries[:2] == ["0.5 × 0.5 m, paraboloid, 8 points a side", "Slope ≤ 1, stretch ≤ 1.2"]
+    assert summaries[:2] == ["0.5 × 0.5 m, paraboloid, 8 points a side", "Slope ≤ 1, stretch ≤ 1.1"]
     start.document.edit("", aperture={"max_slope": None})
-    start.until(lambda: window.sidebar.folds["Material limits"].summary.text() == "Stretch ≤ 1.2")
+    start.until(lambda: window.sidebar.folds["Material limits"].summary.text() == "Stretch ≤ 1.1")
 
     panel = start.analysis("Section")
     start.solved()

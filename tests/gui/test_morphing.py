@@ -170,7 +170,7 @@ def test_the_papers_scene_says_that_it_maximizes_area_and_offers_the_limits(app)
     assert "Flexible MIMO can lead" in panel.footnote.text()
     app.window.show_scene()
     app.click(app.caution("maximizes area"))
-    assert app.solved().stretch < 1.201 and not app.caution("maximizes area")
+    assert app.solved().stretch < 1.101 and not app.caution("maximizes area")
     app.document.edit("", solver={"objective": "max_min"})
     app.solved()
     assert not app.caution("served") and (app.stage.geometry(), app.headline.geometry()) == room

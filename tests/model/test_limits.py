@@ -159,10 +159,12 @@ def test_the_opening_scene_follows_a_drag_smoothly_and_stays_on_release(user, si
     assert max(map(rms_between, path, path[1:])) < whole / 3
     assert np.median([rms_between(step, solve(step.scenario)) for step in path[4::4]]) < whole / 10
 
-    # Halfway, the valley lies across the line between the users.
+    # Halfway, the band of weak current lies across the line between the users, and the area goes elsewhere.
     u, v = oracle.fine_grid(path[12], 41)
-    heights = oracle.sheet(path[12], u, v)[0]
-    rows, columns = np.nonzero(heights < np.percentile(heights, 15))
-    valley = np.linalg.eigh(np.cov(u[rows], v[columns]))[1][:, 1]
+    current = np.linalg.norm(path[12].currents(u, v), axis=-1)
+    rows, columns = np.nonzero(current < np.percentile(current, 15))
+    band = np.linalg.eigh(np.cov(u[rows], v[columns]))[1][:, 1]
     between = np.diff(path[12].scenario.positions_m[:, ::2], axis=0)[0]
-    assert abs(valley @ between) / np.linalg.norm(between) < 0.4 < abs(valley[1])
+    assert abs(band @ between) / np.linalg.norm(between) < 0.4
+    slopes = np.hypot(*oracle.sheet(path[12], u, v)[1:])
+    assert slopes[current > np.percentile(current, 85)].mean() > 2 * slopes[rows, columns].mean()

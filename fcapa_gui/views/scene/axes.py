@@ -67,8 +67,9 @@ def _paint_axis(
     lettering.painter.setPen(QColor(muted))
     lettering.painter.drawLine(QLineF(*camera.project(edge).ravel()))
     depth = 0.0
-    for value in ticks(edge[0, axis], edge[1, axis], min(length / 24, 6)):
-        at = camera.project(np.where(np.arange(3) == axis, value, edge[0]))
+    values = ticks(edge[0, axis], edge[1, axis], min(length / 24, 6))
+    places = np.where(np.arange(3) == axis, np.reshape(values, (-1, 1)), edge[0])  # (ticks, 3)
+    for value, at in zip(values, camera.project(places), strict=True):
         depth = max(depth, lettering.tick(value, at, outward))
     beyond = camera.project(edge.mean(axis=0)) + (8 + depth) * outward
     title, room = f"{'xyz'[axis]} (m)", beyond[0] - lettering.rect.left()

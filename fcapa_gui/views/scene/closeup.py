@@ -29,7 +29,7 @@ OVERLAYS = {
     "directions": ("Directions of the users", "An arrow from the aperture's centre toward each user."),
     "height_map": ("Height map", "The sheet as the users see it. A very small view has no room for it."),
 }
-RESOLUTION = 96
+_RESOLUTION, _RESOLUTION_IN_DRAG = 96, 64
 _MOST_ELEMENTS = 20_000
 _ARROW_COLOUR = rgb("#b0004f")
 _LIFT_PX = 2.5
@@ -48,12 +48,13 @@ class Colours(NamedTuple):
     """Whether another surface is about to follow, so that automatic limits should stay if they can."""
 
 
-def surface_axes(scenario: Scenario) -> tuple[Real, Real]:
+def surface_axes(scenario: Scenario, in_drag: bool = False) -> tuple[Real, Real]:
     """The grid on which the surface is drawn: fine enough for its spline, its base shape and its current."""
     aperture = scenario.aperture
     cycles = max(aperture.size_x_m, aperture.size_z_m) / scenario.radio.wavelength_m
     for_detail = min(max(detail(aperture) + 1, int(3 * cycles)), 256)
-    return grid_axes(aperture, max(RESOLUTION, 6 * span_count(aperture) + 1, for_detail))
+    least = _RESOLUTION_IN_DRAG if in_drag else _RESOLUTION
+    return grid_axes(aperture, max(least, 6 * span_count(aperture) + 1, for_detail))
 
 
 class CloseUp:
@@ -74,8 +75,8 @@ class CloseUp:
         self.directions.surround(self.band.box)
         self.camera.box, self.camera.landmarks = self.band.box, self.directions.landmarks
 
-    def show_surface(self, result: Result, colours: Colours) -> None:
-        u, v = surface_axes(result.scenario)
+    def show_surface(self, result: Result, colours: Colours, in_drag: bool) -> None:
+        u, v = surface_axes(result.scenario, in_drag)
         self._values, legend = colour(colours.kind, result, colours.user, u, v, colours.decibels)
         limits = colours.limits or self._automatic_limits(result, colours, legend)
         self.legend = with_limits(legend, limits, self._values, colours.kind, colours.decibels)

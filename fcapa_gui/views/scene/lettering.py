@@ -45,7 +45,8 @@ class Lettering:
 
     def tick(self, value: float, pixel: Real, outward: Real) -> float:
         self.painter.setPen(QColor(self.theme.muted))
-        self.painter.drawLine(QLineF(*pixel, *(pixel + 4 * outward)))
+        (x, y), (right, down) = pixel.tolist(), outward.tolist()
+        self.painter.drawLine(QLineF(x, y, x + 4 * right, y + 4 * down))
         return self.beside(tick_text(value), pixel + 6 * outward, outward, self.theme.muted)
 
     def label(
@@ -54,14 +55,14 @@ class Lettering:
         """Text on a pale plate, in the nearest free place around a point, best on the side `toward`."""
         if not self.rect.contains(QPointF(*pixel)):
             return
-        width, height = self._plate_size(text)
+        (x, y), (width, height) = pixel.tolist(), self._plate_size(text)
         sides = [(1, 0), (0, -1), (-1, 0), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1)]
         if toward is not None:
             sides.sort(key=lambda side: -float(toward @ side) / math.hypot(*side))
         places = [
             QRectF(
-                pixel[0] + (dx - 1) * width / 2 + dx * gap,
-                pixel[1] + (dy - 1) * height / 2 + dy * gap,
+                x + (dx - 1) * width / 2 + dx * gap,
+                y + (dy - 1) * height / 2 + dy * gap,
                 width,
                 height,
             )
@@ -90,12 +91,15 @@ class Lettering:
 
     def beside(self, text: str, pixel: Real, outward: Real, colour: str, always: bool = False) -> float:
         """Write text just beyond a pixel, and return how deep it is in that direction."""
-        size = np.array([self.metrics.horizontalAdvance(text), self.metrics.height()])
-        depth = float(np.abs(outward) @ size)
-        corner, rect = pixel + outward * depth / 2 - size / 2, self.rect
+        # In plain floats: this runs fifty times a frame, and NumPy is slow on pairs of numbers.
+        (x, y), (right, down), rect = pixel.tolist(), outward.tolist(), self.rect
+        width, height = self.metrics.horizontalAdvance(text), self.metrics.height()
+        depth = abs(right) * width + abs(down) * height
+        left, top = x + (right * depth - width) / 2, y + (down * depth - height) / 2
         if always:
-            corner = np.clip(corner, (rect.left() + 2, rect.top()), (rect.right(), rect.bottom()) - size)
-        place = QRectF(*corner, *size)
+            left = min(max(left, rect.left() + 2), rect.right() - width)
+            top = min(max(top, rect.top()), rect.bottom() - height)
+        place = QRectF(left, top, width, height)
         if (always and not self._overlaps_much(place)) or (
             rect.contains(place) and self._is_free(place.adjusted(-_WORD_GAP_PX, 0, _WORD_GAP_PX, 0))
         ):

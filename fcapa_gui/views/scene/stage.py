@@ -128,7 +128,8 @@ class Stage(Panel):
         banded, choices = result.scenario if result else scenario, workspace.choices
         self._when_changed("band", self.closeup.show_band, banded, theme, scale)
         if result:
-            self._when_changed("surface", self.closeup.show_surface, result, self._colours(result))
+            in_drag = workspace.playback.state is State.PREVIEW
+            self._when_changed("surface", self.closeup.show_surface, result, self._colours(result), in_drag)
         self._when_changed("field", self.world.show_field, choices.field_map)
         self.closeup.show_elements(self._elements(), banded.radio.wavelength_m, theme)
         if not self.layer.is_dragging_user:
