@@ -1,4 +1,4 @@
-"""Names for the array types that the package passes around."""
+"""Names for the array types that the package passes around, and two helpers for arrays."""
 
 from typing import Any
 
@@ -15,3 +15,8 @@ def read_only(array: NDArray[Any]) -> NDArray[Any]:
     """Lock an array that is cached or shared between threads."""
     array.setflags(write=False)
     return array
+
+
+def slices(stop: int, step: int, start: int = 0) -> list[slice]:
+    """The range from `start` to `stop` in blocks of at most `step`."""
+    return [slice(first, min(first + step, stop)) for first in range(start, stop, step)]

@@ -14,6 +14,8 @@ _FAINTEST_SIDELOBE = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class Cut:
+    """A pattern along a circle through its main lobe. Its two arrays are (angles,)."""
+
     angles_deg: Real = field(repr=False)
     """A full turn, from −180° to 180°."""
     gain_dbi: Real = field(repr=False)

@@ -1,4 +1,4 @@
-"""The far field of a grid of dipoles, in every direction at once.
+"""The far field of grids of dipoles, in every direction at once.
 
     F(n) = Σ_s m_s t_s e^{jk n·s}        intensity U = |F − (F·n) n|² / 2λ²        P_rad = ∮ U dΩ
 
@@ -8,7 +8,6 @@ centres, as in the upward pass of the multilevel fast multipole method.
 """
 
 import math
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -16,62 +15,64 @@ import numpy as np
 from ..arrays import Complex, Real
 from ..errors import CancelCheck, InputError, stop_if
 from ..geometry.base_shape import grid_axes
-from ..geometry.surface import Surface
-from ..physics.nodes import Nodes
+from ..physics.sources import DipoleGrid
+from ..scenario import Scenario
+from ..solvers.result import Result
+from .sources import sources_of, surroundings_of
 from .sphere import SphereGrid, SphereSamples, directions_of
 
-FOR_POWER, FOR_NULLS = 2.0, 4.0
+POWER_MARGIN, PATTERN_MARGIN = 2.0, 4.0
 """Margins of harmonics. They leave errors of about 10⁻⁴ and 10⁻⁶ of the strongest field."""
 _PATCH_NODES = 300
 
 
-@dataclass(frozen=True, eq=False)
 class FarField:
     """Intensities are summed over the streams. They are in A²/sr, the unit of the budget per steradian."""
 
-    samples: SphereSamples
-    """F / (√2 λ · `scale`): each stream's z component, and then each one's y component if `tilted`."""
-    tilted: bool
-    scale: float
-    """Keeps single precision in range, whatever the power."""
-
-    @classmethod
-    def of(
-        cls, nodes: Nodes, moments: Complex, wavelength_m: float, margin: float, cancelled: CancelCheck
-    ) -> "FarField":
-        """For the moments (len(u), len(v), streams) in A·m."""
-        largest = float(np.abs(moments).max()) or 1.0
-        sources = (moments / largest).astype(np.complex64)
-        if nodes.tilts is not None:
-            along = nodes.directions.reshape(*nodes.heights.shape, 3).astype(np.float32)
-            sources = np.concatenate([sources * along[..., 2:], sources * along[..., 1:2]], axis=-1)
-        points = (2 * np.pi / wavelength_m * nodes.points).reshape(*nodes.heights.shape, 3)
-        samples, _ = _pattern_of(points, sources, margin, cancelled)
-        return cls(samples, nodes.tilts is not None, largest / (np.sqrt(2) * wavelength_m))
+    def __init__(
+        self, scenario: Scenario, sources: list[DipoleGrid], margin: float, cancelled: CancelCheck
+    ) -> None:
+        wavelength = scenario.radio.wavelength_m
+        largest = max(float(np.abs(grid.moments).max()) for grid in sources) or 1.0
+        moments = np.concatenate([grid.components(largest) for grid in sources])
+        rows, columns, components, _ = moments.shape
+        points = 2 * np.pi / wavelength * np.reshape([grid.nodes.points for grid in sources], (rows, -1, 3))
+        self.samples, _ = _pattern_of(points, moments.reshape(rows, columns, -1), margin, cancelled)
+        """F / `largest`, which keeps single precision in range: each stream's z component, then any y."""
+        self._scale, self._tilted = largest / (np.sqrt(2) * wavelength), components == 2
+        self.only_forward = surroundings_of(scenario).shadow_y_m > -math.inf
+        """Whether nothing goes toward −y."""
 
     def intensity(self, elevations: Real, azimuths: Real) -> Real:
         """U on the grid of these angles in radians, (len(elevations), len(azimuths))."""
-        return self._intensity(self.samples.on_grid(elevations, azimuths), elevations, azimuths)
+        intensity = self._intensity(self.samples.on_grid(elevations, azimuths), elevations, azimuths)
+        if self.only_forward:
+            intensity[np.outer(np.cos(elevations), np.cos(azimuths)).round(12) <= 0] = 0
+        return intensity
 
     def radiated(self) -> float:
         """P_rad in A²."""
         grid = self.samples.grid
         intensity = self._intensity(self.samples.values, grid.elevations, grid.azimuths)
+        if self.only_forward:  # a sample at ±90° stands for directions on both sides
+            intensity *= np.heaviside(np.cos(grid.azimuths).round(12), 0.5)
         return float(grid.solid_angles @ intensity.sum(axis=1))
 
     def _intensity(self, values: Complex, elevations: Real, azimuths: Real) -> Real:
         """The parts along rising elevation and along azimuth: F_z cos e − F_y sin e cos φ, and −F_y sin φ."""
         cosine, sine = np.cos(elevations)[:, None], np.sin(elevations)[:, None]
-        if not self.tilted:
-            return (self.scale * cosine) ** 2 * _squares(values)
+        if not self._tilted:
+            return (self._scale * cosine) ** 2 * _squares(values)
         along_z, along_y = np.split(values, 2, axis=-1)
         upward = along_z * cosine[..., None] - along_y * (sine * np.cos(azimuths))[..., None]
-        return self.scale**2 * (_squares(upward) + np.sin(azimuths) ** 2 * _squares(along_y))
+        return self._scale**2 * (_squares(upward) + np.sin(azimuths) ** 2 * _squares(along_y))
 
 
-def require_room(surface: Surface, wavelength_m: float, most_wavelengths: float) -> float:
-    """Refuse a sheet that is further across. Returns about how many directions hold one stream's field."""
-    x, y, z = np.ptp(surface.points(*grid_axes(surface.aperture, 33)), axis=(0, 1)) / wavelength_m
+def direction_count(result: Result, most_wavelengths: float) -> float:
+    """About how many directions hold one stream's field. Refuses sources that are further across."""
+    axes = grid_axes(result.scenario.aperture, 33)
+    points = np.array([grid.surface.points(*axes) for grid in sources_of(result, (1, 1), [])])
+    x, y, z = np.ptp(points, axis=(0, 1, 2)) / result.scenario.radio.wavelength_m
     across = math.hypot(x, y, z)
     if across > most_wavelengths:
         raise InputError(

@@ -16,15 +16,14 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.polynomial.legendre import legvander
 
-from ..arrays import Complex, Index, Real
+from ..arrays import Complex, Index, Real, slices
 from ..errors import CancelCheck, stop_if
 from ..geometry.base_shape import grid_axes
-from ..geometry.quadrature import gauss_legendre
+from ..geometry.quadrature import gauss_legendre, lagrange_weights
 from ..geometry.surface import Surface, span_count
 from ..physics.line_of_sight import IMPEDANCE, LineOfSight
-from ..physics.nodes import Nodes
+from ..physics.sources import DipoleGrid
 
 _LEAST_POINTS = 5
 """Condensing costs as much as the sums at a few points."""
@@ -44,28 +43,21 @@ class _Dipoles:
     v: Real
     heights: Real
     moments: Complex
-    """(len(u), len(v), components, streams): along z, and then along y where the current tilts."""
+    """As `DipoleGrid.components` gives them."""
 
 
 def field_at_many(
-    surface: Surface,
-    nodes: Nodes,
-    moments: Complex,
-    receivers: LineOfSight,
-    distances_m: Real,
-    cancelled: CancelCheck,
+    grid: DipoleGrid, receivers: LineOfSight, distances_m: Real, cancelled: CancelCheck
 ) -> Complex:
-    """`nodes.field(receivers, moments)` to about 10⁻⁴ of the strongest field nearby: (points, streams).
+    """`grid.field(receivers)` to about 10⁻⁴ of the strongest field nearby: (points, streams).
 
     `distances_m` are lower bounds of the points' distances from the surface.
     """
-    largest = float(np.abs(moments).max()) or 1.0  # keeps single precision in range
-    parts = (moments / largest).astype(np.complex64)[:, :, None]
-    if nodes.tilts is not None:
-        along = nodes.directions.reshape(*nodes.heights.shape, 3)
-        parts = parts * along[:, :, [2, 1], None].astype(np.float32)
-    clusters = _Clusters(surface, receivers, distances_m, moments.shape[-1], cancelled)
-    clusters.fill(_Dipoles(nodes.u, nodes.v, nodes.heights, parts), np.arange(len(receivers)))
+    nodes, largest = grid.nodes, float(np.abs(grid.moments).max()) or 1.0  # keeps single precision in range
+    clusters = _Clusters(grid.surface, receivers, distances_m, grid.moments.shape[-1], cancelled)
+    clusters.fill(
+        _Dipoles(nodes.u, nodes.v, nodes.heights, grid.components(largest)), np.arange(len(receivers))
+    )
     return clusters.sums * (-1j * IMPEDANCE / (2 * receivers.wavelength_m) * largest)
 
 
@@ -123,8 +115,8 @@ class _Clusters:
             return dipoles
         stop_if(self._cancelled)
         u, v, heights = self._coarse_heights(along_u, along_v)
-        by_u = _lagrange(dipoles.u / self._sizes[0], along_u, self._spans)
-        by_v = _lagrange(dipoles.v / self._sizes[1], along_v, self._spans)
+        by_u = lagrange_weights(dipoles.u / self._sizes[0], (along_u,) * self._spans)
+        by_v = lagrange_weights(dipoles.v / self._sizes[1], (along_v,) * self._spans)
         if self._surface.aperture.shape == "height_map":
             roughness = np.abs(by_u.T @ heights @ by_v - dipoles.heights).max()
             if wavenumber * spread[1] * roughness > _ROUGHNESS_RADIANS:
@@ -152,8 +144,7 @@ class _Clusters:
         step = max(8, _PAIRS_AT_ONCE // dipoles.heights.size)
         for part in np.array_split(chosen, math.ceil(len(chosen) / step)):
             row_count = max(1, _PAIRS_AT_ONCE // (len(part) * len(dipoles.v)))
-            for first in range(0, len(dipoles.u), row_count):
-                rows = slice(first, first + row_count)
+            for rows in slices(len(dipoles.u), row_count):
                 block = _Dipoles(dipoles.u[rows], dipoles.v, dipoles.heights[rows], dipoles.moments[rows])
                 stop_if(self._cancelled)
                 self.sums[part] += _direct_sum(block, self._receivers[part])
@@ -188,15 +179,3 @@ def _cosines_and_sines(turns: Real) -> tuple[Real, Real]:
 def _nodes_for_phase(radians: float) -> int:
     """Nodes that interpolate a wave whose phase turns by this much across a span. The surface is cubic."""
     return math.ceil(radians / 2 + radians ** (1 / 3) + 2.5)
-
-
-def _lagrange(points: Real, order: int, spans: int) -> Real:
-    """(spans · order, len(points)): each Gauss node's polynomial on its span, at points from −½ to ½."""
-    nodes, weights = gauss_legendre(order)
-    places = (points + 0.5) * spans
-    own = np.clip(places.astype(int), 0, spans - 1)
-    # L_c(x) = w_c Σ_l (2l + 1) P_l(x_c) P_l(x), because the rule makes the P_l orthogonal.
-    at_nodes = legvander(2 * nodes, order - 1) * weights[:, None] * (2 * np.arange(order) + 1)
-    matrix = np.zeros((spans, order, len(points)))
-    matrix[own, :, np.arange(len(points))] = legvander(2 * (places - own) - 1, order - 1) @ at_nodes.T
-    return matrix.reshape(-1, len(points))

@@ -11,14 +11,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Real
+from ..arrays import Real, slices
 from ..errors import CancelCheck, InputError, stop_if
 from ..solvers.parts import model_of
 from ..solvers.result import Result
 from ..validation import real_array
 from .cuts import Cut, cut_of, in_dbi
-from .far_field import FOR_NULLS, FarField, require_room
-from .field import order_for_any_direction, stream_of
+from .far_field import PATTERN_MARGIN, FarField, direction_count
+from .field import stream_of
+from .sources import order_toward, sources_of
 
 _MOST_WAVELENGTHS = 600
 _CANDIDATES = 6
@@ -27,27 +28,26 @@ _LEAST_CUT_STEPS = 1440
 
 
 class Pattern:
-    """Angles are in degrees: azimuth from +y toward +x, and elevation toward +z."""
+    """One stream's gain in dBi, in degrees of azimuth from +y toward +x and of elevation toward +z."""
 
-    def __init__(self, far_field: FarField, input_a2: float, faces_forward: bool, cancelled: CancelCheck):
+    def __init__(self, far_field: FarField, input_a2: float, facing_deg: float, cancelled: CancelCheck):
         """Internal: `radiation_pattern` makes one."""
         self._far_field, self._input_a2 = far_field, input_a2
         self.finest_lobe_deg = 180 / far_field.samples.grid.rings
         """No lobe of this sheet is much narrower."""
-        gain, azimuth, elevation = self._highest(0.0 if faces_forward else 180.0, cancelled)
+        gain, azimuth, elevation = self._highest(facing_deg, cancelled)
         self.peak_dbi = 10 * math.log10(gain)
         """Of the main lobe: the highest on the side of the sheet where the stream's user is."""
         self.peak_azimuth_deg, self.peak_elevation_deg = azimuth, elevation
-        behind = self._highest(180.0 if faces_forward else 0.0, cancelled)[0]
-        self.back_lobe_db = 10 * math.log10(behind / gain)
+        self.back_lobe_db = -math.inf
         """The highest gain on the other side, over the main lobe's."""
+        if not far_field.only_forward:
+            self.back_lobe_db = 10 * math.log10(self._highest(180 - facing_deg, cancelled)[0] / gain)
 
     def gain_dbi(self, azimuth_deg: Real, elevation_deg: Real) -> Real:
-        """On the grid of two axes: (len(azimuth_deg), len(elevation_deg)), or one number for two."""
-        azimuths, elevations = (
-            real_array("azimuth_deg", azimuth_deg),
-            real_array("elevation_deg", elevation_deg),
-        )
+        """In dBi on the grid of two axes: (len(azimuth_deg), len(elevation_deg)), or one number for two."""
+        azimuths = real_array("azimuth_deg", azimuth_deg)
+        elevations = real_array("elevation_deg", elevation_deg)
         return in_dbi(
             self._gain(azimuths.ravel(), elevations.ravel()).reshape(azimuths.shape + elevations.shape)
         )
@@ -55,7 +55,7 @@ class Pattern:
     @cached_property
     def azimuth_cut(self) -> Cut:
         """Around the z axis, at the main lobe's elevation."""
-        angles = self._turn()
+        angles = self._full_circle()
         return cut_of(
             angles, self._gain(angles, np.array([self.peak_elevation_deg]))[:, 0], self.peak_azimuth_deg
         )
@@ -63,7 +63,7 @@ class Pattern:
     @cached_property
     def elevation_cut(self) -> Cut:
         """Over the poles, at the main lobe's azimuth. Beyond ±90° it is at the opposite azimuth."""
-        angles = self._turn()
+        angles = self._full_circle()
         return cut_of(
             angles, self._gain(np.array([self.peak_azimuth_deg]), angles)[0], self.peak_elevation_deg
         )
@@ -74,15 +74,15 @@ class Pattern:
             f"peak_elevation_deg={self.peak_elevation_deg:.2f})"
         )
 
-    def _turn(self) -> Real:
+    def _full_circle(self) -> Real:
         return np.linspace(-180, 180, max(_LEAST_CUT_STEPS, 360 * math.ceil(16 / self.finest_lobe_deg)) + 1)
 
     def _gain(self, azimuths_deg: Real, elevations_deg: Real) -> Real:
         """Linear, (len(azimuths_deg), len(elevations_deg))."""
         azimuths, elevations = np.radians(azimuths_deg), np.radians(elevations_deg)
         intensity = np.empty((len(azimuths), len(elevations)))
-        for columns in _blocks(len(azimuths)):
-            for rows in _blocks(len(elevations)):
+        for columns in slices(len(azimuths), _ANGLES_AT_ONCE):
+            for rows in slices(len(elevations), _ANGLES_AT_ONCE):
                 intensity[columns, rows] = self._far_field.intensity(elevations[rows], azimuths[columns]).T
         return intensity * (4 * np.pi / self._input_a2)
 
@@ -111,17 +111,15 @@ class Pattern:
         return max(climbed)
 
 
-def _blocks(count: int) -> list[slice]:
-    return [slice(first, first + _ANGLES_AT_ONCE) for first in range(0, count, _ANGLES_AT_ONCE)]
-
-
 def radiation_pattern(result: Result, stream: int, *, cancelled: CancelCheck = None) -> Pattern:
-    """The pattern of one stream, counted from 0. After this call, gains in any direction cost little."""
+    """The gain in dBi of one stream, counted from 0. After this call, any direction costs little."""
     scenario, stream = result.scenario, stream_of(result, stream)
     if result.powers_a2[stream] == 0:
         raise InputError(f"stream: {stream} has no power, and so no pattern; choose a user who is served")
-    require_room(result.surface, scenario.radio.wavelength_m, _MOST_WAVELENGTHS)
-    nodes, moments = result.sheet_currents.dipoles(order_for_any_direction(result), [stream], cancelled)
-    far_field = FarField.of(nodes, moments, scenario.radio.wavelength_m, FOR_NULLS, cancelled)
-    input_a2 = float(result.powers_a2[stream]) if model_of(scenario).in_watts else far_field.radiated()
-    return Pattern(far_field, input_a2, bool(scenario.positions_m[stream, 1] >= 0), cancelled)
+    direction_count(result, _MOST_WAVELENGTHS)
+    sources = sources_of(result, order_toward(result), [stream], cancelled)
+    far_field = FarField(scenario, sources, PATTERN_MARGIN, cancelled)
+    has_input = model_of(scenario).budget_is_input_power
+    input_a2 = float(result.powers_a2[stream]) if has_input else far_field.radiated()
+    forward = scenario.positions_m[stream, 1] >= 0 or far_field.only_forward
+    return Pattern(far_field, input_a2, 0.0 if forward else 180.0, cancelled)

@@ -35,7 +35,7 @@ class PowerBudget:
 def power_budget(result: Result, *, cancelled: CancelCheck = None) -> PowerBudget:
     """For the coupled model. The paper's budget is not a power: see `radiated_power`."""
     scenario, used = result.scenario, float(result.powers_a2.sum())
-    if not model_of(scenario).in_watts:
+    if not model_of(scenario).budget_is_input_power:
         raise InputError('aperture.model: only "coupled" has a budget in watts; use that, or radiated_power')
     gains = np.full(len(scenario.users), np.nan)
     if used == 0:

@@ -15,10 +15,9 @@ from ..errors import CancelCheck
 from ..solvers.parts import model_of
 from ..solvers.result import Result
 from ..watts import watts_of
-from .dipoles import stream_dipoles
-from .far_field import FOR_POWER, FarField, require_room
-from .field import order_for_any_direction, stream_batches
+from .far_field import POWER_MARGIN, FarField, direction_count
 from .goals import nominal_power_a2
+from .sources import order_toward, source_batches
 
 _MOST_WAVELENGTHS = 1300
 
@@ -36,12 +35,12 @@ def radiated_power(result: Result, *, cancelled: CancelCheck = None) -> Radiated
     scenario, nominal = result.scenario, nominal_power_a2(result)
     if nominal == 0:
         return RadiatedPower(0.0, 0.0)
-    if model_of(scenario).in_watts:
+    if model_of(scenario).budget_is_input_power:
         # What is not lost as heat: Σ (R_s/2) |m|² / a, over the budget.
         heat = scenario.aperture.sheet_resistance_ohm / 2 * squared_current(result)
         ratio = max(0.0, float(watts_of(result.powers_a2.sum()) - heat) / watts_of(nominal))
     else:
-        ratio = _radiated_over_nominal(result, cancelled)
+        ratio = _far_field_power_a2(result, cancelled) / nominal
     if ratio == 0:
         return RadiatedPower(0.0, 0.0)
     amplitudes = result.amplitudes / np.sqrt(ratio * scenario.noise_v2_m2)[:, None]
@@ -50,16 +49,14 @@ def radiated_power(result: Result, *, cancelled: CancelCheck = None) -> Radiated
 
 def squared_current(result: Result) -> float:
     """Σ_k ∫|J_k|² ds in A²."""
-    if not model_of(result.scenario).in_watts:
-        return float(result.powers_a2.sum())
-    nodes, moments = stream_dipoles(result)
-    return float((np.abs(moments) ** 2 / nodes.areas[:, :, None]).sum())
+    sheet = result.sheet_currents.dipoles(result.checked_order, list(range(len(result.rates))))
+    return float((np.abs(sheet.moments) ** 2 / sheet.nodes.areas[:, :, None]).sum())
 
 
-def _radiated_over_nominal(result: Result, cancelled: CancelCheck) -> float:
-    radio, order, radiated = result.scenario.radio, order_for_any_direction(result), 0.0
-    directions = require_room(result.surface, radio.wavelength_m, _MOST_WAVELENGTHS)
-    for streams in stream_batches(result, order, np.flatnonzero(result.powers_a2).tolist(), directions):
-        nodes, moments = result.sheet_currents.dipoles(order, streams, cancelled)
-        radiated += FarField.of(nodes, moments, radio.wavelength_m, FOR_POWER, cancelled).radiated()
-    return radiated / nominal_power_a2(result)
+def _far_field_power_a2(result: Result, cancelled: CancelCheck) -> float:
+    streams, directions = (
+        np.flatnonzero(result.powers_a2).tolist(),
+        direction_count(result, _MOST_WAVELENGTHS),
+    )
+    batches = source_batches(result, order_toward(result), streams, cancelled, directions)
+    return sum(FarField(result.scenario, sources, POWER_MARGIN, cancelled).radiated() for sources in batches)

@@ -60,7 +60,7 @@ class SphereSamples:
         even, odd = (
             _transform(
                 _ring_weights(self.grid.rings, grid.rings, parity),
-                _turn_weights(self.grid.half, grid.half, parity),
+                _azimuth_weights(self.grid.half, grid.half, parity),
                 self._part(parity),
             )
             for parity in (_EVEN, _ODD)
@@ -75,7 +75,7 @@ class SphereSamples:
         even, odd = (
             _transform(
                 _ring_basis(self.grid.rings, elevations, parity).astype(np.float32),
-                _turn_basis(self.grid.half, azimuths, parity).astype(np.float32),
+                _azimuth_basis(self.grid.half, azimuths, parity).astype(np.float32),
                 self._coefficients[parity],
             )
             for parity in (_EVEN, _ODD)
@@ -86,7 +86,7 @@ class SphereSamples:
     def _coefficients(self) -> list[Complex]:
         return [
             _transform(
-                _ring_fit(self.grid.rings, parity), _turn_fit(self.grid.half, parity), self._part(parity)
+                _ring_fit(self.grid.rings, parity), _azimuth_fit(self.grid.half, parity), self._part(parity)
             )
             for parity in (_EVEN, _ODD)
         ]
@@ -110,11 +110,11 @@ def _harmonics(radius: float, margin: float) -> int:
     return step * math.ceil(needed / step)
 
 
-def _transform(along_rings: Real, along_turn: Real, values: Complex) -> Complex:
+def _transform(along_rings: Real, along_azimuth: Real, values: Complex) -> Complex:
     """Real matrices applied to the first two axes, in the cheaper order."""
-    if 2 * len(along_rings) < len(along_turn) and len(along_rings) < len(values):
-        return _times(along_turn, _times(along_rings, values).swapaxes(0, 1)).swapaxes(0, 1)
-    return _times(along_rings, _times(along_turn, values.swapaxes(0, 1)).swapaxes(0, 1))
+    if 2 * len(along_rings) < len(along_azimuth) and len(along_rings) < len(values):
+        return _times(along_azimuth, _times(along_rings, values).swapaxes(0, 1)).swapaxes(0, 1)
+    return _times(along_rings, _times(along_azimuth, values.swapaxes(0, 1)).swapaxes(0, 1))
 
 
 def _times(matrix: Real, values: Complex) -> Complex:
@@ -129,13 +129,13 @@ def _ring_basis(rings: int, elevations: Real, parity: int) -> Real:
     return np.sin(phases) if parity == _ODD else np.cos(phases)
 
 
-def _turn_basis(half: int, azimuths: Real, parity: int) -> Real:
+def _azimuth_basis(half: int, azimuths: Real, parity: int) -> Real:
     """(len(azimuths), about `half`): cos(m φ) and sin(m φ) for the m below `half` of this parity."""
     phases = np.outer(azimuths, np.arange(parity, half, 2))
     return np.hstack([np.cos(phases), np.sin(phases[:, 1 - parity :])])
 
 
-def _kept(make: Callable[..., Real]) -> Callable[..., Real]:
+def _cached(make: Callable[..., Real]) -> Callable[..., Real]:
     """Most of these matrices are tiny and many. The few that take megabytes are bounded in bytes."""
     small = lru_cache(maxsize=512)(make)
 
@@ -145,26 +145,26 @@ def _kept(make: Callable[..., Real]) -> Callable[..., Real]:
     return cached
 
 
-@_kept
+@_cached
 def _ring_fit(rings: int, parity: int) -> Real:
     """From the samples on the rings to the coefficients of `_ring_basis`."""
     return np.linalg.inv(_ring_basis(rings, SphereGrid(rings, 1).elevations, parity)).astype(np.float32)
 
 
-@_kept
-def _turn_fit(half: int, parity: int) -> Real:
-    """From twice the samples of a half turn to the coefficients of `_turn_basis`, which is orthogonal."""
-    basis = _turn_basis(half, SphereGrid(1, half).azimuths[:half], parity)
+@_cached
+def _azimuth_fit(half: int, parity: int) -> Real:
+    """From twice the samples of a half turn to the coefficients of `_azimuth_basis`, which is orthogonal."""
+    basis = _azimuth_basis(half, SphereGrid(1, half).azimuths[:half], parity)
     return (basis / (2 * (basis * basis).sum(axis=0))).T.astype(np.float32)
 
 
-@_kept
+@_cached
 def _ring_weights(rings: int, new_rings: int, parity: int) -> Real:
     basis = _ring_basis(rings, SphereGrid(new_rings, 1).elevations, parity)
     return basis.astype(np.float32) @ _ring_fit(rings, parity)
 
 
-@_kept
-def _turn_weights(half: int, new_half: int, parity: int) -> Real:
-    basis = _turn_basis(half, SphereGrid(1, new_half).azimuths[:new_half], parity)
-    return basis.astype(np.float32) @ _turn_fit(half, parity)
+@_cached
+def _azimuth_weights(half: int, new_half: int, parity: int) -> Real:
+    basis = _azimuth_basis(half, SphereGrid(1, new_half).azimuths[:new_half], parity)
+    return basis.astype(np.float32) @ _azimuth_fit(half, parity)

@@ -6,19 +6,21 @@ from ..arrays import Real
 from ..beamforming.gram import rates_of
 from ..errors import CancelCheck, InputError
 from ..geometry.quadrature import gauss_rule
+from ..geometry.surface import Surface
 from ..physics.nodes import Nodes
+from ..physics.sources import DipoleGrid
 from ..scenario import channel_of
 from ..solvers.blas import one_blas_thread
 from ..solvers.result import Result
 from ..validation import real_number
-from .dipoles import stream_dipoles
+from .sources import surroundings_of
 
 MOST_SHAPE_ERROR_M = 1.0
 _TRIALS = 32
 
 
 def arpu_with_shape_error(result: Result, rms_m: float = 1e-3, *, cancelled: CancelCheck = None) -> float:
-    """The mean ARPU over 32 seeded errors of the surface, with every current moment kept.
+    """The mean ARPU in bit/s/Hz over 32 seeded errors of the surface, with every current moment kept.
 
     An error is a spline like the surface, with independent Gaussian control points. Each is scaled so that
     the surface is off by exactly `rms_m` along y, over the footprint.
@@ -29,16 +31,21 @@ def arpu_with_shape_error(result: Result, rms_m: float = 1e-3, *, cancelled: Can
 
 
 def rates_with_shape_error(result: Result, rms_m: float, cancelled: CancelCheck = None) -> Real:
-    """(trials, K)."""
+    """(trials, K) in bit/s/Hz."""
     scenario, control = result.scenario, result.surface.control_points_m
     channel, noise = channel_of(scenario), np.sqrt(scenario.noise_v2_m2)[:, None]
     exact = gauss_rule(scenario.aperture, (4, 4))  # integrates a cubic's square
-    rates = []
+    surroundings, rates = surroundings_of(scenario), []
     with one_blas_thread():
-        nodes, moments = stream_dipoles(result, cancelled)
+        sheet = result.sheet_currents.dipoles(result.checked_order, list(range(len(noise))), cancelled)
+        u, v, tilted = sheet.nodes.u, sheet.nodes.v, sheet.nodes.tilts is not None
         for error in np.random.default_rng(0).normal(size=(_TRIALS, *control.shape)):
             offsets = exact.heights(error) - exact.base
             missed = control + error * rms_m / np.sqrt(np.average(offsets**2, weights=exact.weights))
-            moved = Nodes.at(scenario.aperture, missed, nodes.u, nodes.v, tilted=nodes.tilts is not None)
-            rates.append(rates_of(moved.field(channel, moments, cancelled) / noise))
+            nodes = Nodes.at(scenario.aperture, missed, u, v, tilted)
+            sources = surroundings.sources(
+                DipoleGrid(Surface(scenario.aperture, missed), nodes, sheet.moments)
+            )
+            fields = np.sum([grid.field(channel, cancelled) for grid in sources], axis=0)
+            rates.append(rates_of(fields / noise))
     return np.array(rates)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..analysis.field import order_for_any_direction
+from ..analysis.sources import order_toward, sources_of
 from ..errors import InputError
 from ..solvers.result import Result
 from .disk import PathLike, suffix_of, write_csv
@@ -17,20 +17,23 @@ _MOST_ROWS = 2_000_000
 def save_dipoles(result: Result, path: PathLike) -> int:
     """Write a CSV row for each stream that has power and each dipole. Returns the number of dipoles.
 
-    Streams count from 1, like the users. Moments are peak phasors for the time factor exp(+jωt).
+    Streams count from 1, like the users. Positions are in m, and moments are peak phasors in A·m for
+    the time factor exp(+jωt).
     """
     suffix_of(path, (".csv",))
     streams = np.flatnonzero(result.powers_a2).tolist()
-    (along_u, along_v), (least_u, least_v) = order_for_any_direction(result), result.checked_order
-    nodes, moments = result.sheet_currents.dipoles((max(along_u, least_u), max(along_v, least_v)), streams)
+    (along_u, along_v), (least_u, least_v) = order_toward(result), result.checked_order
+    sources = sources_of(result, (max(along_u, least_u), max(along_v, least_v)), streams)
+    moments = np.concatenate([grid.moments for grid in sources])
     if moments.size > _MOST_ROWS:
         raise InputError(
             f"{path}: would have {moments.size:,} rows, and {_MOST_ROWS:,} can be written; "
             "lower the frequency, the aperture's size or the number of users"
         )
-    places, rows = np.column_stack([nodes.points, nodes.directions]), []
+    places = np.vstack([np.hstack([grid.nodes.points, grid.nodes.directions]) for grid in sources])
+    areas, rows = np.ravel([grid.nodes.areas for grid in sources]), []
     for stream, moment in zip(streams, moments.reshape(len(places), len(streams)).T, strict=True):
-        numbers = np.column_stack([places, moment.real, moment.imag, nodes.areas.ravel()])
+        numbers = np.column_stack([places, moment.real, moment.imag, areas])
         rows += [[stream + 1, *row] for row in numbers.tolist()]
     write_csv(path, _HEADER, rows)
     return len(places)

@@ -28,13 +28,15 @@ _MOST_CURRENT_SAMPLES = 20_000_000
 
 @dataclass(frozen=True)
 class MeshInfo:
+    """What `save_mesh` wrote."""
+
     resolution: int
     """Vertices a side."""
     unit: str
     size: tuple[float, float, float]
     """The extent along x, y and z, in `unit`."""
     arpu: float
-    """Integrated over the mesh's flat triangles, to set beside the result's."""
+    """In bit/s/Hz, integrated over the mesh's flat triangles, to set beside the result's."""
 
     def __str__(self) -> str:
         size = " × ".join(f"{extent:.4g}" for extent in self.size)
@@ -78,8 +80,9 @@ def save_mesh(
 ) -> MeshInfo:
     """Write the surface as STL, OBJ, PLY or VTP, in the model's axes, with normals toward the users.
 
-    The default resolution is the coarsest on which the rate can be recomputed. With `thickness_m` the
-    mesh is a watertight solid, whose front is the surface. VTP also holds each user's complex current.
+    `unit` is mm, cm, m or in. `resolution` is the vertices a side: by default the fewest on which the rate
+    can be recomputed. With `thickness_m` the mesh is a watertight solid, whose front is the surface.
+    VTP also holds each user's complex current in A/m.
     """
     suffix = check_mesh_options(path, unit, resolution, thickness_m)
     count = int(resolution or faithful_resolution(result))

@@ -69,7 +69,7 @@ def _at_vertices(result: Result, count: int) -> Nodes:
 
 def _on_facets(result: Result, count: int) -> Nodes:
     """The result's own nodes, each moved onto the triangle over it: the vertices are too many to couple."""
-    own, _ = result.sheet_currents.dipoles(result.settled_order, [])
+    own = result.sheet_currents.dipoles(result.settled_order, []).nodes
     u, v = grid_axes(result.scenario.aperture, count)
     heights, du, dv = result.surface.heights(u, v), u[1] - u[0], v[1] - v[0]
     # The cell of each node, and its place (s, t) there. The cell's diagonal runs from (0, 0) to (1, 1).
@@ -85,7 +85,7 @@ def _on_facets(result: Result, count: int) -> Nodes:
 def rates_on_mesh(result: Result, count: int) -> tuple[Real, Real]:
     """Rates integrated over the flat triangles: with currents fitted to them, and with the result's own."""
     scenario = result.scenario
-    nodes = (_on_facets if model_of(scenario).in_watts else _at_vertices)(result, count)
+    nodes = (_on_facets if model_of(scenario).has_mutual_coupling else _at_vertices)(result, count)
     gram = normalized(sheet_of(scenario, solver_rule(scenario)).gram_of_nodes(nodes), scenario.snr_scale)
     held = at_full_power(gram, result.coefficients / scenario.snr_scale[:, None])
     held = held * np.sqrt(result.total_power_a2 / scenario.radio.power_a2)

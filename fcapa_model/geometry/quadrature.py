@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
+from numpy.polynomial.legendre import legvander
 
 from ..arrays import Real, read_only
 from ..records import Aperture
@@ -83,6 +84,21 @@ def simpson_rule(aperture: Aperture, per_span: int, per_cell: int) -> Rule:
     return Rule(
         aperture, *grid_axes(aperture, intervals + 1), np.outer(weights, weights) / weights.sum() ** 2
     )
+
+
+def lagrange_weights(points: Real, orders: tuple[int, ...]) -> Real:
+    """(nodes, points): each node's polynomial on its span, for Gauss rules of these orders on [−½, ½]."""
+    places = (points + 0.5) * len(orders)
+    own = np.clip(places.astype(int), 0, len(orders) - 1)
+    at_points = legvander(2 * (places - own) - 1, max(orders) - 1).T
+    return np.vstack([_legendre_series(n) @ at_points[:n] * (own == span) for span, n in enumerate(orders)])
+
+
+@lru_cache(maxsize=64)
+def _legendre_series(order: int) -> Real:
+    """L_c(x) = w_c Σ_l (2l + 1) P_l(x_c) P_l(x), because the rule makes the P_l orthogonal. (c, l)."""
+    nodes, weights = gauss_legendre(order)
+    return legvander(2 * nodes, order - 1) * weights[:, None] * (2 * np.arange(order) + 1)
 
 
 def row_blocks(rows: int, columns: int, users: int) -> Iterator[slice]:

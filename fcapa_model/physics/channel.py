@@ -1,5 +1,6 @@
-"""The first seam: how a current on the sheet reaches each user."""
+"""A channel: how a current on the sheet reaches each user."""
 
+from collections.abc import Sequence
 from typing import Protocol, Self
 
 from ..arrays import Complex, Index, Real
@@ -8,17 +9,11 @@ from ..arrays import Complex, Index, Real
 class Rays(Protocol):
     """A channel from the points of one grid, ready to evaluate at any heights. Arrays are (K, points)."""
 
-    def channel(self, heights: Real) -> Complex:
-        """H in V/(A·m²), for a current along z."""
+    def channel(self, heights: Real, tilts: Real | None = None) -> Complex:
+        """H in V/(A·m²), for a current along z, or along t = (0, sin θ, cos θ) where `tilts` is tan θ."""
 
-    def channel_and_slope(self, heights: Real) -> tuple[Complex, Complex]:
-        """H and ∂H/∂y."""
-
-    def tilted(self, heights: Real, tilts: Real) -> Complex:
-        """H for a current along t = (0, sin θ, cos θ), where `tilts` is tan θ."""
-
-    def tilted_and_slopes(self, heights: Real, tilts: Real) -> tuple[Complex, Complex, Complex]:
-        """That H, ∂H/∂y and ∂H/∂θ."""
+    def with_derivatives(self, heights: Real, tilts: Real | None = None) -> Sequence[Complex]:
+        """H and ∂H/∂y, and with `tilts` also ∂H/∂θ."""
 
 
 class Channel(Protocol):

@@ -53,48 +53,38 @@ class _Rays:
         flat = (len(receivers), -1)
         self._wavenumber = 2 * np.pi / receivers.wavelength_m
         self._y, self._pz = y[:, 0], pz[:, 0]
-        self._receivers, self._u, self._v = receivers, u, v
+        self._dx, self._dz, self._polarizations = dx, dz, (px, py, pz)
         self._sideways = (dx * dx + dz * dz).reshape(flat)
         self._tilt = ((px * dx + pz * dz) * dz).reshape(flat)
         self._tilt_per_y = (py * dz + 0 * dx).reshape(flat) if py.any() else None
 
-    def channel(self, heights: Real) -> Complex:
-        """H in V/(A·m²)."""
-        return self._evaluate(heights, False)[0]
+    def channel(self, heights: Real, tilts: Real | None = None) -> Complex:
+        return (self._along_z(heights, False) if tilts is None else self._tilted(heights, tilts, False))[0]
 
-    def channel_and_slope(self, heights: Real) -> tuple[Complex, Complex]:
-        """H and ∂H/∂y."""
-        return self._evaluate(heights, True)
+    def with_derivatives(self, heights: Real, tilts: Real | None = None) -> list[Complex]:
+        return self._along_z(heights, True) if tilts is None else self._tilted(heights, tilts, True)
 
-    def tilted(self, heights: Real, tilts: Real) -> Complex:
-        return self._tilted(heights, tilts, False)[0]
-
-    def tilted_and_slopes(self, heights: Real, tilts: Real) -> tuple[Complex, Complex, Complex]:
-        return self._tilted(heights, tilts, True)
-
-    def _tilted(self, heights: Real, tilts: Real, with_slopes: bool) -> tuple[Complex, Complex, Complex]:
-        receivers = self._receivers
-        x, y, z = receivers.positions_m.T[:, :, None, None]
-        px, py, pz = receivers.polarizations.T[:, :, None, None] * (IMPEDANCE / (2 * receivers.wavelength_m))
-        dx, dy, dz = x - self._u, y - heights, z - self._v  # together (K, len(u), len(v))
+    def _tilted(self, heights: Real, tilts: Real, derivatives: bool) -> list[Complex]:
+        px, py, pz = self._polarizations
+        dx, dy, dz = self._dx, self._y[:, None] - heights, self._dz  # together (K, len(u), len(v))
         distance = np.sqrt(dx * dx + dy * dy + dz * dz)
         wave, along_z = _wave(distance, 1 / distance, self._wavenumber), 1 / np.sqrt(1 + tilts * tilts)
         along_y = tilts * along_z
         radial = (px * dx + py * dy + pz * dz) / distance**2  # (û·d) / r²
         of_y, of_z = py - radial * dy, pz - radial * dz  # the bracket for t = ŷ and for t = ẑ
-        bracket, flat = of_y * along_y + of_z * along_z, (len(receivers), -1)
+        bracket, flat = of_y * along_y + of_z * along_z, self._sideways.shape
         channel = (wave * bracket).reshape(flat)
-        if not with_slopes:
-            return channel, channel, channel
+        if not derivatives:
+            return [channel]
         # Raising the point lowers d_y, and shortens r by d_y / r.
         ahead = along_y * dy + along_z * dz
         bracket_by_height = (py - 2 * radial * dy) * ahead / distance**2 + radial * along_y
         by_height = wave * (
             bracket * (1 / distance + 1j * self._wavenumber) * dy / distance + bracket_by_height
         )
-        return channel, by_height.reshape(flat), (wave * (of_y * along_z - of_z * along_y)).reshape(flat)
+        return [channel, by_height.reshape(flat), (wave * (of_y * along_z - of_z * along_y)).reshape(flat)]
 
-    def _evaluate(self, heights: Real, with_slope: bool) -> tuple[Complex, Complex]:
+    def _along_z(self, heights: Real, derivatives: bool) -> list[Complex]:
         dy = self._y - heights.ravel()
         distance = np.sqrt(self._sideways + dy * dy)
         inverse = 1 / distance
@@ -103,15 +93,15 @@ class _Rays:
         amplitude = self._pz - tilt
         wave = _wave(distance, inverse, self._wavenumber)
         channel = wave * amplitude
-        if not with_slope:
-            return channel, channel
+        if not derivatives:
+            return [channel]
         factor = np.empty_like(wave)
         np.multiply((amplitude - 2 * tilt) * dy, inverse2, out=factor.real)
         np.multiply(amplitude * dy, self._wavenumber * inverse, out=factor.imag)
         if self._tilt_per_y is not None:
             factor.real += self._tilt_per_y * inverse2
         factor *= wave
-        return channel, factor
+        return [channel, factor]
 
 
 def _wave(distance: Real, inverse: Real, wavenumber: float) -> Complex:

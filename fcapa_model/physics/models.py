@@ -12,7 +12,7 @@ from ..geometry.base_shape import detail
 from ..geometry.quadrature import Rule, gauss_rule, node_count
 from ..geometry.surface import span_count
 from ..records import Aperture
-from .channel import Channel
+from .channel import Channel, wave_count
 from .coupled.rules import (
     MOST_CHECK_NODES,
     MOST_SEARCH_NODES,
@@ -23,20 +23,39 @@ from .coupled.rules import (
     span_rule,
 )
 from .coupled.sheet import CoupledSheet
-from .orders import require_room, solver_order
+from .orders import MAX_SOLVER_NODES, MAX_SOLVER_SAMPLES, solver_order
 from .paper_sheet import PaperSheet
 from .sheet import Sheet
+from .sources import Surroundings
 
 
 class SheetModel(Protocol):
+    """All that the rest needs to know of a model. Nothing else compares its name."""
+
     in_watts: bool
-    """Whether its budget is the power that goes in, and its current follows the surface."""
     is_slow: bool
-    """Whether a new shape takes far longer than new currents, so that a drag cannot wait for it."""
+    title: str
+    short_title: str
+    description: str
+    reads: frozenset[str] = frozenset()
+    """The keys of `Aperture` that it heeds, of those that not every model does."""
+    current_follows_surface: bool
+    """Otherwise it flows along z."""
+    budget_is_input_power: bool
+    """The watts that are radiated, or lost in `sheet_resistance_ohm`. Otherwise the budget is on ∫|J|²."""
+    has_mutual_coupling: bool
+    """Then a Gram matrix takes the square of the nodes, and a drag cannot wait for a new shape."""
+    rewards_area: bool
+    """Whether the rate grows with the area, whoever the users are."""
+    suits_paper_solver: bool = False
     element_area_power: int
     """A discrete element counts with ζ to this power."""
     rate_tolerance: float
     """The check ends when no user's rate moves by this much from one rule to the next."""
+
+    def surroundings(self, aperture: Aperture, wavelength_m: float) -> Surroundings:
+        """What the sheet radiates into. Its Gram matrix must be for the same."""
+        return Surroundings()
 
     def sheet(self, channel: Channel, rule: Rule, cancelled: CancelCheck) -> Sheet: ...
 
@@ -53,8 +72,12 @@ class SheetModel(Protocol):
         """Refuse a scene that would not fit in memory."""
 
 
-class _Paper:
+class PaperModel(SheetModel):
+    title, short_title = "Ideal current (the paper)", "Ideal current"
+    description = "Ideal: a current along z with no loss, under a budget on ∫|J|²."
+    current_follows_surface = budget_is_input_power = has_mutual_coupling = False
     in_watts = is_slow = False
+    rewards_area = suits_paper_solver = True
     element_area_power = 2  # the paper puts ζ in each element's amplitude
     rate_tolerance = 3e-3
     _GROWTH = 1.5
@@ -78,11 +101,26 @@ class _Paper:
         return min(3e6, (1e6 if settled else 1e8) / waves)
 
     def require_room(self, aperture: Aperture, channel: Channel) -> None:
-        require_room(aperture, channel)
+        nodes, users = node_count(aperture, solver_order(aperture, channel)), wave_count(channel)
+        most = min(MAX_SOLVER_NODES, MAX_SOLVER_SAMPLES // users)
+        if nodes > most:
+            counted = "users" if users == len(channel) else "paths"
+            remedy = f"lower frequency_hz, the aperture's size, control_points or the number of {counted}"
+            if aperture.shape == "height_map":
+                remedy += ", and check the unit of the heights"
+            raise InputError(
+                f"aperture: the quadrature would need {nodes:,} points, and {most:,} fit in memory with "
+                f"{users} {counted}; {remedy}"
+            )
 
 
-class _Coupled:
+class CoupledModel(SheetModel):
+    title, short_title = "Coupled, in watts", "Coupled"
+    description = "Coupled: a current along the sheet, under a budget on the watts that go in."
+    reads = frozenset({"sheet_resistance_ohm"})
+    current_follows_surface = budget_is_input_power = has_mutual_coupling = True
     in_watts = is_slow = True
+    rewards_area = False
     element_area_power = 0
     rate_tolerance = 5e-3
     _GROWTH = 1.2
@@ -134,4 +172,4 @@ class _Coupled:
         return along_u, along_v
 
 
-MODELS: dict[str, SheetModel] = {"paper": _Paper(), "coupled": _Coupled()}
+MODELS: dict[str, SheetModel] = {"paper": PaperModel(), "coupled": CoupledModel()}

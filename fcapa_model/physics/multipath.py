@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Complex, Index, Real
+from ..arrays import Complex, Index, Real, slices
 from ..records import Scatterer, User
 from .channel import Rays
 from .line_of_sight import LineOfSight
@@ -98,8 +98,7 @@ class Multipath:
     @cached_property
     def _groups(self) -> list[_Group]:
         groups = []
-        for first in range(0, len(self.targets), _TARGETS_AT_ONCE):
-            part = slice(first, first + _TARGETS_AT_ONCE)
+        for part in slices(len(self.targets), _TARGETS_AT_ONCE):
             users = np.flatnonzero(self.gains[:, part].any(axis=1))
             groups.append(_Group(self.targets[part], users, self.gains[users, part]))
         return groups
@@ -109,19 +108,13 @@ class _Rays:
     def __init__(self, groups: Sequence[tuple[_Group, Rays]], shape: tuple[int, int]) -> None:
         self._groups, self._shape = groups, shape
 
-    def channel(self, heights: Real) -> Complex:
-        return self._summed(lambda rays: [rays.channel(heights)], 1)[0]
+    def channel(self, heights: Real, tilts: Real | None = None) -> Complex:
+        return self._summed(lambda rays: [rays.channel(heights, tilts)], 1)[0]
 
-    def channel_and_slope(self, heights: Real) -> tuple[Complex, Complex]:
-        channel, slope = self._summed(lambda rays: rays.channel_and_slope(heights), 2)
-        return channel, slope
-
-    def tilted(self, heights: Real, tilts: Real) -> Complex:
-        return self._summed(lambda rays: [rays.tilted(heights, tilts)], 1)[0]
-
-    def tilted_and_slopes(self, heights: Real, tilts: Real) -> tuple[Complex, Complex, Complex]:
-        channel, by_height, by_angle = self._summed(lambda rays: rays.tilted_and_slopes(heights, tilts), 3)
-        return channel, by_height, by_angle
+    def with_derivatives(self, heights: Real, tilts: Real | None = None) -> list[Complex]:
+        return list(
+            self._summed(lambda rays: rays.with_derivatives(heights, tilts), 2 if tilts is None else 3)
+        )
 
     def _summed(self, evaluate: Callable[[Rays], Sequence[Complex]], count: int) -> Complex:
         """(count, K, points), from `count` arrays (targets, points) of each group."""

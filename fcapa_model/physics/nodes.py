@@ -1,12 +1,11 @@
-"""The sheet as a grid of short dipoles."""
+"""The points of a sheet that carry its current, with their areas and the current's direction."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Complex, Real
-from ..errors import CancelCheck, stop_if
-from ..geometry.quadrature import Rule, row_blocks
+from ..geometry.quadrature import Rule
 from ..geometry.surface import Surface
 from ..records import Aperture
 from .channel import Channel
@@ -52,16 +51,5 @@ class Nodes:
 
     def channels(self, channel: Channel, rows: slice = slice(None)) -> Complex:
         """H of a dipole at each node of some rows, (K, nodes)."""
-        rays = channel.rays(self.u[rows], self.v)
-        if self.tilts is None:
-            return rays.channel(self.heights[rows])
-        return rays.tilted(self.heights[rows], self.tilts[rows])
-
-    def field(self, channel: Channel, moments: Complex, cancelled: CancelCheck = None) -> Complex:
-        """(K, streams) in V/m, of the current moments (len(u), len(v), streams) in A·m."""
-        field = np.zeros((len(channel), moments.shape[-1]), complex)
-        for rows in row_blocks(len(self.u), len(self.v), len(channel) // 2 + 1):
-            stop_if(cancelled)
-            block = self.channels(channel, rows)
-            field += block @ moments[rows].reshape(block.shape[1], moments.shape[-1])
-        return field
+        tilts = None if self.tilts is None else self.tilts[rows]
+        return channel.rays(self.u[rows], self.v).channel(self.heights[rows], tilts)

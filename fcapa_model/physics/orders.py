@@ -1,16 +1,15 @@
-"""How many quadrature points a channel needs, and whether they fit in memory."""
+"""How many quadrature points a channel needs in the paper's model, and how many fit in memory."""
 
 import math
 
 import numpy as np
 
 from ..arrays import Real
-from ..errors import InputError
 from ..geometry.base_shape import base_shape, detail, grid_axes
-from ..geometry.quadrature import Order, node_count, order_for_phase
+from ..geometry.quadrature import Order, order_for_phase
 from ..geometry.surface import span_count
 from ..records import Aperture
-from .channel import Channel, wave_count
+from .channel import Channel
 
 MAX_SOLVER_NODES = 500_000
 MAX_SOLVER_SAMPLES = 6_000_000
@@ -40,18 +39,3 @@ def solver_order(aperture: Aperture, channel: Channel) -> Order:
         return max(order_for_phase(phase + peak), min(math.ceil(3 * detail(aperture) / spans), 16))
 
     return along(aperture.size_x_m, 0, slopes[0]), along(aperture.size_z_m, 2, slopes[1])
-
-
-def require_room(aperture: Aperture, channel: Channel) -> None:
-    """Refuse a scene whose rule the solvers could not hold in memory."""
-    nodes, users = node_count(aperture, solver_order(aperture, channel)), wave_count(channel)
-    most = min(MAX_SOLVER_NODES, MAX_SOLVER_SAMPLES // users)
-    if nodes > most:
-        counted = "users" if users == len(channel) else "paths"
-        remedy = f"lower frequency_hz, the aperture's size, control_points or the number of {counted}"
-        if aperture.shape == "height_map":
-            remedy += ", and check the unit of the heights"
-        raise InputError(
-            f"aperture: the quadrature would need {nodes:,} points, and {most:,} fit in memory with "
-            f"{users} {counted}; {remedy}"
-        )

@@ -3,18 +3,27 @@
 Q[m, i] = ∫ H_m conj(H_i) ζ du dv        J_k = Σ_i conj(H_i) C[i, k]
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Complex, Index, Real
 from ..errors import CancelCheck, InputError, stop_if
-from ..geometry.quadrature import Order, Rule, gauss_rule, node_count, row_blocks
+from ..geometry.quadrature import (
+    Order,
+    Rule,
+    gauss_legendre,
+    gauss_rule,
+    node_count,
+    order_for_phase,
+    row_blocks,
+)
 from ..geometry.surface import Surface, area_factor
 from .channel import Channel, Rays, channel_on_grid
 from .nodes import Nodes
 from .sheet import Pull
+from .sources import DipoleGrid
 
 _MOST_DIPOLE_SAMPLES = 12_000_000
 
@@ -22,15 +31,32 @@ _MOST_DIPOLE_SAMPLES = 12_000_000
 class PaperSheet:
     def __init__(self, channel: Channel, rule: Rule, cancelled: CancelCheck = None) -> None:
         self.rule, self._channel, self._cancelled = rule, channel, cancelled
-        self._kept: list[tuple[slice, Rays]] | None = None
+        self._cached_rays: list[tuple[slice, Rays]] | None = None
 
     def gram(self, control: Real) -> Complex:
-        heights, weights = self.rule.heights(control), self.rule.node_weights(control)
-        return _gram(self._blocks(), len(self._channel), heights, weights, self._cancelled)
+        return self._gram(self._blocks(), self.rule.heights(control), self.rule.node_weights(control))
 
     def gram_of_nodes(self, nodes: Nodes) -> Complex:
-        blocks = _ray_blocks(self._channel, nodes.u, nodes.v)
-        return _gram(blocks, len(self._channel), nodes.heights, nodes.areas, self._cancelled)
+        return self._gram(_ray_blocks(self._channel, nodes.u, nodes.v), nodes.heights, nodes.areas)
+
+    def fourier_gram(self, highest: Sequence[int]) -> Complex:
+        """The harmonics are orthonormal, so Q is the Gram matrix of the channels' Fourier coefficients."""
+        aperture, axes, transforms = self.rule.aperture, [], []
+        for size, n in zip((aperture.size_x_m, aperture.size_z_m), highest, strict=True):
+            # The harmonic and the channel each turn at most n times; a near user adds a peak.
+            nodes, weights = gauss_legendre(order_for_phase(5 * np.pi * n) + 8)
+            waves = np.exp(2j * np.pi * np.outer(np.arange(-n, n + 1), nodes))
+            axes.append(nodes * size)
+            transforms.append(waves * weights * size**0.5)
+        (u, v), (along_u, along_v) = axes, transforms
+        spectra = np.empty((len(self._channel), len(along_u) * len(along_v)), complex)
+        across = np.empty((len(u), len(along_v)), complex)
+        for k in range(len(spectra)):
+            for rows, rays in _ray_blocks(self._channel[k : k + 1], u, v):
+                stop_if(self._cancelled)
+                across[rows] = rays.channel(np.zeros((len(u[rows]), len(v)))).reshape(-1, len(v)) @ along_v.T
+            spectra[k] = (along_u @ across).ravel()
+        return spectra @ spectra.conj().T
 
     def sample(self, control: Real) -> "_Sample":
         heights, slopes = self.rule.heights(control), self.rule.slopes(control)
@@ -39,21 +65,28 @@ class PaperSheet:
         gram, channels = np.zeros((len(self._channel),) * 2, complex), []
         for rows, rays in self._blocks():
             stop_if(self._cancelled)
-            channel, slope = rays.channel_and_slope(heights[rows])
+            channel, slope = rays.with_derivatives(heights[rows])
             gram += _weighted_gram(channel, weights[rows])
             channels.append((channel, slope))
         return _Sample(self.rule, slopes, area, channels, gram)
 
     def among(self, users: Index) -> "PaperSheet":
         sheet = PaperSheet(self._channel[users], self.rule, self._cancelled)
-        sheet._kept = list(sheet._blocks())
+        sheet._cached_rays = list(sheet._blocks())
         return sheet
 
     def currents(self, control: Real, coefficients: Complex) -> "_Currents":
         return _Currents(self._channel, Surface(self.rule.aperture, control), coefficients)
 
     def _blocks(self) -> Iterable[tuple[slice, Rays]]:
-        return self._kept or _ray_blocks(self._channel, self.rule.u, self.rule.v)
+        return self._cached_rays or _ray_blocks(self._channel, self.rule.u, self.rule.v)
+
+    def _gram(self, blocks: Iterable[tuple[slice, Rays]], heights: Real, weights: Real) -> Complex:
+        gram = np.zeros((len(self._channel),) * 2, complex)
+        for rows, rays in blocks:
+            stop_if(self._cancelled)
+            gram += _weighted_gram(rays.channel(heights[rows]), weights[rows])
+        return gram
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,9 +139,7 @@ class _Currents:
     def sketch(self, u: Real, v: Real, streams: list[int]) -> Complex:
         return self.on_grid(u, v, streams)
 
-    def dipoles(
-        self, order: Order, streams: list[int], cancelled: CancelCheck = None
-    ) -> tuple[Nodes, Complex]:
+    def dipoles(self, order: Order, streams: list[int], cancelled: CancelCheck = None) -> DipoleGrid:
         aperture = self.surface.aperture
         count = node_count(aperture, order)
         if count * (len(streams) + 3) > _MOST_DIPOLE_SAMPLES:
@@ -119,22 +150,12 @@ class _Currents:
         nodes = Nodes.on(gauss_rule(aperture, order), self.surface.control_points_m, tilted=False)
         moments = self.on_grid(nodes.u, nodes.v, streams, cancelled)
         moments *= nodes.areas[:, :, None]
-        return nodes, moments
+        return DipoleGrid(self.surface, nodes, moments)
 
 
 def _ray_blocks(channel: Channel, u: Real, v: Real) -> Iterable[tuple[slice, Rays]]:
     """Made one at a time, so that memory does not grow with the grid."""
     return ((rows, channel.rays(u[rows], v)) for rows in row_blocks(len(u), len(v), len(channel)))
-
-
-def _gram(
-    blocks: Iterable[tuple[slice, Rays]], users: int, heights: Real, weights: Real, cancelled: CancelCheck
-) -> Complex:
-    gram = np.zeros((users, users), complex)
-    for rows, rays in blocks:
-        stop_if(cancelled)
-        gram += _weighted_gram(rays.channel(heights[rows]), weights[rows])
-    return gram
 
 
 def _weighted_gram(channel: Complex, weights: Real) -> Complex:

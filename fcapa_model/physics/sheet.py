@@ -1,15 +1,17 @@
-"""The second seam: a sheet model turns control points into a Gram matrix, and pulls a gradient back.
+"""A sheet turns control points into a Gram matrix, and a derivative by that into one by them.
 
 The Gram matrix Q is (K, K). Stream k is column k of a matrix C of coefficients: user m receives it
 with the amplitude (Q C)[m, k], and it takes (Cᴴ Q C)[k, k] of the power budget.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 from ..arrays import Complex, Index, Real
 from ..errors import CancelCheck
 from ..geometry.quadrature import Order, Rule
 from .nodes import Nodes
+from .sources import DipoleGrid
 
 
 class Pull(NamedTuple):
@@ -48,10 +50,8 @@ class SheetCurrents(Protocol):
     def sketch(self, u: Real, v: Real, streams: list[int]) -> Complex:
         """The same for a picture: fast, and perhaps rough."""
 
-    def dipoles(
-        self, order: Order, streams: list[int], cancelled: CancelCheck = None
-    ) -> tuple[Nodes, Complex]:
-        """Nodes as good as a Gauss rule of this order, and J ds in A·m: (len(u), len(v), streams)."""
+    def dipoles(self, order: Order, streams: list[int], cancelled: CancelCheck = None) -> DipoleGrid:
+        """The sheet's own, without images, on nodes as good as a Gauss rule of this order."""
 
 
 class Sheet(Protocol):
@@ -64,6 +64,9 @@ class Sheet(Protocol):
 
     def gram_of_nodes(self, nodes: Nodes) -> Complex:
         """Q for any nodes, such as those of a mesh."""
+
+    def fourier_gram(self, highest: Sequence[int]) -> Complex:
+        """Q of a flat sheet whose currents have only the harmonics up to `highest` along x and z."""
 
     def sample(self, control: Real) -> Sample: ...
 

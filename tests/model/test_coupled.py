@@ -22,6 +22,7 @@ from fcapa_model import (
 from fcapa_model.physics.coupled import coupling
 from fcapa_model.physics.coupled.coupling import Coupling
 from fcapa_model.physics.nodes import Nodes
+from fcapa_model.physics.sources import DipoleGrid
 from fcapa_model.scenario import channel_of
 from fcapa_model.solvers.parts import sheet_of, solver_rule
 from fcapa_model.watts import noise_watts, watts_of
@@ -115,7 +116,7 @@ def test_watts_and_fields_agree_with_nec_on_wires_along_a_morphed_surface(morphe
     )
     spent = np.linalg.norm(np.tril(coupled.lower).T @ moments) ** 2 - coupled.losses @ np.abs(moments) ** 2
     assert watts_of(spent) == pytest.approx(watts, rel=0.01)
-    ours = nodes.field(channel_of(scenario), moments.reshape(4, 240, 1))[:, 0]
+    ours = DipoleGrid(morphed.surface, nodes, moments.reshape(4, 240, 1)).field(channel_of(scenario))[:, 0]
     assert ours == pytest.approx(fields[:, 2], rel=0.01)
 
 

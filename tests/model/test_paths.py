@@ -74,7 +74,7 @@ def test_paths_in_the_coupled_model():
     gains = [complex(*path.gain) for path in scenario.users[0].paths] + [1]
     plain = scenario.replace(scatterers=(), users=[scenario.users[0]] * 3)
     fields = gains @ coupled_oracle.channels(scene(users=at(*sources)), points, directions) @ moments
-    own = channel_of(plain).rays(u, v).tilted(result.surface.heights(u, v), result.surface.slopes(u, v)[1])
+    own = channel_of(plain).rays(u, v).channel(result.surface.heights(u, v), result.surface.slopes(u, v)[1])
     assert own[0] @ moments == pytest.approx(fields)
     whole = result.channels(u, v).reshape(len(points), -1).T @ moments
     assert coupled_oracle.rates_of_fields(scenario, whole) == pytest.approx(result.rates, abs=0.01)

@@ -15,7 +15,7 @@ from fcapa_model import (
     received_power,
     solve,
 )
-from fcapa_model.analysis import field
+from fcapa_model.analysis import field, sources
 from fcapa_model.analysis.cuts import cut_of
 
 FLAT = {"shape": "flat", "morph_range_wavelengths": 0}
@@ -41,9 +41,9 @@ def sheet(request):
 
 def dipoles(result):
     """Places, directions and (N, K) moments, on a finer rule than the product's where the model allows."""
-    order = tuple(n + 12 for n in field.order_for_any_direction(result))
-    nodes, moments = result.sheet_currents.dipoles(order, list(range(len(result.rates))))
-    return nodes.points, nodes.directions, moments.reshape(len(nodes.points), -1)
+    order = tuple(n + 12 for n in sources.order_toward(result))
+    own = result.sheet_currents.dipoles(order, list(range(len(result.rates))))
+    return own.nodes.points, own.nodes.directions, own.moments.reshape(-1, len(result.rates))
 
 
 def plain_intensity(result, stream, azimuths_deg, elevations_deg):
@@ -116,7 +116,7 @@ def test_a_ripple_on_the_main_lobe_is_no_sidelobe():
 
 
 def test_the_gain_is_the_plain_sum_and_averages_to_the_efficiency(sheet):
-    in_watts = sheet.scenario.aperture.model == "coupled"
+    has_loss = sheet.scenario.aperture.model == "coupled"
     sines, weights = np.polynomial.legendre.leggauss(70)
     azimuths, elevations = np.linspace(-171, 177, 9), np.array([-88, -40, 3, 11, 62])
     radiated = 0
@@ -128,11 +128,11 @@ def test_the_gain_is_the_plain_sum_and_averages_to_the_efficiency(sheet):
             10 ** (pattern.gain_dbi(azimuths, elevations) / 10),
             plain_intensity(sheet, stream, azimuths, elevations),
         )
-        power = sheet.powers_a2[stream] if in_watts else 4 * np.pi * plain.sum() / gain.sum()
+        power = sheet.powers_a2[stream] if has_loss else 4 * np.pi * plain.sum() / gain.sum()
         peak = 10 ** (pattern.peak_dbi / 10)
         np.testing.assert_allclose(np.sqrt(gain), np.sqrt(4 * np.pi * plain / power), atol=2e-3 * peak**0.5)
         assert everywhere.max() <= 1.001 * peak * max(1, 10 ** (pattern.back_lobe_db / 10))
-        assert mean < 1 if in_watts else mean == pytest.approx(1, abs=1e-4)
+        assert mean < 1 if has_loss else mean == pytest.approx(1, abs=1e-4)
         radiated += mean * power
     assert radiated / 0.1 == pytest.approx(radiated_power(sheet).ratio, rel=3e-3)
 
@@ -196,7 +196,7 @@ def test_a_map_of_many_points_is_the_plain_sum(sheet, centre, reach):
 def test_streams_and_points_in_batches_give_the_same(result, monkeypatch):
     points = np.random.default_rng(1).uniform(-20, 20, (150, 3))
     whole = received_power(result, points), radiated_power(result).ratio
-    monkeypatch.setattr(field, "_SAMPLES_AT_ONCE", 20_000)
+    monkeypatch.setattr(sources, "_SAMPLES_AT_ONCE", 20_000)
     monkeypatch.setattr(field, "_POINTS_AT_ONCE", 100)
     np.testing.assert_allclose(
         np.sqrt(received_power(result, points)), np.sqrt(whole[0]), atol=1e-3 * whole[0].max() ** 0.5

@@ -116,9 +116,9 @@ def test_radiated_power_is_the_double_integral(xi, count):
 def test_radiated_power_of_deep_folds_has_converged(aperture, monkeypatch):
     from fcapa_model.analysis import radiation
 
-    result, usual = solve(scene(2, **aperture)), radiation.order_for_any_direction
+    result, usual = solve(scene(2, **aperture)), radiation.order_toward
     ratio = radiated_power(result).ratio
-    monkeypatch.setattr(radiation, "order_for_any_direction", lambda of: tuple(2 * n for n in usual(of)))
+    monkeypatch.setattr(radiation, "order_toward", lambda of: tuple(2 * n for n in usual(of)))
     assert ratio == pytest.approx(radiated_power(result).ratio, rel=2e-3)
 
 

@@ -2,14 +2,14 @@
 
     A = (2π/λ²) [κ_nm] + diag(2 R_s / (η a_n))        real, symmetric, positive definite
 
-It does not depend on the users, so its factors are kept.
+It does not depend on the users, so its factors are cached.
 """
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Complex, Real
+from ...arrays import Complex, Real, slices
 from ...errors import CancelCheck, InputError, stop_if
 from ...kept import Kept
 from ..line_of_sight import IMPEDANCE
@@ -19,7 +19,7 @@ from .kernel import Dipoles, Pairs
 _TILE_ROWS, _TILE_COLUMNS = 96, 128
 """A tile's twenty arrays stay in the processor's cache."""
 _FACTORED_AT_ONCE, _PANEL, _PANEL_ROWS = 1400, 256, 768
-_KEPT_BYTES = 400e6
+_CACHE_BYTES = 400e6
 
 
 class Coupling:
@@ -70,9 +70,9 @@ class Coupling:
         return np.ascontiguousarray(solved).view(complex)
 
 
-_PLAIN: Kept[bytes, Coupling] = Kept(_KEPT_BYTES, lambda coupling: coupling.nbytes)
-_CLIMBED: Kept[bytes, Coupling] = Kept(_KEPT_BYTES / 10, lambda coupling: coupling.nbytes)
-"""Apart, so that a climb's passing surfaces do not push out the ones that results rest on."""
+_FACTORS: Kept[bytes, Coupling] = Kept(_CACHE_BYTES, lambda coupling: coupling.nbytes)
+_WITH_DERIVATIVES: Kept[bytes, Coupling] = Kept(_CACHE_BYTES / 10, lambda coupling: coupling.nbytes)
+"""Apart, so that a search's trial surfaces do not push out the ones that results rest on."""
 
 
 def coupling_of(
@@ -80,10 +80,10 @@ def coupling_of(
 ) -> Coupling:
     parts = nodes.u, nodes.v, nodes.heights, nodes.areas, nodes.tilts, [wavelength_m, resistance_ohm]
     key = np.concatenate([np.ravel(part) for part in parts if part is not None]).tobytes()
-    if found := _CLIMBED.peek(key):
+    if found := _WITH_DERIVATIVES.peek(key):
         return found
-    kept, matrices = (_CLIMBED, 3) if derivatives else (_PLAIN, 1)
-    return kept.get(
+    cache, matrices = (_WITH_DERIVATIVES, 3) if derivatives else (_FACTORS, 1)
+    return cache.get(
         key,
         lambda: Coupling(nodes, wavelength_m, resistance_ohm, derivatives, cancelled),
         expected_size=8 * matrices * nodes.areas.size**2,
@@ -98,20 +98,16 @@ def real_product(matrix: Real, vectors: Complex) -> Complex:
 def kernel_times(at: Dipoles, sources: Dipoles, moments: Complex, cancelled: CancelCheck) -> Complex:
     """Σ_m κ(at, source m) moments[m], (len(at), streams), in bounded memory."""
     sums = np.zeros((len(at.x), moments.shape[1]), complex)
-    for rows in _slices(len(at.x), _TILE_ROWS):
+    for rows in slices(len(at.x), _TILE_ROWS):
         stop_if(cancelled)
-        for columns in _slices(len(sources.x), _TILE_COLUMNS):
+        for columns in slices(len(sources.x), _TILE_COLUMNS):
             sums[rows] += real_product(Pairs(at.part(rows), sources.part(columns)).kernel(), moments[columns])
     return sums
 
 
-def _slices(stop: int, step: int, start: int = 0) -> Iterator[slice]:
-    return (slice(first, min(first + step, stop)) for first in range(start, stop, step))
-
-
 def _lower_tiles(count: int) -> Iterator[tuple[slice, slice]]:
-    for rows in _slices(count, _TILE_ROWS):
-        for columns in _slices(rows.stop, _TILE_COLUMNS):
+    for rows in slices(count, _TILE_ROWS):
+        for columns in slices(rows.stop, _TILE_COLUMNS):
             yield rows, columns
 
 
@@ -121,7 +117,7 @@ def _cholesky(matrix: Real, cancelled: CancelCheck) -> Real:
     from scipy.linalg.lapack import dpotrf
 
     count = len(matrix)
-    for panel in _slices(count, count if count <= _FACTORED_AT_ONCE else _PANEL):
+    for panel in slices(count, count if count <= _FACTORED_AT_ONCE else _PANEL):
         done = matrix[panel, : panel.start]
         if panel.start:
             matrix[panel, panel] -= done @ done.T
@@ -130,7 +126,7 @@ def _cholesky(matrix: Real, cancelled: CancelCheck) -> Real:
         if failed:
             raise InputError("aperture.sheet_resistance_ohm: is too low for double precision here; raise it")
         matrix[panel, panel] = upper.T
-        for rows in _slices(count, _PANEL_ROWS, panel.stop):
+        for rows in slices(count, _PANEL_ROWS, panel.stop):
             stop_if(cancelled)
             rest = matrix[rows, panel] - matrix[rows, : panel.start] @ done.T
             matrix[rows, panel] = solve_triangular(upper, rest.T, trans="T", check_finite=False).T

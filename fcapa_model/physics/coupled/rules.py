@@ -80,16 +80,12 @@ class ArcRule(Rule):
         super().__init__(aperture, *_nodes_and_weights(aperture, self._orders.of(unmorphed)))
 
     def fitted_to(self, control: Real) -> Rule:
-        return span_rule(self.aperture, within(self._orders.of(control), MOST_SEARCH_NODES))
-
-
-def within(orders: SpanOrders, most_nodes: int) -> SpanOrders:
-    """Thinned evenly, if need be, to fit in memory."""
-    factor = math.sqrt(most_nodes / span_node_count(orders))
-    if factor >= 1:
-        return orders
-    along_u, along_v = (tuple(max(1, int(factor * order)) for order in axis) for axis in orders)
-    return along_u, along_v
+        orders = self._orders.of(control)
+        share = min(
+            1, math.sqrt(MOST_SEARCH_NODES / span_node_count(orders))
+        )  # thinned evenly to fit in memory
+        along_u, along_v = (tuple(max(1, int(share * order)) for order in axis) for axis in orders)
+        return span_rule(self.aperture, (along_u, along_v))
 
 
 def _nodes_and_weights(aperture: Aperture, orders: SpanOrders) -> tuple[Real, Real, Real]:

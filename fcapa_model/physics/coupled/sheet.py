@@ -1,24 +1,28 @@
-"""The coupled sheet's Gram matrix and its gradient. H is (K, N), and A is in `coupling.py`.
+"""The coupled sheet's Gram matrix, its gradient and its currents. H is (K, N), and A is in `coupling.py`.
 
 X = A⁻¹ Hᴴ        Q = H X        the streams' current moments are X C
 dR = tr(S dQ) = 2 Re tr(S dH X) − tr(S Xᴴ dA X)
 """
 
 import weakref
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ...arrays import Complex, Index, Real
-from ...errors import CancelCheck
-from ...geometry.quadrature import Rule
-from ...geometry.surface import area_factor
+from ...errors import CancelCheck, InputError
+from ...geometry.quadrature import Order, Rule, gauss_rule, lagrange_weights
+from ...geometry.surface import Surface, area_factor, span_count
 from ..channel import Channel
+from ..line_of_sight import IMPEDANCE
 from ..nodes import Nodes
 from ..sheet import Pull
-from .coupling import Coupling, coupling_of, real_product
-from .currents import CoupledCurrents
+from ..sources import DipoleGrid
+from .coupling import Coupling, coupling_of, kernel_times, real_product
+from .kernel import Dipoles
+from .rules import MOST_SEARCH_NODES, order_for_arc
 
 
 class CoupledSheet:
@@ -32,11 +36,23 @@ class CoupledSheet:
     def gram_of_nodes(self, nodes: Nodes) -> Complex:
         return _gram(self._whitened(nodes, self._coupling(nodes)))
 
-    def projected_gram(self, control: Real, basis: Complex) -> Complex:
-        """With the moments B = a · basis: Q = H B (Bᴴ A B)⁻¹ Bᴴ Hᴴ, where Bᴴ A B = (Lᵀ B)ᴴ (Lᵀ B)."""
-        nodes = Nodes.on(self.rule, control, tilted=True)
-        coupling = self._coupling(nodes)
-        allowed = np.linalg.qr(real_product(np.tril(coupling.lower).T, nodes.areas.reshape(-1, 1) * basis))[0]
+    def fourier_gram(self, highest: Sequence[int]) -> Complex:
+        """With the harmonics' moments B: Q = H B (Bᴴ A B)⁻¹ Bᴴ Hᴴ, where Bᴴ A B = (Lᵀ B)ᴴ (Lᵀ B)."""
+        aperture, spans = self.rule.aperture, span_count(self.rule.aperture)
+        # A harmonic turns a little faster than κ.
+        along_u, along_v = (int(order_for_arc(np.array(2 * np.pi * n / spans))) + 1 for n in highest)
+        rule = gauss_rule(aperture, (along_u, along_v))
+        if rule.weights.size > MOST_SEARCH_NODES / 2:
+            raise InputError(
+                "the harmonics' coupling does not fit in memory; lower the frequency or the size"
+            )
+        waves: list[Complex] = [
+            np.exp(2j * np.pi * np.outer(axis, np.arange(-n, n + 1)))
+            for axis, n in zip((rule.u / aperture.size_x_m, rule.v / aperture.size_z_m), highest, strict=True)
+        ]
+        nodes = Nodes.on(rule, np.zeros((aperture.control_points,) * 2), tilted=True)
+        coupling, moments = self._coupling(nodes), nodes.areas.reshape(-1, 1) * np.kron(waves[0], waves[1])
+        allowed = np.linalg.qr(real_product(np.tril(coupling.lower).T, moments))[0]
         return _gram(allowed.conj().T @ self._whitened(nodes, coupling))
 
     def sample(self, control: Real) -> "_Sample":
@@ -45,7 +61,7 @@ class CoupledSheet:
         slopes = rule.slopes(control)
         coupling = self._coupling(nodes, derivatives=True)
         rays = self._channel.rays(rule.u, rule.v)
-        channel, by_height, by_angle = rays.tilted_and_slopes(nodes.heights, slopes[1])
+        channel, by_height, by_angle = rays.with_derivatives(nodes.heights, slopes[1])
         whitened = coupling.whiten(channel.conj().T)
         wavenumber = 2 * np.pi / self._channel.wavelength_m
         return _Sample(rule, slopes, coupling, whitened, by_height, by_angle, wavenumber)
@@ -53,11 +69,11 @@ class CoupledSheet:
     def among(self, users: Index) -> "CoupledSheet":
         return CoupledSheet(self._channel[users], self.rule, self._cancelled)
 
-    def currents(self, control: Real, coefficients: Complex) -> CoupledCurrents:
+    def currents(self, control: Real, coefficients: Complex) -> "_Currents":
         nodes = Nodes.on(self.rule, control, tilted=True)
         coupling = self._coupling(nodes)
         moments = coupling.moments(self._whitened(nodes, coupling) @ coefficients)
-        return CoupledCurrents(self._channel, self.rule, control, coefficients, moments)
+        return _Currents(self._channel, self.rule, control, coefficients, moments)
 
     def _whitened(self, nodes: Nodes, coupling: Coupling) -> Complex:
         """L⁻¹ Hᴴ. The last is remembered, since a result's currents follow its Gram matrix."""
@@ -110,6 +126,55 @@ class _Sample:
             rule=rule,
             area_worth=by_log_area / (rule.weights * area**rule.area_power),
         )
+
+
+@dataclass(frozen=True, eq=False)
+class _Currents:
+    channel: Channel
+    rule: Rule
+    control: Real
+    coefficients: Complex
+    moments: Complex
+    """(N, K) in A·m, at the rule's nodes."""
+
+    def channels(self, u: Real, v: Real) -> Complex:
+        at = Nodes.at(self.rule.aperture, self.control, u, v, tilted=True)
+        return at.channels(self.channel).T.reshape(len(u), len(v), len(self.channel))
+
+    def on_grid(self, u: Real, v: Real, streams: list[int], cancelled: CancelCheck = None) -> Complex:
+        """A row of A m = Hᴴ C holds at any point: J = η/(2 R_s) · (Hᴴ C − (2π/λ²) Σ κ m)."""
+        wavelength = self.channel.wavelength_m
+        at = Nodes.at(self.rule.aperture, self.control, u, v, tilted=True)
+        sources = Nodes.on(self.rule, self.control, tilted=True)
+        coupled = kernel_times(
+            Dipoles.of(at.points, at.directions, wavelength),
+            Dipoles.of(sources.points, sources.directions, wavelength),
+            self.moments[:, streams],
+            cancelled,
+        )
+        driven = at.channels(self.channel).conj().T @ self.coefficients[:, streams]
+        conductance = IMPEDANCE / (2 * self.rule.aperture.sheet_resistance_ohm)
+        currents = np.asarray(conductance * (driven - 2 * np.pi / wavelength**2 * coupled), complex)
+        return currents.reshape(len(u), len(v), len(streams))
+
+    def sketch(self, u: Real, v: Real, streams: list[int]) -> Complex:
+        """The polynomial through each span's nodes, within a few per cent of the peak."""
+        sheet, aperture = self.dipoles((0, 0), streams), self.rule.aperture
+        along_u = _span_weights(sheet.nodes.u, u, aperture.size_x_m, span_count(aperture))
+        along_v = _span_weights(sheet.nodes.v, v, aperture.size_z_m, span_count(aperture))
+        by_stream = along_u.T @ (sheet.moments.transpose(2, 0, 1) / sheet.nodes.areas) @ along_v
+        return np.asarray(by_stream.transpose(1, 2, 0), complex)
+
+    def dipoles(self, order: Order, streams: list[int], cancelled: CancelCheck = None) -> DipoleGrid:
+        """Always the rule's own: it resolves κ, and so a wave in any direction."""
+        nodes = Nodes.on(self.rule, self.control, tilted=True)
+        moments = self.moments[:, streams].reshape(*nodes.areas.shape, len(streams))
+        return DipoleGrid(Surface(self.rule.aperture, self.control), nodes, moments)
+
+
+def _span_weights(nodes: Real, points: Real, size_m: float, spans: int) -> Real:
+    orders, _ = np.histogram(nodes, spans, (-size_m / 2, size_m / 2))
+    return lagrange_weights(points / size_m, tuple(orders.tolist()))
 
 
 def _gram(whitened: Complex) -> Complex:
