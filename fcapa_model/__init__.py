@@ -7,8 +7,7 @@ from .analysis.baselines import Baseline, compare
 from .analysis.cuts import Cut
 from .analysis.field import far_field_gain, received_power
 from .analysis.pattern import Pattern, radiation_pattern
-from .analysis.power import PowerBudget, power_budget
-from .analysis.radiation import RadiatedPower, radiated_power
+from .analysis.power import PowerBudget, RadiatedPower, power_budget, radiated_power
 from .analysis.tolerance import arpu_with_shape_error
 from .drops import random_users
 from .errors import Cancelled, FileError, InputError

@@ -14,9 +14,12 @@ SPEED_OF_LIGHT = 299_792_458.0
 MAX_HEIGHT_MAP_SIDE = 256
 MAX_PATHS_A_USER = 64
 
+SHEET_MODELS: dict[str, Any] = {}
+"""The table `MODELS` of `physics/models.py`. It is filled there, since a model needs these records."""
+
 _ANY_CASE = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
 Shape = Annotated[Literal["paraboloid", "flat", "cylinder", "saddle", "height_map"], _ANY_CASE]
-Model = Annotated[Literal["paper", "coupled"], _ANY_CASE]
+Model = Annotated[str, one_of(SHEET_MODELS)]
 Method = Annotated[Literal["joint", "paper"], _ANY_CASE]
 ObjectiveName = Annotated[str, one_of(OBJECTIVES)]
 

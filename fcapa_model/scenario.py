@@ -161,7 +161,7 @@ def require_solver_fits(aperture: Aperture, solver: Solver) -> None:
             f"aperture.{limit}: the paper solver has no material limits; "
             "use the joint solver or remove the limit"
         )
-    if aperture.model != "paper":
+    if not MODELS[aperture.model].suits_paper_solver:
         raise InputError(
             "solver.method: the paper solver works only with the paper's model, and aperture.model is "
             f'"{aperture.model}"; use the joint solver'

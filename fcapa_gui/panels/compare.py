@@ -107,7 +107,7 @@ def _footnotes(rows: tuple[Baseline, ...], scenario: Scenario) -> list[str]:
     metric, notes = metric_of(scenario), []
     if metric.is_power:
         notes.append(f"Each has the least {power_kind(scenario)} power that meets the same target rates.")
-    if model_of(scenario).in_watts:
+    if model_of(scenario).has_mutual_coupling:
         same = "loss" if metric.is_power else "watts and loss"
         notes.append(f"All have the same {same}. The MIMO arrays are coupled short dipoles.")
     elif any(

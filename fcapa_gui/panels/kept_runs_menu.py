@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QMenu, QPushButton
 
-from fcapa_model import __version__
+from fcapa_model import Aperture, __version__
 from fcapa_model.studies.kept_runs import KeptRun, kept_runs
 
 from ..widgets.basics import tooltip
@@ -32,7 +32,7 @@ class KeptRunsButton(QPushButton):
 def _title(run: KeptRun) -> str:
     study = run.study
     parts = [f"{study.drops} drops", f"{len(study.schemes)} schemes", f"{len(study.scenario.users)} users"]
-    if study.scenario.aperture.model != "paper":
+    if study.scenario.aperture.model != Aperture().model:
         parts.append(study.scenario.aperture.model)
     if not run.is_complete:
         parts.append("unfinished")

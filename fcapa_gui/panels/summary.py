@@ -30,7 +30,8 @@ class Summary(Panel):
         result = playback.shown
         if result is None:
             return
-        of_power = ("efficiency", "current") if model_of(result.scenario).in_watts else ("radiated", "equal")
+        is_input = model_of(result.scenario).budget_is_input_power
+        of_power = ("efficiency", "current") if is_input else ("radiated", "equal")
         keys = "arpu", "min_rate", "served", "fairness", "stretch", "slope", *of_power, "error"
         texts = figure_texts(result, costly.radiated, costly.budget)
         self.table.show_rows(

@@ -69,8 +69,8 @@ class CostlyFigures(QObject):
             return
 
         def radiate(task: Task) -> None:
-            in_watts = model_of(result.scenario).in_watts
-            budget = power_budget(result, cancelled=task.cancelled) if in_watts else None
+            is_input = model_of(result.scenario).budget_is_input_power
+            budget = power_budget(result, cancelled=task.cancelled) if is_input else None
             task.post(self._set_radiated, radiated_power(result, cancelled=task.cancelled), budget)
 
         def rank(task: Task) -> None:

@@ -144,7 +144,7 @@ class Playback(QObject):
             run.glides_from = self.shown
         self.error, self._cursor = "", 0
         start = (self.run.morphing or self.shown) if preview else None
-        if start and model_of(scenario).is_slow and _same_sheet(start.scenario, scenario):
+        if start and model_of(scenario).has_mutual_coupling and _same_sheet(start.scenario, scenario):
             run.lagging = self._lagging.follow(released(scenario), start)
         else:
             self._lagging.stop()

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from fcapa_model.beamforming.catalogue import OBJECTIVES
 from fcapa_model.geometry.limits import LIMITS
+from fcapa_model.physics.models import MODELS
 
 
 class Setting(NamedTuple):
@@ -37,7 +38,6 @@ _SETTINGS = {
 
 _OPTIONS = {
     "shape": {"paraboloid": "Paraboloid", "flat": "Flat", "cylinder": "Cylinder", "saddle": "Saddle"},
-    "model": {"paper": "Ideal current (the paper)", "coupled": "Coupled, in watts"},
     "method": {"joint": "Gradient search", "paper": "Algorithm 1 of the paper"},
 }
 
@@ -60,6 +60,8 @@ def setting(key: str) -> Setting:
 
 def options(key: str) -> dict[str, str]:
     """The values that a key can be given in the window, with their titles."""
+    if key == "model":
+        return {name: model.title for name, model in MODELS.items()}
     if key == "objective":
         return {name: objective.title for name, objective in OBJECTIVES.items()}
     return _OPTIONS.get(key, {})

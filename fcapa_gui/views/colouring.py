@@ -54,7 +54,7 @@ def colour(
         return np.hypot(*result.surface.slopes(u, v)), Legend(
             "Slope ‖∇g‖", "plasma", (0, result.max_slope or 1)
         )
-    currents = result.sheet_currents.sketch(u, v, list(range(len(result.rates))))
+    currents = result.sheet_currents.for_display(u, v, list(range(len(result.rates))))
     if kind != "current" and not result.powers_a2[user]:
         return np.full(currents.shape[:2], np.nan), Legend(f"{name} has no current", "", (0, 1))
     if kind == "phase":

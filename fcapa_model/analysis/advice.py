@@ -15,7 +15,7 @@ _AT_LIMIT, _NEARLY_ALL = 0.99, 0.9
 
 def maximizes_area(result: Result) -> bool:
     """Whether nearly every control point is at a limit of the band, in the model that rewards area."""
-    if model_of(result.scenario).in_watts or is_held(result.scenario):
+    if not model_of(result.scenario).rewards_area or is_held(result.scenario):
         return False
     reach = result.scenario.morph_range_m / 2
     at_limit = np.abs(result.surface.control_points_m) >= _AT_LIMIT * reach

@@ -7,7 +7,7 @@ from ..solvers.result import Result
 
 def power_kind(scenario: Scenario) -> str:
     """The word that goes with its watts, since the paper's budget is not a power."""
-    return "input" if model_of(scenario).in_watts else "nominal"
+    return "input" if model_of(scenario).budget_is_input_power else "nominal"
 
 
 def nominal_power_a2(result: Result) -> float:

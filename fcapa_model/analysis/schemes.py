@@ -174,7 +174,7 @@ def _fourier(bench: Bench) -> Measured:
 
 
 def _elements_note(scenario: Scenario, rule: Rule) -> str:
-    kind = "coupled short dipoles" if model_of(scenario).in_watts else "elements"
+    kind = "coupled short dipoles" if model_of(scenario).has_mutual_coupling else "elements"
     return f"{len(rule.u)} × {len(rule.v)} {kind}"
 
 

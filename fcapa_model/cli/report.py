@@ -10,9 +10,8 @@ import numpy as np
 from ..analysis.advice import AREA_NOTE, maximizes_area, superdirective_note
 from ..analysis.baselines import Baseline
 from ..analysis.goals import power_kind
-from ..analysis.power import PowerBudget
+from ..analysis.power import PowerBudget, RadiatedPower
 from ..analysis.precision import precision_note
-from ..analysis.radiation import RadiatedPower
 from ..beamforming.metrics import ARPU
 from ..files.results import summary
 from ..solvers.parts import metric_of

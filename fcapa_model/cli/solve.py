@@ -5,8 +5,7 @@ import json
 import sys
 
 from ..analysis.baselines import compare
-from ..analysis.power import power_budget
-from ..analysis.radiation import radiated_power
+from ..analysis.power import power_budget, radiated_power
 from ..analysis.tolerance import MOST_SHAPE_ERROR_M, arpu_with_shape_error
 from ..beamforming.catalogue import OBJECTIVES, objectives_reading
 from ..errors import InputError
@@ -108,7 +107,7 @@ def run(arguments: argparse.Namespace) -> int:
         report = Report(
             result,
             radiated=radiated_power(result) if arguments.radiated else None,
-            budget=power_budget(result) if model_of(scenario).in_watts else None,
+            budget=power_budget(result) if model_of(scenario).budget_is_input_power else None,
             rows=compare(result) if arguments.compare else (),
         )
         if arguments.shape_error is not None:

@@ -1,6 +1,7 @@
 """Keys that a scenario sets, but that its other keys leave without effect."""
 
 from ..beamforming.catalogue import objectives_reading
+from ..physics.models import MODELS
 from ..scenario import Scenario, reads
 from ..validation import Record
 
@@ -12,6 +13,7 @@ def unused_keys(scenario: Scenario) -> list[str]:
     """
     radio, aperture, solver, users = scenario.radio, scenario.aperture, scenario.solver, scenario.users
     has_targets = reads(scenario, "target_rate")
+    unread = {key for model in MODELS.values() for key in model.reads} - MODELS[aperture.model].reads
     idle = [
         ("aperture.height_map_m", aperture.shape != "height_map", 'set aperture.shape = "height_map"'),
         (
@@ -19,7 +21,7 @@ def unused_keys(scenario: Scenario) -> list[str]:
             aperture.shape in ("flat", "height_map"),
             'set aperture.shape to "paraboloid", "cylinder" or "saddle"',
         ),
-        ("aperture.sheet_resistance_ohm", aperture.model == "paper", 'set aperture.model = "coupled"'),
+        *((f"aperture.{key}", True, _model_for(key)) for key in sorted(unread)),
         ("solver.paper_iterations", solver.method != "paper", 'set solver.method = "paper"'),
         ("solver.target_rate", not has_targets, _objective_for("target_rate")),
         (
@@ -42,6 +44,10 @@ def unused_keys(scenario: Scenario) -> list[str]:
     if not reads(scenario, "weight") and len({user.weight for user in users} - {0}) > 1:
         found.append(f"users.weight has no effect unless it is 0; to use it, {_objective_for('weight')}")
     return found
+
+
+def _model_for(key: str) -> str:
+    return "set aperture.model = " + " or ".join(f'"{name}"' for name in MODELS if key in MODELS[name].reads)
 
 
 def _objective_for(key: str) -> str:

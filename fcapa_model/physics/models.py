@@ -11,7 +11,7 @@ from ..errors import CancelCheck, InputError
 from ..geometry.base_shape import detail
 from ..geometry.quadrature import Rule, gauss_rule, node_count
 from ..geometry.surface import span_count
-from ..records import Aperture
+from ..records import SHEET_MODELS, Aperture
 from .channel import Channel, wave_count
 from .coupled.rules import (
     MOST_CHECK_NODES,
@@ -32,8 +32,6 @@ from .sources import Surroundings
 class SheetModel(Protocol):
     """All that the rest needs to know of a model. Nothing else compares its name."""
 
-    in_watts: bool
-    is_slow: bool
     title: str
     short_title: str
     description: str
@@ -76,7 +74,6 @@ class PaperModel(SheetModel):
     title, short_title = "Ideal current (the paper)", "Ideal current"
     description = "Ideal: a current along z with no loss, under a budget on ∫|J|²."
     current_follows_surface = budget_is_input_power = has_mutual_coupling = False
-    in_watts = is_slow = False
     rewards_area = suits_paper_solver = True
     element_area_power = 2  # the paper puts ζ in each element's amplitude
     rate_tolerance = 3e-3
@@ -119,7 +116,6 @@ class CoupledModel(SheetModel):
     description = "Coupled: a current along the sheet, under a budget on the watts that go in."
     reads = frozenset({"sheet_resistance_ohm"})
     current_follows_surface = budget_is_input_power = has_mutual_coupling = True
-    in_watts = is_slow = True
     rewards_area = False
     element_area_power = 0
     rate_tolerance = 5e-3
@@ -172,4 +168,5 @@ class CoupledModel(SheetModel):
         return along_u, along_v
 
 
-MODELS: dict[str, SheetModel] = {"paper": PaperModel(), "coupled": CoupledModel()}
+MODELS: dict[str, SheetModel] = SHEET_MODELS
+MODELS.update(paper=PaperModel(), coupled=CoupledModel())

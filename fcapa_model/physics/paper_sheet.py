@@ -22,7 +22,7 @@ from ..geometry.quadrature import (
 from ..geometry.surface import Surface, area_factor
 from .channel import Channel, Rays, channel_on_grid
 from .nodes import Nodes
-from .sheet import Pull
+from .sheet import ShapeGradient
 from .sources import DipoleGrid
 
 _MOST_DIPOLE_SAMPLES = 12_000_000
@@ -99,22 +99,22 @@ class _Sample:
     """H and ∂H/∂y, each (K, nodes), in blocks of the rule's rows."""
     gram: Complex
 
-    def pull(self, by_gram: Complex) -> Pull:
+    def pull(self, by_gram: Complex) -> ShapeGradient:
         """With h the K channels at a node of weight w: dR = Σ w (hᴴ S h · dζ + ζ · 2 Re(hᴴ S ∂h/∂y) · dg)."""
-        worth_blocks, push_blocks = [], []
+        area_blocks, height_blocks = [], []
         for channel, slope in self.channels:
             mixed = by_gram @ channel
-            worth_blocks.append(_real_dot(mixed, channel))
-            push_blocks.append(_real_dot(mixed, slope))
-        worth = np.concatenate(worth_blocks).reshape(self.area.shape)
-        push = 2 * np.concatenate(push_blocks).reshape(self.area.shape)
+            area_blocks.append(_real_dot(mixed, channel))
+            height_blocks.append(_real_dot(mixed, slope))
+        by_area = np.concatenate(area_blocks).reshape(self.area.shape)
+        by_height = 2 * np.concatenate(height_blocks).reshape(self.area.shape)
         rule, power = self.rule, self.rule.area_power
-        by_slope = rule.weights * worth * power * self.area ** (power - 2)
-        return Pull(
+        by_slope = rule.weights * by_area * power * self.area ** (power - 2)
+        return ShapeGradient(
             through_slopes=rule.pull_slopes(by_slope * self.slopes[0], by_slope * self.slopes[1]),
-            through_heights=rule.pull_heights(rule.weights * self.area**power * push),
+            through_heights=rule.pull_heights(rule.weights * self.area**power * by_height),
             rule=rule,
-            area_worth=worth,
+            by_area=by_area,
         )
 
 
@@ -136,7 +136,7 @@ class _Currents:
             currents[rows] = channels.conj() @ coefficients
         return currents
 
-    def sketch(self, u: Real, v: Real, streams: list[int]) -> Complex:
+    def for_display(self, u: Real, v: Real, streams: list[int]) -> Complex:
         return self.on_grid(u, v, streams)
 
     def dipoles(self, order: Order, streams: list[int], cancelled: CancelCheck = None) -> DipoleGrid:

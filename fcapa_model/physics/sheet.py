@@ -14,13 +14,13 @@ from .nodes import Nodes
 from .sources import DipoleGrid
 
 
-class Pull(NamedTuple):
+class ShapeGradient(NamedTuple):
     """The derivative of an objective R by the (n, n) control points, in its two parts."""
 
     through_slopes: Real
     through_heights: Real
     rule: Rule
-    area_worth: Real
+    by_area: Real
     """At the rule's nodes: what R gains from a unit of area there."""
 
     @property
@@ -34,7 +34,7 @@ class Sample(Protocol):
     @property
     def gram(self) -> Complex: ...
 
-    def pull(self, by_gram: Complex) -> Pull:
+    def pull(self, by_gram: Complex) -> ShapeGradient:
         """For the Hermitian S with dR = tr(S dQ)."""
 
 
@@ -47,7 +47,7 @@ class SheetCurrents(Protocol):
     def on_grid(self, u: Real, v: Real, streams: list[int], cancelled: CancelCheck = None) -> Complex:
         """J_k in A/m, (len(u), len(v), len(streams))."""
 
-    def sketch(self, u: Real, v: Real, streams: list[int]) -> Complex:
+    def for_display(self, u: Real, v: Real, streams: list[int]) -> Complex:
         """The same for a picture: fast, and perhaps rough."""
 
     def dipoles(self, order: Order, streams: list[int], cancelled: CancelCheck = None) -> DipoleGrid:

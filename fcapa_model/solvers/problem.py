@@ -10,7 +10,7 @@ from ..beamforming.gram import Design, normalized
 from ..beamforming.uplink import Uplink
 from ..errors import CancelCheck
 from ..geometry.quadrature import Rule
-from ..physics.sheet import Pull, Sample, Sheet
+from ..physics.sheet import Sample, ShapeGradient, Sheet
 from ..scenario import Scenario
 from .parts import objective_of, sheet_of, wanted_users
 from .result import Iteration, Jump, Result
@@ -55,7 +55,7 @@ class ScaledSample:
     def gram(self) -> Complex:
         return normalized(self.sample.gram, self.scale)
 
-    def pull(self, by_gram: Complex) -> Pull:
+    def pull(self, by_gram: Complex) -> ShapeGradient:
         return self.sample.pull(normalized(by_gram, self.scale))
 
 

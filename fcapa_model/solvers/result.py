@@ -137,7 +137,9 @@ class Result:
     def current_directions(self, u: Real, v: Real) -> Real:
         """Unit vectors, (len(u), len(v), 3): along z, or in the coupled model along the sheet."""
         aperture, control = self.scenario.aperture, self.surface.control_points_m
-        nodes = Nodes.at(aperture, control, *_axes(u, v), tilted=model_of(self.scenario).in_watts)
+        nodes = Nodes.at(
+            aperture, control, *_axes(u, v), tilted=model_of(self.scenario).current_follows_surface
+        )
         return nodes.directions.reshape((*np.shape(u), *np.shape(v), 3))
 
 

@@ -114,11 +114,11 @@ def test_radiated_power_is_the_double_integral(xi, count):
     "aperture", [{"morph_range_wavelengths": 6}, {"control_points": 16}, {"size_x_m": 0.1}]
 )
 def test_radiated_power_of_deep_folds_has_converged(aperture, monkeypatch):
-    from fcapa_model.analysis import radiation
+    from fcapa_model.analysis import power
 
-    result, usual = solve(scene(2, **aperture)), radiation.order_toward
+    result, usual = solve(scene(2, **aperture)), power.order_toward
     ratio = radiated_power(result).ratio
-    monkeypatch.setattr(radiation, "order_toward", lambda of: tuple(2 * n for n in usual(of)))
+    monkeypatch.setattr(power, "order_toward", lambda of: tuple(2 * n for n in usual(of)))
     assert ratio == pytest.approx(radiated_power(result).ratio, rel=2e-3)
 
 

@@ -61,7 +61,7 @@ class Essentials(Form):
 
     def draw(self) -> None:
         scenario = self.workspace.document.scenario
-        radio, in_watts = scenario.radio, model_of(scenario).in_watts
+        radio, is_input = scenario.radio, model_of(scenario).budget_is_input_power
         self.morph.show_value(scenario.aperture.morph_range_wavelengths)
         self.morph_note.show_text(
             f"{1000 * scenario.morph_range_m:.3g} mm",
@@ -70,11 +70,11 @@ class Essentials(Form):
         watts, has_budget = watts_of(radio.power_a2), reads(scenario, "power_a2")
         self.power.show_value(radio.power_a2)
         self.watts.show_value(watts)
-        self._powers.setCurrentIndex(int(in_watts))
+        self._powers.setCurrentIndex(int(is_input))
         self._powers.setEnabled(has_budget)
         if not has_budget:
             self.power_note.show_text("set by the target rates")
-        elif in_watts:
+        elif is_input:
             self.power_note.show_text(dbm_text(watts))
         else:
             self.power_note.show_text(f"nominally {watts_text(watts, with_dbm=False)}", dbm_text(watts))

@@ -2,6 +2,7 @@
 
 from fcapa_model import Scenario
 from fcapa_model.beamforming.catalogue import OBJECTIVES
+from fcapa_model.physics.models import MODELS
 from fcapa_model.scenario import reads
 from fcapa_model.solvers.parts import model_of
 from fcapa_model.watts import noise_watts
@@ -12,10 +13,6 @@ from ...state.workspace import Workspace
 from ...widgets.basics import Choice, note
 from .form import Form
 
-_MODEL_TIP = (
-    "Ideal: a current along z with no loss, under a budget on ∫|J|². "
-    "Coupled: a current along the sheet, under a budget on the watts that go in."
-)
 _NOISE_TIP = (
     "The noise field at users without their own. W and dBm, for an isotropic antenna, can be typed too."
 )
@@ -31,7 +28,9 @@ class ModelGroup(Form):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self.model = self.add_choice("aperture", "model", _MODEL_TIP)
+        self.model = self.add_choice(
+            "aperture", "model", " ".join(one.description for one in MODELS.values())
+        )
         self.resistance = self.add_number(
             "aperture", "sheet_resistance_ohm", "In the coupled model it stands for all loss."
         )
@@ -50,12 +49,10 @@ class ModelGroup(Form):
         self.solver = self.add_choice("solver", "method", _SOLVER_TIP)
 
     def summary(self, scenario: Scenario) -> str:
-        aperture, solver = scenario.aperture, scenario.solver
-        parts = [
-            f"Coupled, {aperture.sheet_resistance_ohm:g} Ω"
-            if model_of(scenario).in_watts
-            else "Ideal current"
-        ]
+        model, solver = model_of(scenario), scenario.solver
+        values = {key: getattr(scenario.aperture, key) for key in sorted(model.reads)}
+        parts = [model.short_title]
+        parts += [f"{value:g} {setting(key).unit}" for key, value in values.items() if value is not None]
         parts.append(option_title("objective", solver.objective).lower())
         if reads(scenario, "target_rate") and solver.target_rate is not None:
             parts[-1] += f" for {solver.target_rate:g} bit/s/Hz"
@@ -72,7 +69,7 @@ class ModelGroup(Form):
         radio, solver = scenario.radio, scenario.solver
         self.model.show_key(scenario.aperture.model)
         self.resistance.show_value(scenario.aperture.sheet_resistance_ohm)
-        self.resistance.setEnabled(model_of(scenario).in_watts)
+        self.resistance.setEnabled("sheet_resistance_ohm" in model_of(scenario).reads)
         self.noise.show_value(radio.noise_v2_m2)
         self.noise.watts_per_unit = noise_watts(1.0, radio.wavelength_m)
         self.noise_note.setText(

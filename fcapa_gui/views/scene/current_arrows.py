@@ -16,7 +16,9 @@ def current_arrows(result: Result) -> Real:
     aperture = result.scenario.aperture
     unit = (np.arange(_A_SIDE) + 0.5) / _A_SIDE - 0.5
     u, v = unit * aperture.size_x_m, unit * aperture.size_z_m
-    strength = np.linalg.norm(result.sheet_currents.sketch(u, v, list(range(len(result.rates)))), axis=-1)
+    strength = np.linalg.norm(
+        result.sheet_currents.for_display(u, v, list(range(len(result.rates)))), axis=-1
+    )
     longest = 0.42 * min(aperture.size_x_m, aperture.size_z_m) / _A_SIDE
     half = longest * (strength / (strength.max() or 1))[..., None] * result.current_directions(u, v)
     across = np.cross(half, unit_normals(*result.surface.slopes(u, v)))

@@ -18,7 +18,7 @@ from ...geometry.surface import Surface, area_factor, span_count
 from ..channel import Channel
 from ..line_of_sight import IMPEDANCE
 from ..nodes import Nodes
-from ..sheet import Pull
+from ..sheet import ShapeGradient
 from ..sources import DipoleGrid
 from .coupling import Coupling, coupling_of, kernel_times, real_product
 from .kernel import Dipoles
@@ -102,7 +102,7 @@ class _Sample:
     def gram(self) -> Complex:
         return _gram(self.whitened)
 
-    def pull(self, by_gram: Complex) -> Pull:
+    def pull(self, by_gram: Complex) -> ShapeGradient:
         """A node's height and angle enter H, and its row and its column of κ. Its area enters the loss."""
         coupling, rule, shape = self.coupling, self.rule, self.rule.weights.shape
         moments = coupling.moments(self.whitened)  # X, (N, K)
@@ -118,13 +118,13 @@ class _Sample:
         by_log_area = (coupling.losses * (weighted * moments.conj()).real.sum(axis=1)).reshape(shape)
         (slope_u, slope_v), area = self.slopes, area_factor(*self.slopes)
         by_slope = by_log_area * rule.area_power / (area * area)
-        return Pull(
+        return ShapeGradient(
             through_slopes=rule.pull_slopes(
                 by_slope * slope_u, by_slope * slope_v + by_angle / (1 + slope_v * slope_v)
             ),
             through_heights=rule.pull_heights(by_height),
             rule=rule,
-            area_worth=by_log_area / (rule.weights * area**rule.area_power),
+            by_area=by_log_area / (rule.weights * area**rule.area_power),
         )
 
 
@@ -157,7 +157,7 @@ class _Currents:
         currents = np.asarray(conductance * (driven - 2 * np.pi / wavelength**2 * coupled), complex)
         return currents.reshape(len(u), len(v), len(streams))
 
-    def sketch(self, u: Real, v: Real, streams: list[int]) -> Complex:
+    def for_display(self, u: Real, v: Real, streams: list[int]) -> Complex:
         """The polynomial through each span's nodes, within a few per cent of the peak."""
         sheet, aperture = self.dipoles((0, 0), streams), self.rule.aperture
         along_u = _span_weights(sheet.nodes.u, u, aperture.size_x_m, span_count(aperture))

@@ -43,7 +43,7 @@ class Hill:
             value += slope.value
             unit += problem.objective.unit(rates)
             gradient += pull.gradient
-            curvature += pull.rule.area_curvature(control, pull.area_worth)
+            curvature += pull.rule.area_curvature(control, pull.by_area)
             # At the optimum ∂R/∂q is the same for all, so q ∝ q ∂R/∂q = d ∂R/∂d / 2 is a fixed point.
             worth = amplitudes * slope.by_amplitude
             if worth.sum() > 0:
