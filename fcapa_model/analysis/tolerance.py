@@ -7,8 +7,7 @@ from ..beamforming.gram import rates_of
 from ..errors import CancelCheck, InputError
 from ..geometry.quadrature import gauss_rule
 from ..geometry.surface import Surface
-from ..physics.nodes import Nodes
-from ..physics.sources import DipoleGrid
+from ..physics.sources import DipoleGrid, Nodes
 from ..scenario import channel_of
 from ..solvers.blas import one_blas_thread
 from ..solvers.result import Result

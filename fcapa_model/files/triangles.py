@@ -6,7 +6,7 @@ from ..arrays import Index, Real
 from ..beamforming.gram import at_full_power, normalized, rates_of
 from ..geometry.base_shape import grid_axes
 from ..geometry.surface import Surface, area_factor
-from ..physics.nodes import Nodes
+from ..physics.sources import Nodes
 from ..solvers.parts import model_of, sheet_of, solver_rule
 from ..solvers.result import Result
 

@@ -38,8 +38,3 @@ class Channel(Protocol):
 def wave_count(channel: Channel) -> int:
     """What a channel's time and memory grow with: its users, or its paths if they are more."""
     return max(len(channel), len(channel.targets_m))
-
-
-def channel_on_grid(channel: Channel, u: Real, v: Real, heights: Real) -> Complex:
-    """H, (K, len(u), len(v))."""
-    return channel.rays(u, v).channel(heights).reshape(len(channel), len(u), len(v))

@@ -20,10 +20,9 @@ from ..geometry.quadrature import (
     row_blocks,
 )
 from ..geometry.surface import Surface, area_factor
-from .channel import Channel, Rays, channel_on_grid
-from .nodes import Nodes
+from .channel import Channel, Rays
 from .sheet import ShapeGradient
-from .sources import DipoleGrid
+from .sources import DipoleGrid, Nodes
 
 _MOST_DIPOLE_SAMPLES = 12_000_000
 
@@ -125,15 +124,16 @@ class _Currents:
     coefficients: Complex
 
     def channels(self, u: Real, v: Real) -> Complex:
-        return channel_on_grid(self.channel, u, v, self.surface.heights(u, v)).transpose(1, 2, 0)
+        values = self.channel.rays(u, v).channel(self.surface.heights(u, v))
+        return values.T.reshape(len(u), len(v), len(self.channel))
 
     def on_grid(self, u: Real, v: Real, streams: list[int], cancelled: CancelCheck = None) -> Complex:
         heights, coefficients = self.surface.heights(u, v), self.coefficients[:, streams]
         currents = np.empty((len(u), len(v), len(streams)), complex)
-        for rows in row_blocks(len(u), len(v), len(self.channel)):
+        for rows, rays in _ray_blocks(self.channel, u, v):
             stop_if(cancelled)
-            channels = channel_on_grid(self.channel, u[rows], v, heights[rows]).transpose(1, 2, 0)
-            currents[rows] = channels.conj() @ coefficients
+            block = rays.channel(heights[rows]).conj().T @ coefficients
+            currents[rows] = block.reshape(currents[rows].shape)
         return currents
 
     def for_display(self, u: Real, v: Real, streams: list[int]) -> Complex:

@@ -10,8 +10,7 @@ from typing import NamedTuple, Protocol
 from ..arrays import Complex, Index, Real
 from ..errors import CancelCheck
 from ..geometry.quadrature import Order, Rule
-from .nodes import Nodes
-from .sources import DipoleGrid
+from .sources import DipoleGrid, Nodes
 
 
 class ShapeGradient(NamedTuple):

@@ -10,8 +10,8 @@ from ..arrays import Complex, Mask, Real
 from ..beamforming.gram import Design
 from ..geometry.quadrature import Order
 from ..geometry.surface import Surface
-from ..physics.nodes import Nodes
 from ..physics.sheet import SheetCurrents
+from ..physics.sources import Nodes
 from ..scenario import Scenario
 from ..validation import real_array
 from .parts import metric_of, model_of, wanted_users

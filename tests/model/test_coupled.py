@@ -21,8 +21,7 @@ from fcapa_model import (
 )
 from fcapa_model.physics.coupled import coupling
 from fcapa_model.physics.coupled.coupling import Coupling
-from fcapa_model.physics.nodes import Nodes
-from fcapa_model.physics.sources import DipoleGrid
+from fcapa_model.physics.sources import DipoleGrid, Nodes
 from fcapa_model.scenario import channel_of
 from fcapa_model.solvers.parts import sheet_of, solver_rule
 from fcapa_model.watts import noise_watts, watts_of

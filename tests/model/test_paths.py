@@ -31,7 +31,6 @@ from fcapa_model import (
 )
 from fcapa_model.analysis.paths import path_strengths
 from fcapa_model.cli import main
-from fcapa_model.physics.channel import channel_on_grid
 from fcapa_model.scenario import channel_of
 from fcapa_model.studies import Study
 
@@ -256,7 +255,7 @@ class TestSionna:
     def test_the_channel_is_sionnas_at_the_centre_and_after_a_retrace(self, trace, tolerance):
         scenario = Scenario(users=self.users(*self.arrays("centre")))
         x, y, z = np.array(self.RECORD["shift_m"])[:, None] * (trace == "shifted")
-        ours = channel_on_grid(channel_of(scenario), x, z, y[None]).ravel()
+        ours = channel_of(scenario).rays(x, z).channel(y[None]).ravel()
         traced = self.arrays(trace)[0].reshape(4, -1).sum(axis=1)
         assert ours == pytest.approx(
             -4j * np.pi * 120 * np.pi * traced / (3 * scenario.radio.wavelength_m**2), rel=tolerance

@@ -13,7 +13,7 @@ from ...arrays import Complex, Real, slices
 from ...errors import CancelCheck, InputError, stop_if
 from ...kept import Kept
 from ..line_of_sight import IMPEDANCE
-from ..nodes import Nodes
+from ..sources import Nodes
 from .kernel import Dipoles, Pairs
 
 _TILE_ROWS, _TILE_COLUMNS = 96, 128
@@ -33,7 +33,7 @@ class Coupling:
         derivatives: bool,
         cancelled: CancelCheck,
     ) -> None:
-        dipoles, count = Dipoles.of(nodes.points, nodes.directions, wavelength_m), nodes.areas.size
+        dipoles, count = Dipoles.of(nodes, wavelength_m), nodes.areas.size
         self.strength = 2 * np.pi / wavelength_m**2
         self.losses = 2 * resistance_ohm / (IMPEDANCE * nodes.areas.ravel())
         matrix = np.zeros((count, count))  # only its lower triangle is filled and read

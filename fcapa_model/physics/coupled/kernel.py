@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Real
+from ..sources import Nodes
 
 _SERIES_BELOW = 0.05
 """x², below which the recurrence for f_n cancels and four terms of the series are exact to 10⁻¹⁰."""
@@ -36,8 +37,8 @@ class Dipoles(NamedTuple):
     along_z: Real
 
     @classmethod
-    def of(cls, points: Real, directions: Real, wavelength_m: float) -> "Dipoles":
-        return cls(*np.vstack([2 * np.pi / wavelength_m * points.T, directions.T[1:]]))
+    def of(cls, nodes: Nodes, wavelength_m: float) -> "Dipoles":
+        return cls(*np.vstack([2 * np.pi / wavelength_m * nodes.points.T, nodes.directions.T[1:]]))
 
     def part(self, chosen: slice) -> "Dipoles":
         return Dipoles(*(values[chosen] for values in self))

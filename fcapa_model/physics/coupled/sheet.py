@@ -17,9 +17,8 @@ from ...geometry.quadrature import Order, Rule, gauss_rule, lagrange_weights
 from ...geometry.surface import Surface, area_factor, span_count
 from ..channel import Channel
 from ..line_of_sight import IMPEDANCE
-from ..nodes import Nodes
 from ..sheet import ShapeGradient
-from ..sources import DipoleGrid
+from ..sources import DipoleGrid, Nodes
 from .coupling import Coupling, coupling_of, kernel_times, real_product
 from .kernel import Dipoles
 from .rules import MOST_SEARCH_NODES, order_for_arc
@@ -145,13 +144,8 @@ class _Currents:
         """A row of A m = Hᴴ C holds at any point: J = η/(2 R_s) · (Hᴴ C − (2π/λ²) Σ κ m)."""
         wavelength = self.channel.wavelength_m
         at = Nodes.at(self.rule.aperture, self.control, u, v, tilted=True)
-        sources = Nodes.on(self.rule, self.control, tilted=True)
-        coupled = kernel_times(
-            Dipoles.of(at.points, at.directions, wavelength),
-            Dipoles.of(sources.points, sources.directions, wavelength),
-            self.moments[:, streams],
-            cancelled,
-        )
+        sources = Dipoles.of(Nodes.on(self.rule, self.control, tilted=True), wavelength)
+        coupled = kernel_times(Dipoles.of(at, wavelength), sources, self.moments[:, streams], cancelled)
         driven = at.channels(self.channel).conj().T @ self.coefficients[:, streams]
         conductance = IMPEDANCE / (2 * self.rule.aperture.sheet_resistance_ohm)
         currents = np.asarray(conductance * (driven - 2 * np.pi / wavelength**2 * coupled), complex)
