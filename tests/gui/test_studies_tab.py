@@ -2,8 +2,8 @@ import json
 import shutil
 from pathlib import Path
 
-import psutil
 import pytest
+from processes import workers_of
 from PySide6.QtCore import QThread
 
 from fcapa_model.studies import load_study, run_study, summarize
@@ -44,6 +44,7 @@ def test_the_scene_stays_usable_and_a_cancelled_study_resumes(app):
     app.until(lambda: tab.plot.table[1])
     app.window.show_scene()
     app.drag_user(3, (-20, 0))
+    assert workers_of()
     assert app.solved().scenario == app.scenario and tab.running
     app.window.show_studies()
     app.click(tab.cancel)
@@ -60,7 +61,7 @@ def test_the_scene_stays_usable_and_a_cancelled_study_resumes(app):
 
     app.window.close_unasked()
     assert not any(thread.isRunning() for thread in app.window.findChildren(QThread))
-    assert not [child for child in psutil.Process().children() if "spawn_main" in " ".join(child.cmdline())]
+    assert not workers_of()
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,8 @@ from fcapa_model.studies import Outcome, Point, Study, paired_differences, save_
 from fcapa_model.studies.curves import caption, curves, error_bars
 from fcapa_model.studies.tasks import run_task
 
+pytestmark = pytest.mark.usefixtures("shared_workers")
+
 
 def rows_of(path):
     with open(path, encoding="utf-8") as file:

@@ -9,6 +9,8 @@ from fcapa_model.solvers import frozen
 from fcapa_model.solvers.frozen import TRAINING_DROPS, frozen_shape, is_trained, training_seed
 from fcapa_model.studies import Study, run_study, summarize
 
+pytestmark = pytest.mark.usefixtures("shared_workers")
+
 
 def frozen_row(result):
     return next(row for row in compare(result) if row.scheme == "frozen")

@@ -22,6 +22,7 @@ from fcapa_model import (
 from fcapa_model.cli import main
 from fcapa_model.studies import Study, load_study, run_study, summarize
 
+pytestmark = pytest.mark.usefixtures("shared_workers")
 FAIR, FRUGAL = {"objective": "max_min"}, {"objective": "min_power", "target_rate": 4.0}
 SMALL = {"size_x_m": 0.3, "size_z_m": 0.25, "control_points": 5}
 RIGID = {"morph_range_wavelengths": 0}

@@ -1,4 +1,3 @@
-import contextlib
 import csv
 import json
 import os
@@ -14,13 +13,14 @@ from oracle import ROOT, scene
 from PIL import Image
 from scipy import stats
 
-from fcapa_model import Cancelled, InputError, __version__, default_scenario, save_scenario, solve
+from fcapa_model import InputError, __version__, default_scenario, save_scenario, solve
 from fcapa_model.cli import main
-from fcapa_model.studies import STUDIES, Study, load_study, run_study, runner, save_study, summarize
+from fcapa_model.studies import STUDIES, Study, load_study, run_study, save_study, summarize
 from fcapa_model.studies.curves import curves
 from fcapa_model.studies.store import claim
 from fcapa_model.studies.tasks import run_task
 
+pytestmark = pytest.mark.usefixtures("shared_workers")
 SMALL = Study(
     name="aperture", values=[0.1, 0.25], schemes=["fcapa", "fcapa_xi1", "capa", "mimo"], drops=4, seed=7
 )
@@ -193,18 +193,9 @@ def test_a_failed_drop_is_counted_and_reported(tmp_path, capsys):
     assert "2 failed" in (tmp_path / "morph.svg").read_text("utf-8")
 
 
-def test_cancelling_stops_the_workers():
-    seen = []
-    with pytest.raises(Cancelled):
-        run_study(SMALL.replace(drops=10_000), on_progress=seen.extend, cancelled=lambda: bool(seen))
-    assert not [child for child in psutil.Process().children() if "spawn_main" in " ".join(child.cmdline())]
-
-
-def test_all_runs_every_study_with_its_own_columns(tmp_path, monkeypatch):
+def test_all_runs_every_study_with_its_own_columns(tmp_path):
     command = ["sweep", "all", "--out", str(tmp_path), "--drops", "1", "--schemes", "fcapa", "capa_base"]
-    with runner.open_pool(2) as pool:  # starting the workers takes longer than most of these studies
-        monkeypatch.setattr(runner, "open_pool", lambda *_: contextlib.nullcontext(pool))
-        assert main(command) == 0
+    assert main(command) == 0
     means = {
         name: [
             float(row["arpu_mean"]) for row in table(tmp_path / f"{name}.csv") if row.get("scheme") == "fcapa"

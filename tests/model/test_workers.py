@@ -1,6 +1,5 @@
 """A sweep's workers, here and on Dask: how they start, how they die, and what is kept."""
 
-import contextlib
 import json
 import os
 import signal
@@ -10,9 +9,9 @@ import threading
 import time
 
 import numpy as np
-import psutil
 import pytest
 from oracle import scene
+from processes import workers_of
 
 from fcapa_model import Cancelled, InputError, __version__
 from fcapa_model.cli import main
@@ -44,15 +43,6 @@ def expected():
 def no_figures(monkeypatch):
     """They take longer than these studies do."""
     monkeypatch.setattr("fcapa_model.studies.figures.save_figures", lambda *_: None)
-
-
-def workers_of(pid=None):
-    found = []
-    for child in psutil.Process(pid).children():
-        with contextlib.suppress(psutil.Error):
-            if "popen_loky" in " ".join(child.cmdline()):
-                found.append(child)
-    return found
 
 
 def before_each_task(monkeypatch, action):
@@ -293,3 +283,12 @@ def test_a_cluster_that_is_silent_or_has_other_software_is_named(dask, monkeypat
     dask.run("cluster.scheduler.handlers['versions'] = lambda: {'packages': {'distributed': '2024.8.2'}}")
     with pytest.raises(RuntimeError, match=r"the scheduler has Dask 2024\.8\.2 and this machine 20"):
         run_study(STUDY, scheduler=dask.address)
+
+
+def test_cancelling_stops_the_workers():
+    study, seen = Study(name="power", values=[0.1], schemes=["capa"], drops=10_000), []
+    with pytest.raises(Cancelled):
+        run_study(
+            study, on_progress=lambda done: done and seen.extend(workers_of()), cancelled=lambda: bool(seen)
+        )
+    assert seen and not workers_of()
