@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
-from fcapa_model.drawing.colours import colour_of_user
+from fcapa_model.drawing.colours import BLUE, GREY, ORANGE, colour_of_user
 
 # From hollow to crest. It is light throughout, so that dark contours and soft shadows show on all of it.
 _RELIEF = ("#3d56b2", "#3f8fd2", "#6cc6dc", "#c4ead9", "#fdf0c2", "#fbbf77", "#f08050", "#cc4140")
@@ -47,9 +47,9 @@ THEMES = {
         disabled="#9aa4b3",
         line="#b4bdca",
         faint="#e1e6ed",
-        accent="#1f66d0",
+        accent=BLUE,
         good="#157f45",
-        warning="#b54708",
+        warning=ORANGE,
         band="#a8489c",
     ),
     "dark": Theme(
@@ -70,7 +70,7 @@ THEMES = {
 }
 
 
-PAPER = replace(THEMES["light"], text="#000000", muted="#303030")
+PAPER = replace(THEMES["light"], text="#000000", muted=GREY)
 """For exported pictures, whichever theme the window has."""
 _DARKEST_ON_DARK = 0.32
 

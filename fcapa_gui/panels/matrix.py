@@ -3,6 +3,7 @@
 import numpy as np
 
 from fcapa_model.arrays import Real
+from fcapa_model.drawing.plots import USER_TICKS
 
 from ..state.legend import Legend
 from ..state.workspace import Workspace
@@ -22,6 +23,7 @@ class Interference(MapPanel):
         plot = HeatMap("Interference matrix", "Stream", "Receiving user")
         super().__init__(workspace, plot, "stream {:.0f} at user {:.0f}: {:.1f} dB over the noise")
         plot.invertY(True)
+        plot.paper_ticks = USER_TICKS
         self.setLayout(column(self.plot, self.readout, stretch=self.plot, margin=4))
 
     def inputs(self) -> object:

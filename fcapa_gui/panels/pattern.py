@@ -33,7 +33,7 @@ _VIEW_TIP = (
     "The cuts go through the main lobe. Scroll to zoom, drag to pan, double-click to reset. "
     "Rings are users who are not served."
 )
-_FIGURES_TIP = (
+_SUMMARY_TIP = (
     "The main lobe's gain, azimuth and elevation, and the highest lobe on the other side of the sheet. "
     "The gain is over the stream's input watts; the paper's sheet has no loss, so it is the directivity."
 )
@@ -44,7 +44,7 @@ _RANGE_DB, _HIGHEST_FLOOR_DBI = 45, -20
 _LEAST_SAMPLES, _MOST_SAMPLES, _SAMPLES_PER_LOBE = 181, 721, 4
 
 
-class _Drawing(NamedTuple):
+class _PatternData(NamedTuple):
     """What the worker hands over. A stream without power has no pattern and no cut."""
 
     result: Result
@@ -68,7 +68,7 @@ class PatternPanel(MapPanel):
         self.lobes.setChecked(True)
         self.lobes.setToolTip(tooltip(_LOBES_TIP))
         self.lobes.toggled.connect(lambda: workspace.mark_dirty())
-        self.readout.setToolTip(tooltip(_FIGURES_TIP))
+        self.readout.setToolTip(tooltip(_SUMMARY_TIP))
         self._patterns: Kept[tuple[Result, int], Pattern] = Kept(1)
         self._lobes: Kept[tuple[Result, int], Lobes] = Kept(1)
         layout = column(row(label("Show"), self.view, None, self.lobes), *self._plots, self.readout, margin=4)
@@ -110,7 +110,7 @@ class PatternPanel(MapPanel):
             legend = Legend(title, "inferno", (min(top - _RANGE_DB, _HIGHEST_FLOOR_DBI), top))
             samples = None if view in self.cuts else _sampled(pattern, window)
             cut = _cut(pattern, view) if pattern and view in self.cuts else None
-            task.post(self._show, _Drawing(result, user, view, pattern, legend, samples, cut), lobes)
+            task.post(self._show, _PatternData(result, user, view, pattern, legend, samples, cut), lobes)
 
         self.compute(job)
 
@@ -131,8 +131,8 @@ class PatternPanel(MapPanel):
         self.cuts.get(view, self.plot).show()
         self.workspace.mark_dirty()
 
-    def _show(self, drawing: _Drawing, lobes: Lobes | None) -> None:
-        result, user, view, pattern, legend, samples, cut = drawing
+    def _show(self, data: _PatternData, lobes: Lobes | None) -> None:
+        result, user, view, pattern, legend, samples, cut = data
         if samples:
             self.plot.show_values(*samples, legend, ("azimuth_deg", "elevation_deg", "gain_dbi"))
             self.plot.frame(_home(result, view), _SPHERE)
@@ -146,7 +146,7 @@ class PatternPanel(MapPanel):
             self.cuts[view].show_nothing()
         if lobes is not self.workspace.choices.lobes:
             self.workspace.choose(lobes=lobes)
-        self.describe(result, user, _figures(pattern) if pattern else "")
+        self.describe(result, user, _summary(pattern) if pattern else "")
 
 
 def _cut(pattern: Pattern, view: str) -> Cut:
@@ -180,7 +180,7 @@ def _sampled(pattern: Pattern | None, window: Real) -> tuple[Real, Real, Real]:
     return azimuths, elevations, pattern.gain_dbi(azimuths, elevations)
 
 
-def _figures(pattern: Pattern) -> str:
+def _summary(pattern: Pattern) -> str:
     return (
         f"Peak {signed(pattern.peak_dbi)} dBi at {signed(pattern.peak_azimuth_deg)}°, "
         f"{signed(pattern.peak_elevation_deg)}°. Back lobe {signed(pattern.back_lobe_db)} dB."

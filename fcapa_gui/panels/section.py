@@ -1,10 +1,13 @@
 """A cut through the surface, with the base shape and the limits of the band."""
 
+from functools import partial
+
 import numpy as np
 import pyqtgraph as pg
 
 from fcapa_model import Result
 from fcapa_model.arrays import Real
+from fcapa_model.drawing.plots import draw_section
 from fcapa_model.geometry.base_shape import base_shape, grid_axes
 
 from ..state.workspace import Workspace
@@ -21,9 +24,8 @@ class Section(Panel):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.plot, self.key = Plot("Cross-section", "x (mm)", "y (mm)"), note()
-        self.low, self.high, self.base, self.pinned, self.surface = curves = [
-            pg.PlotCurveItem(name=name) for name in (None, "Limits ±ξ/2", "Base shape", "Pinned", "Surface")
-        ]
+        curves = [pg.PlotCurveItem() for _ in range(5)]
+        self.low, self.high, self.base, self.pinned, self.surface = curves
         for curve in curves:
             self.plot.addItem(curve)
         self.along = Choice(
@@ -65,16 +67,19 @@ class Section(Panel):
         for curve, limit in ((self.low, low), (self.high, high)):
             curve.setData(axis, limit, pen=pg.mkPen(theme.muted, style=DASHED))
         self.pinned.setVisible(pinned is not None)
-        levels = [low, high]
+        levels, pinned_curve = [low, high], None
         if pinned:
             pinned_axis, _, pinned_heights, _ = self._cut(pinned)
-            self.pinned.setData(pinned_axis, pinned_heights, pen=pg.mkPen(theme.warning, width=1.5))
+            pinned_curve = np.array([pinned_axis, pinned_heights])
+            self.pinned.setData(*pinned_curve, pen=pg.mkPen(theme.warning, width=1.5))
             levels.append(pinned_heights)
         pad = 0.06 * float(np.ptp(levels)) or 1
         self.plot.set_labels(f"{along} (mm)", "y (mm)")
         self.plot.set_limits((1.04 * axis[0], 1.04 * axis[-1]), (np.min(levels) - pad, np.max(levels) + pad))
         header = f"{along}_mm", "surface_mm", "base_mm", "lower_limit_mm", "upper_limit_mm"
-        self.plot.table = header, np.column_stack([axis, heights, base, low, high])
+        section = np.array([axis, heights, base, low, high])
+        self.plot.table = header, section.T
+        self.plot.drawing = partial(draw_section, along=along, section=section, pinned=pinned_curve)
         self.position_text.setText(f"{across} = {at:.4g} mm")
         self.key.setText(
             "Thick: surface. Thin: base shape. Dashed: ξ limits." + (" Orange: pinned." if pinned else "")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fcapa_model import Iteration, Result, Scenario, evaluate, result_at
-from fcapa_model.drawing.current_scale import Limits
+from fcapa_model.drawing.colours import Limits
 from fcapa_model.errors import CancelCheck
 
 from ..state.workspace import Choices

@@ -21,7 +21,8 @@ class Subject(Protocol):
     def colour_range(self) -> tuple[float, float] | None:
         """The ends of its colour bar on screen, if it has one."""
 
-    def file(self, page: Page, suffix: str) -> bytes: ...
+    def file(self, page: Page, suffix: str) -> bytes:
+        """The contents of a picture file with this suffix."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class PlotSubject:
 
     @property
     def colour_range(self) -> tuple[float, float] | None:
-        return self.plot.colour_bar.levels() if self.plot.colour_bar else None
+        return self.plot.colour_range
 
     def file(self, page: Page, suffix: str) -> bytes:
         from .plot_figure import plot_file  # Matplotlib would slow the window's start

@@ -4,7 +4,7 @@ import numpy as np
 
 from fcapa_model import Result, Scenario
 from fcapa_model.arrays import Real
-from fcapa_model.drawing.current_scale import Limits, amplitude_db, fitted_limits, uniformity_note
+from fcapa_model.drawing.colours import Limits, amplitude_db, fitted_limits, uniformity_note
 from fcapa_model.geometry.base_shape import base_shape, detail, grid_axes
 
 from ..state.legend import Legend

@@ -1,13 +1,12 @@
 """A figure that shows itself in a notebook, and saves for a paper. Importing this loads Matplotlib."""
 
-import io
 from typing import Any
 
 import matplotlib
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
-from ..studies.figures import TRUETYPE
+from ..figures import TRUETYPE, figure_file
 
 
 class NotebookFigure(Figure):
@@ -19,6 +18,4 @@ class NotebookFigure(Figure):
             super().savefig(fname, **options)
 
     def _repr_png_(self) -> bytes:
-        buffer = io.BytesIO()
-        self.savefig(buffer, format="png", dpi=120)
-        return buffer.getvalue()
+        return figure_file(self, ".png", dpi=120)

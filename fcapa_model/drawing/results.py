@@ -1,44 +1,43 @@
-"""Matplotlib figures of one result. Each function makes a figure, or draws into `axes`, and returns it."""
+"""The `plot_` functions. Each makes a Matplotlib figure, or draws into `axes`, and returns the figure."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..arrays import Real
 from ..errors import InputError
+from ..figures import STYLE, text_scale
 from ..geometry.base_shape import detail, grid_axes
 from ..geometry.surface import span_count
 from ..solvers.parts import metric_of, objective_of
 from ..solvers.result import Result
+from ..studies import Outcome, Study, paired_differences, summarize
+from ..studies.curves import draw_study
 from ..validation import real_array, whole_number
-from .colours import colour_of_user
-from .current_scale import amplitude_db, fitted_limits, uniformity_note
+from .colours import Limits, amplitude_db, fitted_limits, uniformity_note
+from .plots import draw_convergence, draw_map, draw_rates
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _SIZE_INCHES = (5.0, 3.8)
-_BLUE = "#0072b2"
 _SAMPLES, _MOST_SAMPLES = 129, 513
 _FLAT_MM = 1e-3
 _MOST_NAMES, _LONGEST_NAME = 24, 16
-_POINTED_ENDS = {(False, False): "neither", (True, False): "min", (False, True): "max", (True, True): "both"}
-"""By whether any value lies below the colour bar, and any above it."""
 
 
 def plot_surface(result: Result, *, axes: "Axes | None" = None) -> "Figure":
-    """The height y over the aperture, as a map with contours."""
+    """The height y in mm over the aperture's x and z in m, as a map with contours."""
     require_result(result)
     u, v = _grid(result)
     heights = 1000 * result.surface.heights(u, v)
-    axes = _or_new(axes)
-    if np.ptp(heights) > _FLAT_MM:
-        _show_map(axes, u, v, heights, "Height y (mm)", cmap="cividis")
+    axes, is_flat = _or_new(axes), np.ptp(heights) <= _FLAT_MM
+    limits = (heights.mean() - 1, heights.mean() + 1) if is_flat else (heights.min(), heights.max())
+    _draw_on_aperture(axes, u, v, heights, "cividis", limits, "Height y (mm)")
+    if not is_flat:
         axes.contour(u, v, heights.T, levels=8, colors="black", linewidths=0.4, linestyles="solid", alpha=0.5)
-    else:
-        level = heights.mean()
-        _show_map(axes, u, v, heights, "Height y (mm)", cmap="cividis", vmin=level - 1, vmax=level + 1)
     axes.set_title(f"Stretch {result.stretch:.2f}, largest slope {result.max_slope:.2f}", fontsize="medium")
     return _figure_of(axes)
 
@@ -65,59 +64,75 @@ def plot_current(
     u, v = _grid(result)
     # Row by row, so that memory does not grow with the users times the grid.
     magnitude = np.array([np.linalg.norm(result.currents(x, v)[:, streams], axis=-1) for x in u])
-    low, high = fitted_limits(magnitude, decibels) if limits is None else _rising(limits)
+    limits = fitted_limits(magnitude, decibels) if limits is None else _rising(limits)
     values = amplitude_db(magnitude) if decibels else magnitude
     label = f"Current |J| ({'dB A/m' if decibels else 'A/m'})"
-    if remark := uniformity_note((low, high), decibels):
+    if remark := uniformity_note(limits, decibels):
         label += f"\n{remark}"
-    axes, beyond = _or_new(axes), _POINTED_ENDS[bool(values.min() < low), bool(values.max() > high)]
-    _show_map(axes, u, v, values, label, beyond, cmap="viridis", vmin=low, vmax=high)
+    axes = _or_new(axes)
+    _draw_on_aperture(axes, u, v, values, "viridis", limits, label)
     axes.set_title(title, fontsize="medium", parse_math=False)
     return _figure_of(axes)
 
 
 def plot_convergence(result: Result, *, axes: "Axes | None" = None) -> "Figure":
-    """The objective's figure by iteration, and the weighted rate where that is the objective."""
+    """The objective's score by iteration, such as the ARPU in bit/s/Hz.
+
+    The weighted rate is drawn too, where that is the objective and the weights differ. A diamond marks an
+    iteration that came from a new start, and a triangle one that serves other users.
+    """
     require_result(result)
-    axes, history = _or_new(axes), result.history
-    steps = [step.index for step in history]
-    metric = metric_of(result.scenario)
-    axes.plot(steps, list(map(metric.score, history)), "o-", color=_BLUE, markersize=3.5, label=metric.title)
+    axes, history, metric = _or_new(axes), result.history, metric_of(result.scenario)
+    scores, jumps = [metric.score(step) for step in history], [step.jump for step in history]
+    draw_convergence(axes, scores, jumps, metric.label)
     if objective_of(result.scenario).is_weighted_rate and np.ptp(result.scenario.weights) > 0:
-        weighted = [step.weighted_rate for step in history]
-        axes.plot(steps, weighted, "s--", color="#d55e00", markersize=3.5, label="Weighted rate")
-        axes.legend(frameon=False)
+        scale, weighted = text_scale(axes), [step.weighted_rate for step in history]
+        axes.lines[-1].set_label(metric.title)
+        axes.plot(weighted, "s--", color="#157f45", lw=scale, ms=3 * scale, label="Weighted rate")
         axes.set_ylabel("Rate (bit/s/Hz)")
-    else:
-        axes.set_ylabel(metric.label)
-    axes.set_xlabel("Iteration")
-    axes.locator_params(axis="x", integer=True, min_n_ticks=1)
-    axes.grid(color="0.88", linewidth=0.6)
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend()
     return _figure_of(axes)
 
 
 def plot_rates(result: Result, *, axes: "Axes | None" = None) -> "Figure":
-    """Each user's rate, with their mean. A cross marks a user who is not served."""
+    """Each user's rate in bit/s/Hz, with their mean. A cross marks a user who is not served."""
     require_result(result)
     axes, numbers = _or_new(axes), np.arange(1, len(result.rates) + 1)
-    axes.bar(numbers, result.rates, color=[colour_of_user(k) for k in range(len(numbers))])
-    axes.axhline(result.arpu, color="black", linestyle="--", linewidth=1, label=f"ARPU {result.arpu:.3g}")
-    if not result.served.all():
-        unserved = numbers[~result.served]
-        axes.plot(unserved, np.zeros(len(unserved)), "x", color="#b2182b", clip_on=False, label="Not served")
-    if len(numbers) > _MOST_NAMES:
-        axes.locator_params(axis="x", integer=True)
-    elif any(user.name for user in result.scenario.users):
-        names = [_shortened(name) for name in result.scenario.user_names]
-        axes.set_xticks(numbers, names, rotation=40, ha="right", rotation_mode="anchor", parse_math=False)
-    else:
+    draw_rates(axes, result)
+    if len(numbers) <= _MOST_NAMES:
         axes.set_xticks(numbers)
-    axes.set(xlabel="User", ylabel="Rate (bit/s/Hz)", xlim=(0.3, len(numbers) + 0.7))
+        if any(user.name for user in result.scenario.users):
+            names = [_shortened(name) for name in result.scenario.user_names]
+            axes.set_xticklabels(names, rotation=40, ha="right", rotation_mode="anchor", parse_math=False)
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0)
     return _figure_of(axes)
 
 
+def plot_study(study: Study, outcomes: Iterable[Outcome], *, versus: str | None = None) -> "Figure":
+    """The figure that `save_study` writes, of the outcomes that `run_study` returned.
+
+    `versus` names a scheme, and gives the figure of the paired differences from it.
+    """
+    import matplotlib
+
+    from .notebook import NotebookFigure
+
+    outcomes = list(outcomes)
+    for outcome in outcomes:
+        if not isinstance(outcome, Outcome) or outcome.scheme not in study.schemes:
+            raise InputError(
+                f"outcomes: {outcome!r:.60} is not one of this study's; give what run_study returns"
+            )
+    points = summarize(study, outcomes) if versus is None else paired_differences(study, outcomes, versus)
+    with matplotlib.rc_context(STYLE):
+        figure = NotebookFigure(layout="constrained")
+        draw_study(figure, study, points, versus)
+    return figure
+
+
 def require_result(result: object) -> None:
+    """Refuse anything but a `Result`."""
     if not isinstance(result, Result):
         raise InputError(f"result: must be what solve or evaluate returns, not {type(result).__name__}")
 
@@ -142,20 +157,19 @@ def _grid(result: Result) -> tuple[Real, Real]:
     return grid_axes(aperture, min(needed, _MOST_SAMPLES))
 
 
-def _rising(limits: tuple[float, float]) -> tuple[float, float]:
+def _rising(limits: Limits) -> Limits:
     ends = real_array("limits", limits)
     if ends.shape != (2,) or not (np.isfinite(ends).all() and ends[0] < ends[1]):
         raise InputError(f"limits: must be two numbers, the lower first (got {limits!r:.60})")
     return float(ends[0]), float(ends[1])
 
 
-def _show_map(
-    axes: "Axes", u: Real, v: Real, values: Real, label: str, beyond: str = "neither", **colours: Any
+def _draw_on_aperture(
+    axes: "Axes", u: Real, v: Real, values: Real, colours: str, limits: Limits, label: str
 ) -> None:
     """`values` is (len(u), len(v)), with x to the right and z up."""
-    picture = axes.pcolormesh(u, v, values.T, shading="nearest", rasterized=True, **colours)
+    draw_map(axes, u, v, values, colours, limits, label)
     axes.set(xlabel="x (m)", ylabel="z (m)", xlim=(u[0], u[-1]), ylim=(v[0], v[-1]), aspect="equal")
-    axes.figure.colorbar(picture, ax=axes, label=label, extend=beyond)
 
 
 def _shortened(name: str) -> str:

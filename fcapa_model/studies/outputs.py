@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..files.disk import PathLike, write_csv
-from .outcomes import Outcome
+from ..figures import STYLE, figure_file
+from ..files.disk import PathLike, write_bytes, write_csv
+from .curves import draw_study
+from .outcomes import Outcome, Point
 from .settings import Study
-from .store import Origin, claim, save_record
+from .store import FIGURE_SUFFIXES, Origin, claim, save_record
 from .summary import (
     difference_table,
     drop_table,
@@ -52,8 +54,7 @@ def export_run(
 def write_outputs(
     study: Study, outcomes: Sequence[Outcome], folder: Path, versus: str | None, origin: Origin | None = None
 ) -> None:
-    from .figures import save_figures  # Matplotlib is loaded only to draw
-
+    """The files of `save_study`, into a folder that is already claimed."""
     points, failed = summarize(study, outcomes), sum(bool(outcome.error) for outcome in outcomes)
     save_record(study, folder, len(outcomes), failed, origin)
     write_csv(folder / f"{study.name}.csv", *summary_table(study, points))
@@ -63,3 +64,16 @@ def write_outputs(
         differences = paired_differences(study, outcomes, versus)
         write_csv(folder / f"{study.name}_differences.csv", *difference_table(study, differences, versus))
         save_figures(study, differences, folder, versus)
+
+
+def save_figures(study: Study, points: Sequence[Point], folder: Path, versus: str | None = None) -> None:
+    """The study's figure in each format. With `versus`, the points are differences from that scheme."""
+    import matplotlib  # it is loaded only to draw
+    from matplotlib.figure import Figure
+
+    name = f"{study.name}_differences" if versus else study.name
+    with matplotlib.rc_context(STYLE):
+        figure = Figure(layout="constrained")
+        draw_study(figure, study, points, versus)
+        for suffix in FIGURE_SUFFIXES:
+            write_bytes(folder / f"{name}{suffix}", figure_file(figure, suffix))

@@ -1,4 +1,5 @@
 import csv
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -7,6 +8,8 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from fcapa_gui.pictures.page import Page
+from fcapa_gui.pictures.plot_figure import plot_figure
 from fcapa_gui.views.field_plane import FINE
 from fcapa_model import Scenario, radiation_pattern, random_users, received_power
 
@@ -67,6 +70,11 @@ def test_the_cuts_of_a_uniform_sheet_read_as_in_the_textbook(open_window, side):
         )
         assert view_of(plot)[0].mean() == pytest.approx(middle, abs=0.01)
         assert plot.table[0][0] == f"{view}_deg" and plot.table[1][:, 2].max() == gains.max()
+        axes = plot_figure(plot, Page(3.5, 2.6)).axes[0]
+        _, curve, *marks = (line.get_xydata().T for line in axes.lines)
+        np.testing.assert_array_equal(curve, [angles, gains])
+        np.testing.assert_array_equal(np.hstack(marks), plot.points.getData())
+        assert axes.get_xlim() == tuple(view_of(plot)[0]) and axes.get_title() == heading
         scroll(plot, (middle, 0), -20)
         assert np.ptp(view_of(plot)[0]) == pytest.approx(360)
 
@@ -130,5 +138,10 @@ def test_no_number_covers_a_mark_or_another_number(open_window, count):
         for k, tag in enumerate(tags):
             assert not any(map(tag.intersects, marks + tags[:k]))
         numbered.append(len(tags))
+        figure = plot_figure(plot, Page(3.5, 2.6))
+        figure.draw_without_rendering()
+        labels = [text.get_window_extent() for text in figure.axes[0].get_xticklabels()]
+        assert len(labels) >= 3 and not any(first.overlaps(second) for first, second in pairwise(labels))
+        assert len(figure.axes[0].texts) == len(tags)
     assert numbered[1] > numbered[0] or numbered[1] == count
     assert np.ptp(plot.table[1][:, 0]) == pytest.approx(np.ptp(view_of(plot)[0]))

@@ -11,8 +11,8 @@ import pytest
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from PIL import Image
-from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtWidgets import QGraphicsEllipseItem, QGraphicsSimpleTextItem
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtTest import QTest
 from scipy.ndimage import label, uniform_filter
 from scipy.spatial import KDTree
 
@@ -30,7 +30,7 @@ from fcapa_gui.views.scene.panes import Pose
 from fcapa_model import InputError
 from fcapa_model.drawing import plot_rates
 from fcapa_model.studies import Study, run_study, summarize
-from fcapa_model.studies.figures import draw_study
+from fcapa_model.studies.curves import draw_study
 
 COLUMN = Page(3.5, 2.6, dpi=120, font_pt=8)
 NAME = "$x_1$ <b>"
@@ -131,6 +131,14 @@ def test_every_plot_has_its_data_and_real_text_on_white(app, result):
         np.testing.assert_allclose([bar.get_height() for bar in bars], result.rates)
         assert [to_hex(bar.get_facecolor()) for bar in bars] == [user_colour(k).name() for k in range(8)]
     assert {"Pinned", "Not served"} <= set(svg_texts(plot_file(live.rates, COLUMN, ".svg")))
+    assert {"Pinned", "Flat, rigid", "New start"} <= set(svg_texts(plot_file(live.arpu, COLUMN, ".svg")))
+    assert b"/Type3" not in (pdf := plot_file(live.convergence, COLUMN, ".pdf")) and b"/FontFile2" in pdf
+    axes = plot_figure(live.convergence, COLUMN).axes[0]
+    np.testing.assert_allclose(axes.lines[0].get_xydata()[1:], live.convergence.table[1], atol=1e-9)
+    np.testing.assert_allclose(np.log10(axes.get_ylim()), live.convergence.plotItem.vb.viewRange()[1])
+    assert axes.collections[0].get_offsets()[:, 0].tolist() == [result.iterations]
+    with pytest.raises(InputError, match="smaller font"):
+        plot_file(live.arpu, Page(1, 1, font_pt=24), ".pdf")
 
     for name in app.window.scene.pages:
         panel = app.analysis(name)
@@ -143,7 +151,7 @@ def test_every_plot_has_its_data_and_real_text_on_white(app, result):
     field = mapped(app, "Field")
     assert any(NAME in text for text in svg_texts(plot_file(field, COLUMN, ".svg")))
     assert field.name not in svg_texts(plot_file(field, replace(COLUMN, titled=False), ".svg"))
-    (image,) = plot_figure(field, replace(COLUMN, colour_range=(-3, 7))).axes[0].images
+    image = plot_figure(field, replace(COLUMN, colour_range=(-3, 7))).axes[0].collections[0]
     assert image.get_clim() == (-3, 7)
     np.testing.assert_array_equal(
         image.get_array().filled(np.nan), app.workspace.choices.field_map.decibels.T
@@ -153,28 +161,26 @@ def test_every_plot_has_its_data_and_real_text_on_white(app, result):
         assert picture.getpixel((0, 0)) == (255, 255, 255, corner)
 
 
-def test_a_new_kind_of_plot_needs_no_export_code(qtbot):
-    qtbot.addWidget(plot := Plot("New", "a & b", "c"))
-    plot.restyle(THEMES["dark"])
-    curve = plot.plot([0, 1, 2, 3, 4], [1, 2, np.nan, 2, 1], connect="finite", name="_gap", symbol="t")
-    plot.plot([0, 1], [3, 3], name="hidden").hide()
-    plot.addItem(pg.ErrorBarItem(x=np.array([1.0]), y=np.array([2.0]), height=1.0))
-    plot.addItem(pg.InfiniteLine(2.5, label="edge"))
-    plot.addItem(pg.LinearRegionItem((0.2, 0.4)))
-    plot.addItem(QGraphicsEllipseItem(1, 1, 2, 1))
-    plot.set_limits((0, 4), (0, 4))
-    plot.set_ticks("bottom", [(n / 10, f"{n / 10:.3f}") for n in range(41)])
-    figure = plot_figure(plot, COLUMN)
-    axes = figure.axes[0]
-    np.testing.assert_array_equal(axes.lines[0].get_ydata(), curve.yData)
-    assert [text.get_text() for text in figure.legends[0].get_texts()] == ["_gap"]
-    assert axes.get_xlabel() == "a & b" and 3 <= len(axes.get_xticks()) <= 9
-    assert len(axes.patches) == 3 and [2.5, 2.5] in [list(line.get_xdata()) for line in axes.lines]
-    with pytest.raises(InputError, match="smaller font"):
-        plot_file(plot, Page(1, 1, font_pt=24), ".pdf")
-    plot.addItem(QGraphicsSimpleTextItem("left out?"))
-    with pytest.raises(InputError, match="New: its QGraphicsSimpleTextItem cannot be drawn"):
-        plot_file(plot, COLUMN, ".pdf")
+def test_a_zoomed_map_keeps_its_range_and_its_users_on_paper(app):
+    plot, positions = mapped(app, "Field"), app.scenario.positions_m[:, :2]
+    plot.zoom = np.column_stack([positions[0] - 4, positions[0] + 4])
+    plot.zoomed.emit()
+    app.until(lambda: np.ptp(plot.table[1][:, 0]) < 9 and not app.analysis("Field").worker.busy)
+    axes, (low, high) = plot_figure(plot, COLUMN).axes[0], np.transpose(plot.plotItem.vb.viewRange())
+    np.testing.assert_allclose([axes.get_xlim(), axes.get_ylim()], np.transpose([low, high]))
+    inside, marks = ((low <= positions) & (positions <= high)).all(axis=1), axes.collections[-1]
+    assert 0 < inside.sum() < 8
+    np.testing.assert_allclose(np.sort(marks.get_offsets(), axis=0), np.sort(positions[inside], axis=0))
+    assert to_hex(marks.get_facecolors()[-1]) == user_colour(0).name()
+    numbers = [tag.toPlainText() for tag in plot.users.tags if tag.isVisible()]
+    assert [text.get_text() for text in axes.texts] == numbers and "1" in numbers
+
+    matrix = mapped(app, "Matrix")
+    axes = plot_figure(matrix, COLUMN).axes[0]
+    assert axes.get_ylim() == (8.5, 0.5) and [n for n in axes.get_xticks() if 1 <= n <= 8] == [*range(1, 9)]
+    matrix.show_nothing()
+    with pytest.raises(InputError, match="nothing to export"):
+        plot_file(matrix, COLUMN, ".png")
 
 
 def test_a_scheme_has_one_colour_on_screen_and_on_paper(qtbot):
@@ -194,6 +200,15 @@ def test_a_scheme_has_one_colour_on_screen_and_on_paper(qtbot):
             assert [pen.name() for pen in pens] == colours
         else:
             assert min(pen.lightness() for pen in pens) > 80
+
+    with qtbot.waitExposed(plot):
+        plot.show()
+    QTest.mouseClick(
+        plot.viewport(), Qt.MouseButton.LeftButton, pos=plot.mapFromScene(plot.legend_row(0).center())
+    )
+    figure = plot_figure(plot, COLUMN)
+    assert [to_hex(line.get_color()) for line in figure.axes[0].lines] == colours[1:]
+    assert [text.get_text() for text in figure.legends[0].get_texts()] == [study.label("capa")]
 
 
 def test_a_gif_keeps_the_users_colours_and_a_smooth_bar(app):

@@ -1,6 +1,7 @@
 import io
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pypdfium2
@@ -53,6 +54,18 @@ def test_rates_and_convergence_go_into_given_axes(oblong):
     arpu, weighted = right.lines
     assert list(arpu.get_ydata()) == [step.arpu for step in oblong.history]
     assert list(weighted.get_ydata()) == [step.weighted_rate for step in oblong.history]
+
+
+def test_convergence_marks_the_jumps(result):
+    history = list(result.history)
+    history[2] = replace(history[2], jump="users")
+    axes = drawing.plot_convergence(replace(result, history=tuple(history))).axes[0]
+    marked = {marks.get_label(): marks.get_offsets().tolist() for marks in axes.collections}
+    assert marked == {
+        "New start": [[result.iterations, history[-1].arpu]],
+        "Other users": [[2, history[2].arpu]],
+    }
+    assert [text.get_text() for text in axes.get_legend().get_texts()] == list(marked)
 
 
 def test_a_studys_legend_shows_any_name():

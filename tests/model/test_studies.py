@@ -136,7 +136,7 @@ def test_a_worker_of_another_version_refuses():
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
 def test_the_same_command_resumes_after_a_signal(tmp_path, monkeypatch, number):
-    monkeypatch.setattr("fcapa_model.studies.figures.save_figures", lambda *_: None)  # they are slow
+    monkeypatch.setattr("fcapa_model.studies.outputs.save_figures", lambda *_: None)  # they are slow
     arguments = ["sweep", "power", "--values", "0.1", "--schemes", "fcapa", "--drops", "120", "--out"]
     journal = tmp_path / "a/power.journal"
     command = [sys.executable, "-m", "fcapa_model", *arguments, str(journal.parent)]

@@ -42,7 +42,7 @@ def expected():
 @pytest.fixture(autouse=True)
 def no_figures(monkeypatch):
     """They take longer than these studies do."""
-    monkeypatch.setattr("fcapa_model.studies.figures.save_figures", lambda *_: None)
+    monkeypatch.setattr("fcapa_model.studies.outputs.save_figures", lambda *_: None)
 
 
 def before_each_task(monkeypatch, action):

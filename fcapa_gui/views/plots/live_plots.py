@@ -1,7 +1,7 @@
 """The three plots under the 3D view, which advance with it."""
 
 import math
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 import pyqtgraph as pg
@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QHBoxLayout
 
 from fcapa_model import Result
 from fcapa_model.arrays import Real
+from fcapa_model.drawing.plots import JUMP_MARKS, draw_changes, draw_convergence, draw_rates
 from fcapa_model.solvers.parts import metric_of, objective_of
 
 from ...state.playback import State
@@ -19,21 +20,12 @@ from ...state.workspace import Workspace
 from ...theme import PAPER, Theme, user_colour
 from ...widgets.ticks import tick_text, ticks
 from ..panel import Panel
-from .plot import DASHED, Plot
+from .plot import DASHED, SYMBOLS, Plot
 
 _SMALLEST_CHANGE = 1e-9
 _DRAG_PACE_MS = 300
 """In a drag the two plots by iteration are redrawn only this often. They would take a seventh of a frame."""
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-
-
-class _Mark(NamedTuple):
-    symbol: str
-    glyph: str
-    name: str
-
-
-_JUMP_MARKS = {"start": _Mark("d", "◆", "new start"), "users": _Mark("t1", "▲", "other users")}
 
 
 class _ByIteration(Plot):
@@ -43,24 +35,22 @@ class _ByIteration(Plot):
         self.curve, self.dots = pg.PlotCurveItem(), pg.ScatterPlotItem(size=6, pen=None)
         self.addItem(self.curve)
         self.addItem(self.dots)
-        self.jumps = {
-            jump: pg.ScatterPlotItem(symbol=mark.symbol, size=11, name=mark.name.capitalize())
-            for jump, mark in _JUMP_MARKS.items()
-        }
-        for item in self.jumps.values():
-            self.addItem(item)
+        self.jumps = {}
+        for jump, (marker, _, _) in JUMP_MARKS.items():
+            self.jumps[jump] = pg.ScatterPlotItem(symbol=SYMBOLS[marker], size=11)
+            self.addItem(self.jumps[jump])
 
     def _show(
         self, run: Run, x: range, y: list[float], limits: tuple[float, float], colour: str
     ) -> list[str]:
         """Returns the key to the marks of the steps that did not continue the one before."""
         theme, key = self.theme or PAPER, []
-        for jump, item in self.jumps.items():
+        for jump, (_, glyph, name) in JUMP_MARKS.items():
             marked = [(n, value) for n, value in zip(x, y, strict=True) if run.steps[n].jump == jump]
-            item.setVisible(bool(marked))
+            self.jumps[jump].setVisible(bool(marked))
             if marked:
-                item.setData(pos=np.array(marked), brush=theme.warning, pen=theme.base)
-                key.append(f"{_JUMP_MARKS[jump].glyph} {_JUMP_MARKS[jump].name}")
+                self.jumps[jump].setData(pos=np.array(marked), brush=theme.warning, pen=theme.base)
+                key.append(f"{glyph} {name}")
         self.curve.setData(np.array(x), np.array(y), pen=pg.mkPen(colour, width=1.6))
         self.dots.setData(np.array(x), np.array(y), brush=colour)
         last = max(len(run.steps) - 1, 5)
@@ -80,7 +70,7 @@ class ArpuPlot(_ByIteration):
             self.addItem(line)
             line.hide()
 
-    def show_run(self, run: Run, last: int, pinned: Result | None, colour: str, theme: Theme) -> None:
+    def show_run(self, run: Run, last: int, pinned: Result | None, colour: str) -> None:
         metric = metric_of(run.scenario)
         self.name = f"{metric.title} by iteration"
         self.set_heading(self.name)
@@ -91,8 +81,17 @@ class ArpuPlot(_ByIteration):
             [(n, rate, run.flat_score) for n, rate in enumerate(rates)],
         )
         levels = [metric.score(step) for step in run.steps]
-        final, kept = levels[-1], metric.score(pinned) if pinned else math.nan
-        for line, level in ((self.flat, run.flat_score), (self.pinned, kept)):
+        final, pinned_score = levels[-1], metric.score(pinned) if pinned else math.nan
+        jumps = [step.jump for step in run.steps[: last + 1]]
+        self.drawing = partial(
+            draw_convergence,
+            values=rates,
+            jumps=jumps,
+            label=metric.label,
+            flat=run.flat_score,
+            pinned=pinned_score,
+        )
+        for line, level in ((self.flat, run.flat_score), (self.pinned, pinned_score)):
             line.setVisible(math.isfinite(level))
             if math.isfinite(level):
                 line.setValue(level)
@@ -105,12 +104,11 @@ class ArpuPlot(_ByIteration):
         self.set_ticks("left", [(n, tick_text(n)) for n in ticks(low - pad, high + pad, 5)])
         self._show(run, range(len(rates)), rates, (low - pad, high + pad), colour)
 
-    def restyle(self, theme: Theme) -> bool:
-        if theme is not self.theme:
-            for line, colour in ((self.flat, theme.muted), (self.pinned, theme.warning)):
-                line.setPen(colour, style=DASHED)
-                line.label.setColor(colour)
-        return super().restyle(theme)
+    def _use_theme(self, theme: Theme) -> None:
+        for line, colour in ((self.flat, theme.muted), (self.pinned, theme.warning)):
+            line.setPen(colour, style=DASHED)
+            line.label.setColor(colour)
+        super()._use_theme(theme)
 
 
 class ConvergencePlot(_ByIteration):
@@ -119,14 +117,16 @@ class ConvergencePlot(_ByIteration):
 
     def show_run(self, run: Run, last: int, colour: str) -> None:
         metric = metric_of(run.scenario)
-        climbed, values = metric.column, [metric.score(step) for step in run.steps]
+        column, values = metric.column, [metric.score(step) for step in run.steps]
         if objective_of(run.scenario).is_weighted_rate:
-            climbed, values = "weighted_rate", [step.weighted_rate for step in run.steps]
+            column, values = "weighted_rate", [step.weighted_rate for step in run.steps]
         changes = np.abs(np.diff(values))
         self.set_labels("Iteration", metric.difference_unit)
-        self.table = ("iteration", f"{climbed}_change"), list(enumerate(changes[:last].tolist(), 1))
+        self.table = ("iteration", f"{column}_change"), list(enumerate(changes[:last].tolist(), 1))
         floor = _SMALLEST_CHANGE * min(1.0, abs(values[-1]) or 1.0)
-        powers = np.log10(np.maximum(changes, floor))
+        changes, jumps = np.maximum(changes, floor), [step.jump for step in run.steps[: last + 1]]
+        self.drawing = partial(draw_changes, changes=changes[:last], jumps=jumps, unit=metric.difference_unit)
+        powers = np.log10(changes)
         low, high = (math.floor(powers.min()), math.ceil(powers.max())) if len(powers) else (-3, 0)
         decades = range(high, low - 1, -math.ceil((high - low + 1) / 5))
         self.set_ticks("left", [(n, "10" + str(n).translate(_SUPERSCRIPTS)) for n in decades])
@@ -138,8 +138,8 @@ class RatesPlot(Plot):
     def __init__(self) -> None:
         super().__init__("Rate per user", "User", "bit/s/Hz")
         self.bars = pg.BarGraphItem(x=[0], height=[0], width=0.7, pen=pg.mkPen(None))
-        self.unserved = pg.ScatterPlotItem(symbol="x", size=11, pen=None, name="Not served")
-        self.pinned = pg.ScatterPlotItem(symbol="d", size=11, name="Pinned")
+        self.unserved = pg.ScatterPlotItem(symbol="x", size=11, pen=None)
+        self.pinned = pg.ScatterPlotItem(symbol="d", size=11)
         for item in (self.bars, self.unserved, self.pinned):
             self.addItem(item)
 
@@ -151,6 +151,7 @@ class RatesPlot(Plot):
             ("user", "name", "rate"),
             list(zip(numbers.tolist(), result.scenario.user_names, result.rates.tolist(), strict=True)),
         )
+        self.drawing = partial(draw_rates, result=result, pinned=pinned_rates)
         was_pinned = np.isfinite(pinned_rates)
         key = [] if served.all() else ["× not served"]
         if was_pinned.any():
@@ -219,7 +220,7 @@ class LivePlots(Panel):
             return
         run, last = playback.run, playback.shown.iterations
         colour = choices.theme.accent if playback.is_current else choices.theme.muted
-        self.arpu.show_run(run, last, choices.pinned, colour, choices.theme)
+        self.arpu.show_run(run, last, choices.pinned, colour)
         self.convergence.show_run(run, last, colour)
 
 

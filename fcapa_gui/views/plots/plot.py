@@ -1,30 +1,40 @@
-"""The base of every 2D plot: themed, fixed in place, and able to hand over its data."""
+"""The base of every 2D plot: themed, fixed in place, and able to hand over its data and its drawing."""
 
 import html
-from collections.abc import Sequence
-from dataclasses import astuple
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QContextMenuEvent, QResizeEvent
+from PySide6.QtGui import QContextMenuEvent, QResizeEvent
 
 from fcapa_model.arrays import Real
+from fcapa_model.drawing.colours import Limits
 
-from ...theme import PAPER, Theme, legible
+from ...theme import Theme
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 Table = tuple[Sequence[str], Sequence[Sequence[object]] | Real]
 DASHED = Qt.PenStyle.DashLine
+SYMBOLS = {
+    "o": "o", "s": "s", "^": "t1", "v": "t", "<": "t3", ">": "t2", "d": "d", "D": "d",
+    "x": "x", "X": "x", "P": "+", "*": "star", "p": "p", "h": "h", "8": "o",
+}  # fmt: skip
+"""Matplotlib's markers in pyqtgraph."""
 
 pg.setConfigOptions(antialias=True)
 
 
 class Plot(pg.PlotWidget):
-    """Items are made once and given new data, which is also kept in `table` for export.
+    """Items are made once and given new data. For export, that data also goes into `table` and `drawing`."""
 
-    Its picture is made from its visible items. Those with a `name` get a legend there.
-    """
-
+    drawing: Callable[["Axes"], None]
+    """The plot on paper: one of the model's `draw_` functions, with all of its arguments but the axes."""
+    colour_range: Limits | None = None
+    """The ends of its colour bar, if it has one."""
     theme: Theme | None = None
     follows_scene = True
     """Whether its data is the scene's result, and so can be stale."""
@@ -37,9 +47,7 @@ class Plot(pg.PlotWidget):
         self.table: Table = ((), ())
         self._labels = x_label, y_label
         self._heading = self._key = ""
-        self._inks: dict[str, str] = {}
-        self.marks: dict[str, Sequence[tuple[float, str]]] = {}
-        """The ticks of each side that `set_ticks` has set."""
+        self._ticks: dict[str, Sequence[tuple[float, str]]] = {}
         self.setMinimumSize(170, 130)
         # Qt repaints the window at once for each scene, and composes it with OpenGL each time, unless
         # someone listens to the scene and it is dirty as a whole (see `set_limits`).
@@ -54,18 +62,10 @@ class Plot(pg.PlotWidget):
                 maxTickLevel=0, maxTextLevel=0, tickLength=4, hideOverlappingLabels=False
             )
 
-    def restyle(self, theme: Theme) -> bool:
-        """Returns whether the theme is new to this plot."""
-        if theme is self.theme:
-            return False
-        self.theme = theme
-        self.setBackground(theme.base)
-        for side in ("left", "bottom"):
-            self.getAxis(side).setPen(theme.line)
-            self.getAxis(side).setTextPen(theme.muted)
-        self._write_labels()
-        self._write_heading()
-        return True
+    def restyle(self, theme: Theme) -> None:
+        if theme is not self.theme:
+            self.theme = theme
+            self._use_theme(theme)
 
     def set_labels(self, x_label: str, y_label: str) -> None:
         if (x_label, y_label) != self._labels:
@@ -73,7 +73,7 @@ class Plot(pg.PlotWidget):
             self._write_labels()
 
     def set_heading(self, text: str, key: str = "") -> None:
-        """`key` explains the marks on screen. On paper, a legend of the named items does."""
+        """`key` explains the marks on screen. On paper, a legend does."""
         if (text, key) != (self._heading, self._key):
             self._heading, self._key = text, key
             self._write_heading()
@@ -83,29 +83,26 @@ class Plot(pg.PlotWidget):
         self.scene().update()
 
     def set_ticks(self, side: str, marks: Sequence[tuple[float, str]]) -> None:
-        if self.marks.get(side) != marks:
-            self.marks[side] = marks
+        if self._ticks.get(side) != marks:
+            self._ticks[side] = marks
             self.getAxis(side).setTicks([marks])
 
     @property
     def heading(self) -> str:
         return self._heading
 
-    @property
-    def colour_bar(self) -> pg.ColorBarItem | None:
-        bars = (item for item in self.scene().items() if isinstance(item, pg.ColorBarItem))
-        return next((bar for bar in bars if bar.isVisible()), None)
+    def draw_on(self, axes: "Axes", colour_range: Limits | None = None) -> None:
+        """On paper, over the range that is on screen. `colour_range` replaces that of a colour bar."""
+        self.drawing(axes)
+        self._copy_range(axes)
 
-    def ink(self, colour: str) -> QColor:
-        """The screen's form of a colour that is fixed on paper, such as a scheme's."""
-        shown = legible(colour, self.theme or PAPER)
-        self._inks[shown] = colour
-        return QColor(shown)
-
-    def on_paper(self, shown: str) -> str:
-        """The paper's form of a colour on screen, both as #rrggbb."""
-        roles = dict(zip(astuple(self.theme or PAPER), astuple(PAPER), strict=True))
-        return (roles | self._inks).get(shown, shown)
+    def _copy_range(self, axes: "Axes") -> None:
+        box = self.plotItem.vb
+        x, y = np.array(box.viewRange(), float)
+        # On screen, a logarithmic axis holds the logarithms.
+        axes.set_xlim(*(10**x if axes.get_xscale() == "log" else x))
+        axes.set_ylim(*(10**y if axes.get_yscale() == "log" else y))
+        axes.yaxis.set_inverted(box.yInverted())
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -114,6 +111,14 @@ class Plot(pg.PlotWidget):
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         window: Any = self.window()
         window.show_plot_menu(self, event.globalPos())
+
+    def _use_theme(self, theme: Theme) -> None:
+        self.setBackground(theme.base)
+        for side in ("left", "bottom"):
+            self.getAxis(side).setPen(theme.line)
+            self.getAxis(side).setTextPen(theme.muted)
+        self._write_labels()
+        self._write_heading()
 
     def _write_labels(self) -> None:
         for side, text in zip(("bottom", "left"), self._labels, strict=True):

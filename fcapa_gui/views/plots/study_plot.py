@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,18 +12,13 @@ from PySide6.QtGui import QColor
 
 from fcapa_model.analysis.schemes import Style
 from fcapa_model.studies import Point, Study
-from fcapa_model.studies.curves import Curve, caption, curves, error_bars, styles, y_label
+from fcapa_model.studies.curves import Curve, caption, curves, draw_curves, error_bars, styles, y_label
 from fcapa_model.studies.summary import difference_table, summary_table
 
-from ...theme import Theme
+from ...theme import PAPER, Theme, legible
 from ...widgets.ticks import tick_text, ticks
-from .plot import Plot
+from .plot import SYMBOLS, Plot
 
-_SYMBOLS = {
-    "o": "o", "s": "s", "^": "t1", "v": "t", "<": "t3", ">": "t2", "d": "d", "D": "d",
-    "x": "x", "X": "x", "P": "+", "*": "star", "p": "p", "h": "h", "8": "o",
-}  # fmt: skip
-"""Matplotlib's markers in pyqtgraph."""
 _DASHES = {"-": (), "--": (3.7, 1.6), ":": (1, 1.65), "-.": (6.4, 1.6, 1, 1.6)}
 
 
@@ -41,7 +37,7 @@ class _Series:
         if dashes := _DASHES[style.dashes] if isinstance(style.dashes, str) else style.dashes[1]:
             pen.setDashPattern(list(dashes))
         self.line.setPen(pen)
-        self.line.setSymbol(_SYMBOLS.get(style.marker, "o"))
+        self.line.setSymbol(SYMBOLS.get(style.marker, "o"))
         self.line.setSymbolBrush(colour)
         self.bars.setPen(pg.mkPen(colour, width=1.3))
 
@@ -66,24 +62,27 @@ class StudyPlot(Plot):
         self.plotItem.showGrid(x=True, y=True, alpha=0.3)
         self.scene().sigMouseClicked.connect(self._click)
 
-    def restyle(self, theme: Theme) -> bool:
-        if theme is not self.theme:
-            self._legend.setLabelTextColor(theme.text)
-            self._labels_shown = []
-        return super().restyle(theme)
+    def _use_theme(self, theme: Theme) -> None:
+        self._legend.setLabelTextColor(theme.text)
+        self._labels_shown = []
+        super()._use_theme(theme)
 
     def show_all_curves(self) -> None:
         self._hidden.clear()
 
     def show_points(
-        self, study: Study, points: Sequence[Point], figure: str, versus: str | None = None
+        self, study: Study, points: Sequence[Point], quantity: str, versus: str | None = None
     ) -> None:
         """With `versus`, the points are differences from that scheme."""
-        self._shown = study, points, figure, versus
-        drawn = curves(study, [point for point in points if point.drops], figure)
+        self._shown = study, points, quantity, versus
+        measured = [point for point in points if point.drops]
+        drawn = curves(study, measured, quantity)
+        self.drawing = partial(
+            draw_curves, study=study, points=measured, quantity=quantity, versus=versus, hidden=self._hidden
+        )
         place = np.log10 if study.kind.logarithmic else np.asarray
         self.table = difference_table(study, points, versus) if versus else summary_table(study, points)
-        self.set_labels(study.kind.x_label, y_label(study, figure, versus))
+        self.set_labels(study.kind.x_label, y_label(study, quantity, versus))
         self.set_heading(caption(study, points, versus) if points else "Starting the workers…")
         self._series += [_Series(self) for _ in range(len(self._series), len(drawn))]
         for series in self._series[len(drawn) :]:
@@ -95,7 +94,7 @@ class StudyPlot(Plot):
             visible = curve.label not in self._hidden
             series.points = curve.points if visible else []
             series.set_visible(visible)
-            series.look_like(style, self.ink(style.colour))
+            series.look_like(style, QColor(legible(style.colour, self.theme or PAPER)))
             series.line.setData(place(curve.x), curve.mean)
             series.bars.setData(place(x).repeat(2), np.column_stack([middle - half, middle + half]).ravel())
         self._show_legend([curve.label for curve in drawn])

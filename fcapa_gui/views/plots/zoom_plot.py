@@ -1,10 +1,13 @@
 """A plot that scrolling zooms, dragging pans, and a double-click puts back."""
 
+from typing import Any
+
 import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent
 
 from fcapa_model.arrays import Real
+from fcapa_model.drawing.plots import tick_degrees
 
 from ...widgets.ticks import tick_step, tick_text
 from .plot import Plot
@@ -48,6 +51,11 @@ class ZoomPlot(Plot):
             self.zoom = None
             self.set_limits(*self._home.tolist())
             self.zoomed.emit()
+
+    def _copy_range(self, axes: Any) -> None:
+        super()._copy_range(axes)
+        for side in self._angles:
+            tick_degrees(axes.xaxis if side == "bottom" else axes.yaxis)
 
     def _keep_zoom(self) -> None:
         view = np.array(self.plotItem.vb.viewRange(), float)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from fcapa_model import Result, Scenario
 from fcapa_model.arrays import Real
-from fcapa_model.drawing.current_scale import Limits
+from fcapa_model.drawing.colours import Limits
 from fcapa_model.geometry.base_shape import detail, grid_axes
 from fcapa_model.geometry.surface import span_count, unit_normals
 
