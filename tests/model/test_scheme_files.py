@@ -5,10 +5,12 @@ import re
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from oracle import ROOT
 from PIL import Image
 
+import fcapa_model as fcapa
 from fcapa_model.cli import main
 
 MINE = """
@@ -100,9 +102,37 @@ def test_a_bad_file_is_refused_before_anything_is_written(folder, capsys, flag, 
     assert message in capsys.readouterr().err and not (folder / "out").exists()
 
 
-def test_the_page_runs_as_a_script_and_as_a_command(folder):
+def tutorial():
+    """The page's text and its blocks of Python."""
     page = (ROOT / "docs/own-algorithm.md").read_text("utf-8")
-    blocks = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    return page, re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+
+
+@pytest.mark.parametrize("example", ["paper_default", "start"])
+def test_the_pages_algorithm_gains_what_its_table_says(example):
+    page, blocks = tutorial()
+    names = {}
+    exec(blocks[0], names)
+    scenario = fcapa.load_scenario(ROOT / f"assets/examples/{example}.toml")
+    side = scenario.aperture.control_points
+    base = fcapa.evaluate(scenario, np.zeros((side, side))).arpu
+    mine, best = names["projected_gradient"](scenario).arpu, fcapa.solve(scenario).arpu
+    assert base + 0.05 < mine <= best + 1e-3
+    (row,) = (line for line in page.splitlines() if line.startswith("|") and f"{example}.toml" in line)
+    assert [float(cell) for cell in row.split("|")[2:5]] == pytest.approx([base, mine, best], abs=0.01)
+
+
+def test_the_pages_algorithm_runs_in_a_study_of_the_opening_scene(folder):
+    (folder / "mine.py").write_text(tutorial()[1][0], "utf-8")
+    options = "--own-scheme mine.py:projected_gradient --schemes capa_base --values 2 --drops 3 --out out"
+    scene = str(ROOT / "assets/examples/start.toml")
+    assert main(["sweep", "morph", "--scenario", scene, *options.split()]) == 0
+    means = {row["scheme"]: float(row["arpu_mean"]) for row in table("out/morph.csv")}
+    assert means["projected_gradient"] > means["capa_base"] + 0.02
+
+
+def test_the_page_runs_as_a_script_and_as_a_command(folder):
+    page, blocks = tutorial()
     no_qt = "import sys; assert not any(name.startswith(('PySide', 'PyQt')) for name in sys.modules)"
     (folder / "page.py").write_text("\n".join([*blocks, no_qt]), "utf-8")
     subprocess.run([sys.executable, "-W", "error", "page.py"], check=True)
