@@ -73,13 +73,13 @@ def _start(arguments: argparse.Namespace, signals: Signals) -> int:
     with signals.nothing_to_lose(), fast_imports():
         from fcapa_model import InputError, load_scenario
 
-        from .shell.orders import Orders
+        from .shell.screenshots import PictureRequest
 
     path, size = arguments.file, _SIZE if arguments.size is None else arguments.size
     try:
         with signals.nothing_to_lose():
             scenario = load_scenario(START if path is None else path)
-            orders = Orders(arguments.screenshot, arguments.picture, size)
+            request = PictureRequest(arguments.screenshot, arguments.picture, size)
             if problem := display_problem():
                 print(problem, file=sys.stderr)
                 return 1
@@ -87,7 +87,7 @@ def _start(arguments: argparse.Namespace, signals: Signals) -> int:
             with fast_imports():
                 from .shell.application import run
 
-        return run(scenario, path, orders, signals)
+        return run(scenario, path, request, signals)
     except InputError as error:
         print(f"fcapa-gui: {error}", file=sys.stderr)
         return 2

@@ -11,9 +11,9 @@ from .analysis.power import PowerBudget, RadiatedPower, power_budget, radiated_p
 from .analysis.tolerance import arpu_with_shape_error
 from .drops import random_users
 from .errors import Cancelled, FileError, InputError
-from .files.dipoles import save_dipoles
-from .files.meshes import MeshInfo, save_mesh
-from .files.results import save_result
+from .files.exports.dipoles import save_dipoles
+from .files.exports.meshes import MeshInfo, save_mesh
+from .files.exports.results import save_result
 from .files.scenarios import load_scenario, save_scenario
 from .files.sionna import users_from_sionna, users_from_sionna_scene
 from .files.tables.height_maps import load_height_map

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import settings
 
 from fcapa_model import default_scenario, solve
-from fcapa_model.studies import runner
+from fcapa_model.studies.running import runner
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

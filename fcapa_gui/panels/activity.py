@@ -5,7 +5,7 @@ import time
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
-from ..state.worker import Task
+from ..state.worker import JobHandle
 from ..state.workspace import Workspace
 from ..widgets.basics import button, label, note, row, set_colour
 
@@ -20,7 +20,7 @@ class Activity(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self._task: Task | None = None
+        self._task: JobHandle | None = None
         self.text, self.stop = (
             label(bold=True),
             button("Stop", "End this work, and keep what is on screen.", self._stop),
@@ -41,7 +41,7 @@ class Activity(QWidget):
         tasks, now = self._workspace.named_tasks(), time.monotonic()
         if not tasks:
             self._clock.stop()
-        self._task = next((task for task in tasks if now - task.submitted > _QUIET_S), None)
+        self._task = next((handle for handle in tasks if now - handle.submitted > _QUIET_S), None)
         if self._task:
             seconds = now - self._task.submitted
             spinner = _SPINNER[int(2 * seconds) % len(_SPINNER)]
@@ -51,8 +51,8 @@ class Activity(QWidget):
         self.setVisible(self._task is not None)
 
     def _stop(self) -> None:
-        task = self._task
-        if task and task.on_stop and task is task.worker.live_task:
-            task.worker.cancel()
-            task.on_stop()
+        handle = self._task
+        if handle and handle.on_stop and handle is handle.worker.live_job:
+            handle.worker.cancel()
+            handle.on_stop()
         self._tick()

@@ -64,11 +64,11 @@ class CautionLines(Panel):
 
     def inputs(self) -> object:
         playback = self.workspace.playback
-        return playback.shown, playback.is_current, self.workspace.costly.radiated
+        return playback.shown, playback.is_current, self.workspace.slow.radiated
 
     def draw(self) -> None:
-        playback, costly, theme = self.workspace.playback, self.workspace.costly, self.workspace.choices.theme
-        cautions = cautions_about(playback.shown, costly.radiated, costly.budget) if playback.shown else []
+        playback, slow, theme = self.workspace.playback, self.workspace.slow, self.workspace.choices.theme
+        cautions = cautions_about(playback.shown, slow.radiated, slow.budget) if playback.shown else []
         if len(cautions) > _LINES:
             last, more = cautions[_LINES - 1], len(cautions) - _LINES
             rest = " ".join(one.short for one in cautions[_LINES:])

@@ -6,13 +6,13 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 
 from fcapa_model import Baseline, Result, Scenario
 from fcapa_model.analysis.baselines import compared_schemes
-from fcapa_model.analysis.goals import power_kind
+from fcapa_model.analysis.power import power_kind
 from fcapa_model.analysis.schemes import HELD_LABEL, SCHEMES
 from fcapa_model.scenario import is_held
 from fcapa_model.solvers.parts import metric_of, model_of
 from fcapa_model.watts import watts_of
 
-from ..state.figure_texts import figure_text, gain_text, watts_text
+from ..state.metric_texts import gain_text, number_text, watts_text
 from ..state.workspace import Workspace
 from ..views.panel import Panel
 from ..widgets.basics import Choice, column, label, note, row
@@ -39,36 +39,36 @@ class Compare(Panel):
         self.setLayout(column(self.table, self.footnote, chooser, stretch=self.table, margin=4))
 
     def inputs(self) -> object:
-        costly, scenario = self.workspace.costly, self.workspace.document.scenario
+        slow, scenario = self.workspace.slow, self.workspace.document.scenario
         named_by = scenario.solver, scenario.aperture
-        return costly.subject, costly.rows, len(costly.rows_so_far), self.workspace.choices.elements, named_by
+        return slow.subject, slow.rows, len(slow.rows_so_far), self.workspace.choices.elements, named_by
 
     def draw(self) -> None:
-        costly, scenario = self.workspace.costly, self.workspace.document.scenario
+        slow, scenario = self.workspace.slow, self.workspace.document.scenario
         self.elements.show_key(self.workspace.choices.elements)
         set_headers(self.table, _headers(scenario))
         rows: list[tuple[str, ...]] = []
         tips = []
         for name in compared_schemes(scenario):
-            known = costly.rows_so_far.get(name)
-            if known and costly.subject:
-                rows.append((_title(name, scenario), *_figures(known, costly.subject)))
+            known = slow.rows_so_far.get(name)
+            if known and slow.subject:
+                rows.append((_title(name, scenario), *_numbers(known, slow.subject)))
                 tips.append(f"{known.label}; {known.beamformer} beamformer. {known.note}")
             else:
-                rows.append((_title(name, scenario), *["" if costly.rows else "…"] * 3))
+                rows.append((_title(name, scenario), *["" if slow.rows else "…"] * 3))
                 tips.append("")
         self.table.show_rows(rows, tips)
-        if isinstance(costly.rows, tuple):
-            self.footnote.setText("\n".join(_footnotes(costly.rows, scenario)))
+        if isinstance(slow.rows, tuple):
+            self.footnote.setText("\n".join(_footnotes(slow.rows, scenario)))
         else:
-            self.footnote.setText(costly.rows or costly.awaited)
+            self.footnote.setText(slow.rows or slow.awaited)
 
     def showEvent(self, event: QShowEvent) -> None:
-        self.workspace.costly.want_rows(True)
+        self.workspace.slow.want_rows(True)
         super().showEvent(event)
 
     def hideEvent(self, event: QHideEvent) -> None:
-        self.workspace.costly.want_rows(False)
+        self.workspace.slow.want_rows(False)
         self.workspace.choose(elements="")
 
 
@@ -89,18 +89,18 @@ def _title(name: str, scenario: Scenario) -> str:
     return HELD_LABEL if name == "fcapa" and is_held(scenario) else scheme.label
 
 
-def _figures(one: Baseline, result: Result) -> tuple[str, str, str]:
+def _numbers(one: Baseline, result: Result) -> tuple[str, str, str]:
     """The score as the headline writes it, FCAPA's gain as the command line does, and the stretch."""
     metric = metric_of(result.scenario)
     if math.isnan(one.arpu):
         return "n/a", "n/a", "n/a"
-    score, gain = figure_text(metric.score(one)), gain_text(result, result.score, metric.score(one))
+    score, gain = number_text(metric.score(one)), gain_text(result, result.score, metric.score(one))
     if metric.is_power:
         score, gain = (
             watts_text(watts_of(one.total_power_a2), with_dbm=False),
             f"{gain} {metric.difference_unit}",
         )
-    return score, "" if one.scheme == "fcapa" else gain, figure_text(one.stretch)
+    return score, "" if one.scheme == "fcapa" else gain, number_text(one.stretch)
 
 
 def _footnotes(rows: tuple[Baseline, ...], scenario: Scenario) -> list[str]:

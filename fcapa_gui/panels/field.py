@@ -9,7 +9,7 @@ from fcapa_model import User
 from fcapa_model.arrays import Real
 
 from ..state.field_map import FieldMap
-from ..state.worker import Task
+from ..state.worker import JobHandle
 from ..state.workspace import Workspace
 from ..views.extent import extent
 from ..views.field_plane import COARSE, FINE, PLANES, field_maps, plane_through
@@ -73,11 +73,11 @@ class Field(MapPanel):
         if self.plot.zoom is not None:
             plane = replace(plane, limits=_within(self.plot.zoom, whole))
 
-        def job(task: Task) -> None:
+        def job(handle: JobHandle) -> None:
             for field in field_maps(
-                result, plane, user, alone, (COARSE,) if moving else (COARSE, FINE), task.cancelled
+                result, plane, user, alone, (COARSE,) if moving else (COARSE, FINE), handle.cancelled
             ):
-                task.post(self._show, field, user, whole)
+                handle.post(self._show, field, user, whole)
 
         self.compute(job)
 

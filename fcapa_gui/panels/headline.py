@@ -11,11 +11,11 @@ from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from fcapa_model import Result
-from fcapa_model.analysis.goals import power_kind
+from fcapa_model.analysis.power import power_kind
 from fcapa_model.solvers.parts import metric_of
 from fcapa_model.watts import watts_of
 
-from ..state.figure_texts import dbm_text, figure_text, gain_text, watts_text
+from ..state.metric_texts import dbm_text, gain_text, number_text, watts_text
 from ..state.workspace import Workspace
 from ..views.panel import Panel
 from ..widgets.basics import column, label, note, row, set_colour, tooltip
@@ -31,7 +31,7 @@ _HELD_TIP = "What the held shape, with its currents still adapting, gains over a
 _NO_FROZEN_SHAPE = "This scene has no frozen shape to split the gain by; Compare says why."
 
 
-class Figure(QWidget):
+class BigNumber(QWidget):
     """A large number with its unit, above what it is."""
 
     def __init__(self) -> None:
@@ -44,7 +44,7 @@ class Figure(QWidget):
         layout.setSpacing(0)
         self.setLayout(layout)
 
-    def show_figure(self, value: str, unit: str, caption: str, tip: str, colour: str) -> None:
+    def show_metric(self, value: str, unit: str, caption: str, tip: str, colour: str) -> None:
         self.value.setText(value)
         # A fixed size spares the window a new layout for every number. Only a rare long one widens it.
         metrics = self.value.fontMetrics()
@@ -60,7 +60,7 @@ class Headline(Panel):
         super().__init__(workspace)
         self.setAutoFillBackground(True)
         self.setBackgroundRole(QPalette.ColorRole.Base)
-        self.score, self.gain, self.split = Figure(), Figure(), ElidedLabel()
+        self.score, self.gain, self.split = BigNumber(), BigNumber(), ElidedLabel()
         self.cautions = CautionLines(workspace, show_summary)
         remarks = column(self.split, self.cautions)
         remarks.setSpacing(0)
@@ -71,7 +71,7 @@ class Headline(Panel):
         grid.addWidget(self.gain, 0, 1)
         grid.addLayout(remarks, 0, 2)
         grid.setColumnStretch(2, 1)
-        self.score.show_figure("", "", "", "", workspace.choices.theme.text)
+        self.score.show_metric("", "", "", "", workspace.choices.theme.text)
         self.setFixedHeight(self.sizeHint().height())
 
     def draw(self) -> None:
@@ -81,10 +81,10 @@ class Headline(Panel):
             return
         metric, is_current = metric_of(shown.scenario), playback.is_current
         score, flat = shown.score, playback.run.flat_score
-        self.score.show_figure(*_objective_figure(shown), theme.accent if is_current else theme.muted)
+        self.score.show_metric(*_objective_metric(shown), theme.accent if is_current else theme.muted)
         colour = theme.warning if metric.gain(score, flat) < -0.005 else theme.good
         caption = "Saved over a flat sheet" if metric.lower_is_better else "Gain over a flat sheet"
-        self.gain.show_figure(
+        self.gain.show_metric(
             gain_text(shown, score, flat), metric.difference_unit, caption, _GAIN_TIP,
             colour if is_current else theme.muted,
         )  # fmt: skip
@@ -109,10 +109,10 @@ class Headline(Panel):
         return f"Of the gain, {having} is from having a shape and {changing} from changing it."
 
 
-def _objective_figure(result: Result) -> tuple[str, str, str, str]:
+def _objective_metric(result: Result) -> tuple[str, str, str, str]:
     """Its value, unit, name and meaning."""
     metric = metric_of(result.scenario)
     if not metric.is_power:
-        return figure_text(result.score), metric.unit, metric.name, metric.meaning
+        return number_text(result.score), metric.unit, metric.name, metric.meaning
     watts, name = watts_of(result.total_power_a2), f"Least {power_kind(result.scenario)} power"
     return watts_text(watts, with_dbm=False), dbm_text(watts), name, metric.meaning

@@ -8,7 +8,7 @@ from PySide6.QtGui import QHideEvent
 from fcapa_model import Result
 
 from ..state.playback import State
-from ..state.worker import Task
+from ..state.worker import JobHandle
 from ..state.workspace import Workspace
 from ..views.panel import Panel
 from ..views.plots.heat_map import HeatMap
@@ -42,7 +42,7 @@ class MapPanel(Panel):
         self.plot.restyle(self.workspace.choices.theme)
         self.caption("Updating…")
 
-    def compute(self, job: Callable[[Task], None]) -> None:
+    def compute(self, job: Callable[[JobHandle], None]) -> None:
         self.worker.submit(
             job,
             self.fail,

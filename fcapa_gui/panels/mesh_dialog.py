@@ -5,7 +5,7 @@ from typing import Any
 from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QSpinBox, QWidget
 
 from fcapa_model import Result
-from fcapa_model.files.meshes import RESOLUTION_RANGE, THICKNESS_RANGE_M
+from fcapa_model.files.exports.meshes import RESOLUTION_RANGE, THICKNESS_RANGE_M
 from fcapa_model.files.tables.units import METRES_PER_UNIT
 
 from ..widgets.basics import Choice, note, row

@@ -11,12 +11,12 @@ from fcapa_model import Cut, Pattern, Result, radiation_pattern
 from fcapa_model.analysis.cuts import FLOOR_DBI
 from fcapa_model.analysis.field import angles_toward
 from fcapa_model.arrays import Real
-from fcapa_model.kept import Kept
+from fcapa_model.cache import LruCache
 from fcapa_model.scenario import channel_of
 
 from ..state.legend import Legend
 from ..state.lobes import Lobes
-from ..state.worker import Task
+from ..state.worker import JobHandle
 from ..state.workspace import Workspace
 from ..views.plots.cut_plot import CutPlot, signed
 from ..views.plots.heat_map import HeatMap
@@ -69,8 +69,8 @@ class PatternPanel(MapPanel):
         self.lobes.setToolTip(tooltip(_LOBES_TIP))
         self.lobes.toggled.connect(lambda: workspace.mark_dirty())
         self.readout.setToolTip(tooltip(_SUMMARY_TIP))
-        self._patterns: Kept[tuple[Result, int], Pattern] = Kept(1)
-        self._lobes: Kept[tuple[Result, int], Lobes] = Kept(1)
+        self._patterns: LruCache[tuple[Result, int], Pattern] = LruCache(1)
+        self._lobes: LruCache[tuple[Result, int], Lobes] = LruCache(1)
         layout = column(row(label("Show"), self.view, None, self.lobes), *self._plots, self.readout, margin=4)
         for one in self._plots:
             layout.setStretchFactor(one, 1)
@@ -98,11 +98,11 @@ class PatternPanel(MapPanel):
         positions = result.scenario.positions_m
         title = f"Gain (dBi), {result.scenario.user_names[user]}"
 
-        def job(task: Task) -> None:
+        def job(handle: JobHandle) -> None:
             pattern, lobes, top = None, None, 0.0
             if result.powers_a2[user]:
                 pattern = self._patterns.get(
-                    (result, user), lambda: radiation_pattern(result, user, cancelled=task.cancelled)
+                    (result, user), lambda: radiation_pattern(result, user, cancelled=handle.cancelled)
                 )
                 top = 5 * math.ceil((pattern.peak_dbi + max(pattern.back_lobe_db, 0)) / 5)
                 if with_lobes:
@@ -110,7 +110,7 @@ class PatternPanel(MapPanel):
             legend = Legend(title, "inferno", (min(top - _RANGE_DB, _HIGHEST_FLOOR_DBI), top))
             samples = None if view in self.cuts else _sampled(pattern, window)
             cut = _cut(pattern, view) if pattern and view in self.cuts else None
-            task.post(self._show, _PatternData(result, user, view, pattern, legend, samples, cut), lobes)
+            handle.post(self._show, _PatternData(result, user, view, pattern, legend, samples, cut), lobes)
 
         self.compute(job)
 

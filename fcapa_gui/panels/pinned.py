@@ -6,7 +6,7 @@ from fcapa_model import Result
 from fcapa_model.solvers.parts import metric_of
 
 from ..state.differences import differences
-from ..state.figure_texts import FIGURES, difference_text, figure_text, figure_texts
+from ..state.metric_texts import METRICS, difference_text, metric_texts, number_text
 from ..state.workspace import Workspace
 from ..views.panel import Panel
 from ..widgets.basics import button, column, note, row
@@ -55,7 +55,7 @@ class Pinned(Panel):
                 "Pin a result, then change the scenario. The plots mark the pinned one too."
             )
             return
-        before, now = figure_texts(old), figure_texts(new) if new else {}
+        before, now = metric_texts(old), metric_texts(new) if new else {}
         rows, tips = [], []
         for key, field in _NUMBERS.items():
             change = (
@@ -63,8 +63,8 @@ class Pinned(Panel):
                 if new and field
                 else ""
             )
-            rows.append((FIGURES[key][0], before[key], now.get(key, "…"), change))
-            tips.append(FIGURES[key][1])
+            rows.append((METRICS[key][0], before[key], now.get(key, "…"), change))
+            tips.append(METRICS[key][1])
         if any(metric_of(one.scenario).is_power for one in (old, new) if one):
             rows.insert(0, ("Power in use", before["power"], now.get("power", "…"), _power_change(old, new)))
             tips.insert(0, "The input in the coupled model, and nominal in the paper's.")
@@ -73,7 +73,7 @@ class Pinned(Panel):
             for name, first, second in zip(new.scenario.user_names, earlier, new.rates, strict=True):
                 if not math.isnan(first):
                     change = difference_text(second - first, old.arpu)
-                    rows.append((name, figure_text(first), figure_text(second), change))
+                    rows.append((name, number_text(first), number_text(second), change))
                     tips.append("This user's rate in bit/s/Hz. Only users of both results have a row.")
         self.table.show_rows(rows, tips)
         changed = differences(old.scenario, self.workspace.document.scenario)

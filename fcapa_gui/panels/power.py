@@ -3,11 +3,11 @@
 import math
 
 from fcapa_model import PowerBudget, RadiatedPower, Result, arpu_with_shape_error
-from fcapa_model.analysis.goals import nominal_power_a2
+from fcapa_model.analysis.power import nominal_power_a2
 from fcapa_model.watts import watts_of
 
-from ..state.figure_texts import FIGURES, difference_text, figure_text, figure_texts, watts_text
-from ..state.worker import Task
+from ..state.metric_texts import METRICS, difference_text, metric_texts, number_text, watts_text
+from ..state.worker import JobHandle
 from ..state.workspace import Workspace
 from ..views.panel import Panel
 from ..widgets.basics import column, label, note, row
@@ -34,19 +34,19 @@ class Power(Panel):
         self.setLayout(column(self.table, self.footnote, tolerance, stretch=self.table, margin=4))
 
     def inputs(self) -> object:
-        costly = self.workspace.costly
-        return costly.subject, costly.radiated, costly.budget, self.error.value()
+        slow = self.workspace.slow
+        return slow.subject, slow.radiated, slow.budget, self.error.value()
 
     def draw(self) -> None:
-        costly = self.workspace.costly
-        self._ask_for_tolerance(costly.subject)
-        if costly.subject is None or not isinstance(costly.radiated, RadiatedPower):
+        slow = self.workspace.slow
+        self._ask_for_tolerance(slow.subject)
+        if slow.subject is None or not isinstance(slow.radiated, RadiatedPower):
             self.table.show_rows([], [])
-            self.footnote.setText(str(costly.radiated or costly.awaited))
+            self.footnote.setText(str(slow.radiated or slow.awaited))
             return
-        rows = _rows(costly.subject, costly.radiated, costly.budget)
+        rows = _rows(slow.subject, slow.radiated, slow.budget)
         self.table.show_rows([cells[:2] for cells in rows], [cells[2] for cells in rows])
-        self.footnote.setText("Gains are toward the stream's own user." if costly.budget else _PAPER_NOTE)
+        self.footnote.setText("Gains are toward the stream's own user." if slow.budget else _PAPER_NOTE)
 
     def _ask_for_tolerance(self, result: Result | None) -> None:
         asked = (result, self.error.value() / 1000) if result else None
@@ -58,10 +58,10 @@ class Power(Panel):
         if asked is None:
             return
 
-        def job(task: Task) -> None:
-            arpu = arpu_with_shape_error(*asked, cancelled=task.cancelled)
+        def job(handle: JobHandle) -> None:
+            arpu = arpu_with_shape_error(*asked, cancelled=handle.cancelled)
             change = difference_text(arpu - asked[0].arpu, arpu)
-            task.post(self.with_error.setText, f"ARPU {figure_text(arpu)} ({change})")
+            handle.post(self.with_error.setText, f"ARPU {number_text(arpu)} ({change})")
 
         self._worker.submit(job, self._fail, doing="Trying errors of the shape")
 
@@ -73,7 +73,7 @@ class Power(Panel):
 def _rows(result: Result, radiated: RadiatedPower, budget: PowerBudget | None) -> list[tuple[str, str, str]]:
     """Each figure's name, text and meaning."""
     nominal = watts_of(nominal_power_a2(result))
-    texts = figure_texts(result, radiated, budget)
+    texts = metric_texts(result, radiated, budget)
     leaving = (
         "Radiated power",
         watts_text(nominal * radiated.ratio),
@@ -85,9 +85,9 @@ def _rows(result: Result, radiated: RadiatedPower, budget: PowerBudget | None) -
             watts_text(nominal),
             "What this ∫|J|² would radiate from a large flat sheet.",
         )
-        return [first, leaving, (FIGURES["equal"][0], texts["equal"], FIGURES["equal"][1])]
+        return [first, leaving, (METRICS["equal"][0], texts["equal"], METRICS["equal"][1])]
     rows = [("Input power", watts_text(budget.input_w), "Radiated, and lost as heat."), leaving]
-    rows += [(FIGURES[key][0], texts[key], FIGURES[key][1]) for key in ("efficiency", "current")]
+    rows += [(METRICS[key][0], texts[key], METRICS[key][1]) for key in ("efficiency", "current")]
     for name, gain in zip(result.scenario.user_names, budget.gains_dbi, strict=True):
         text = "not served" if math.isnan(gain) else f"{gain:.1f} dBi".replace("-", "−")
         rows.append((f"Gain, {name}", text, "Over the watts that go into this stream."))

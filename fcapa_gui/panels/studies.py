@@ -10,26 +10,26 @@ from PySide6.QtWidgets import QProgressBar
 
 from fcapa_model import InputError, Scenario, __version__
 from fcapa_model.studies import Outcome, Point, Study, paired_differences, run_study, summarize
-from fcapa_model.studies.kept_runs import KeptRun, folder_for, kept_runs
-from fcapa_model.studies.outputs import export_run
-from fcapa_model.studies.own_schemes import OwnScheme
-from fcapa_model.studies.scheme_files import load_scheme
-from fcapa_model.studies.store import Origin, would_replace
+from fcapa_model.studies.own.schemes import OwnScheme
+from fcapa_model.studies.running.scheme_files import load_scheme
+from fcapa_model.studies.saving.outputs import export_run
+from fcapa_model.studies.saving.saved_runs import SavedRun, folder_for, saved_runs
+from fcapa_model.studies.saving.store import Origin, would_replace
 
 from ..state.study_source import StudySource
-from ..state.worker import Task
+from ..state.worker import JobHandle
 from ..state.workspace import Workspace
 from ..views.panel import Panel
 from ..views.plots.study_plot import StudyPlot
 from ..widgets import prompts
 from ..widgets.basics import Choice, button, column, label, note, row, set_colour
-from .kept_runs_menu import KeptRunsButton
+from .saved_runs_menu import SavedRunsButton
 from .study_form import StudyForm
 
 _REDRAW_MS = 400
 _MOST_LINES, _LONGEST_LINE = 10, 500
 _MEANS = {"": "Means"}
-_FIGURES = {"score": "Show the objective", "stretch": "Show stretch"}
+_METRICS = {"score": "Show the objective", "stretch": "Show stretch"}
 
 
 class Studies(Panel):
@@ -62,11 +62,11 @@ class Studies(Panel):
         self.export = button(
             "Export…", "Write the tables, the record and the figure to a folder.", self._export
         )
-        self.figure = Choice(_FIGURES, "The figure to plot.", lambda _: self.redraw())
+        self.figure = Choice(_METRICS, "The figure to plot.", lambda _: self.redraw())
         self.progress = QProgressBar(format="", value=0)
         self.form.changed.connect(self._say_if_it_resumes)
         self.plot.picked.connect(self._open_drop)
-        self.kept = KeptRunsButton(cache, self._open_run)
+        self.kept = SavedRunsButton(cache, self._open_run)
         self.versus = Choice(
             _MEANS,
             "Subtract one scheme from each, placement by placement. That has a much tighter interval.",
@@ -120,14 +120,14 @@ class Studies(Panel):
         kept = None
         if not self.form.own_files():
             with contextlib.suppress(InputError):
-                kept = self._kept_run_of(self.form.study(self.workspace.document.scenario))
+                kept = self._saved_run_of(self.form.study(self.workspace.document.scenario))
         if kept is None:
             self.start.setText("Run study")
         else:
             self.start.setText("Show kept run" if kept.is_complete else "Resume study")
 
-    def _kept_run_of(self, study: Study) -> KeptRun | None:
-        for run in kept_runs(self._cache) if self._cache else []:
+    def _saved_run_of(self, study: Study) -> SavedRun | None:
+        for run in saved_runs(self._cache) if self._cache else []:
             is_same = (
                 run.study.model_dump() == study.model_dump() and run.study.fingerprints == study.fingerprints
             )
@@ -157,7 +157,7 @@ class Studies(Panel):
         self.workspace.notice.emit("")
         self.workspace.problem.emit("")
 
-    def _open_run(self, run: KeptRun) -> None:
+    def _open_run(self, run: SavedRun) -> None:
         try:
             outcomes = run.outcomes()
         except InputError as error:
@@ -184,8 +184,8 @@ class Studies(Panel):
             self._run(scene, [])
             return
 
-        def load(task: Task) -> None:
-            task.post(self._run, scene, [load_scheme(source, task.cancelled) for source in sources])
+        def load(handle: JobHandle) -> None:
+            handle.post(self._run, scene, [load_scheme(source, handle.cancelled) for source in sources])
 
         self.running, self._pace = True, None
         self.workspace.problem.emit("")
@@ -207,18 +207,18 @@ class Studies(Panel):
             self._refuse(str(error))
             return
         self._show_run(study, [], self.form.source(), None)
-        if self._kept_run_of(study):
+        if self._saved_run_of(study):
             self.workspace.notice.emit("These settings have a kept run, so only what it lacks is computed")
         self.running, self._pace = True, None
         cache, scheduler = self._cache, self.form.scheduler.text().strip() or None
 
-        def job(task: Task) -> None:
+        def job(handle: JobHandle) -> None:
             run_study(
                 study, cache and folder_for(study, cache), scheduler=scheduler, overwrite=True,
-                on_progress=lambda outcomes: task.post(self._add, outcomes), cancelled=task.cancelled,
-                on_notice=lambda news: task.post(self.workspace.notice.emit, news),
+                on_progress=lambda outcomes: handle.post(self._add, outcomes), cancelled=handle.cancelled,
+                on_notice=lambda news: handle.post(self.workspace.notice.emit, news),
             )  # fmt: skip
-            task.post(self._finish, "")
+            handle.post(self._finish, "")
 
         self._worker.submit(job, self._finish)
         self.draw()
@@ -258,9 +258,9 @@ class Studies(Panel):
         if reason and prompts.ask(self, f"{reason}. Replace that run?", "Replace") is None:
             return
 
-        def job(task: Task) -> None:
+        def job(handle: JobHandle) -> None:
             export_run(study, outcomes, folder, bool(reason), versus, origin)
-            task.post(self.workspace.notice.emit, f"Exported the {study.name} study to {folder}")
+            handle.post(self.workspace.notice.emit, f"Exported the {study.name} study to {folder}")
 
         self.workspace.problem.emit("")
         self._saver.submit(job, self.workspace.problem.emit, must_finish=True, doing="Exporting the study")

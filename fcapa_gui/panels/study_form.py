@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QGridLayout, QLineEdit, QMenu, QPushButton, QSpinB
 
 from fcapa_model import InputError, Scenario
 from fcapa_model.studies import STUDIES, Study
-from fcapa_model.studies.named_schemes import scheme_named
-from fcapa_model.studies.own_schemes import OwnScheme, require_free_name
-from fcapa_model.studies.scheme_files import SchemeFile, functions_in
+from fcapa_model.studies.kinds.named_schemes import scheme_named
+from fcapa_model.studies.own.schemes import OwnScheme, require_free_name
+from fcapa_model.studies.running.scheme_files import SchemeFile, functions_in
 from fcapa_model.studies.settings import MAX_DROPS, parse_values
 
 from ..state.setting_names import options

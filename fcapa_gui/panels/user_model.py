@@ -10,7 +10,7 @@ from fcapa_model import InputError
 from fcapa_model.files.tables.users import parse_polarization
 from fcapa_model.watts import noise_watts
 
-from ..state.figure_texts import figure_text
+from ..state.metric_texts import number_text
 from ..state.workspace import Workspace
 from ..theme import user_colour
 from ..widgets.basics import tooltip
@@ -104,7 +104,7 @@ class UserModel(QAbstractTableModel):
     def _row(self, k: int) -> list[dict[int, Any]]:
         user = self._workspace.document.scenario.users[k]
         name = user.name or f"User {k + 1}"
-        rate, sinr = self._figures(k)
+        rate, sinr = self._numbers(k)
         direction = " ".join(f"{part:g}" for part in user.polarization)
         return [
             {
@@ -122,7 +122,7 @@ class UserModel(QAbstractTableModel):
             {_Role.EditRole: ""} if user.target_rate is None else _number(user.target_rate, ".3g"),
         ]
 
-    def _figures(self, k: int) -> tuple[dict[int, Any], dict[int, Any]]:
+    def _numbers(self, k: int) -> tuple[dict[int, Any], dict[int, Any]]:
         """The cells of the rate and the SINR."""
         result, theme = self._workspace.users_result, self._workspace.choices.theme
         if result is None:
@@ -137,7 +137,7 @@ class UserModel(QAbstractTableModel):
             _Role.TextAlignmentRole: _RIGHT,
             _Role.ToolTipRole: f"SINR {decibels} dB, power {result.powers_a2[k]:.3g} A²",
         }
-        rate = figure_text(result.rates[k]) if served else "not served"
+        rate = number_text(result.rates[k]) if served else "not served"
         # For a copy of the table, which has every digit, and no grey figure.
         exact_rate = repr(float(result.rates[k])) if current else ""
         exact_sinr = repr(10 * math.log10(result.sinr[k])) if current and served else ""

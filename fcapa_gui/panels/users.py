@@ -114,12 +114,12 @@ class Users(Panel):
             flags = QItemSelectionModel.SelectionFlag.ClearAndSelect | QItemSelectionModel.SelectionFlag.Rows
             self.table.selectionModel().setCurrentIndex(self.model.index(selected, NAME), flags)
 
-    def _figures_width(self) -> int:
+    def _numbers_width(self) -> int:
         return sum(map(self.table.columnWidth, range(NAME + 1, WEIGHT + 1)))
 
     def fit_columns(self) -> None:
         """The columns up to the weight stay in view, and the names get the spare width."""
-        table, figures = self.table, self._figures_width()
+        table, figures = self.table, self._numbers_width()
         numbers, scroller = table.verticalHeader(), table.verticalScrollBar()
         around = sum(part.sizeHint().width() for part in (numbers, scroller) if part.isVisibleTo(table))
         self.width_needed.emit(self._narrowest_name + figures + around + 2 * table.frameWidth() + 4)

@@ -15,8 +15,7 @@ from ..assets import OPENING_EXAMPLE
 from ..pictures.view_picture import view_file
 from ..state.playback import State
 from .graphics import explaining_aborts, opengl_problem, surface_format
-from .orders import Orders
-from .pictures import save_picture
+from .screenshots import PictureRequest, save_picture
 from .signals import Signals
 from .window import MainWindow
 
@@ -36,7 +35,7 @@ def make_application() -> QApplication:
     return application
 
 
-def run(scenario: Scenario, path: str | None, orders: Orders, signals: Signals) -> int:
+def run(scenario: Scenario, path: str | None, request: PictureRequest, signals: Signals) -> int:
     application = make_application()
     if problem := opengl_problem():
         print(problem, file=sys.stderr)
@@ -45,10 +44,10 @@ def run(scenario: Scenario, path: str | None, orders: Orders, signals: Signals) 
         return signals.exit_status
     home = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppConfigLocation))
     window = MainWindow(
-        scenario, Path(path) if path else None, None if orders else home, None if path else OPENING_EXAMPLE
+        scenario, Path(path) if path else None, None if request else home, None if path else OPENING_EXAMPLE
     )
     window.show()
-    deadline = time.monotonic() + (_COSTLY_FIGURES_S if orders.screenshot else 0)
+    deadline = time.monotonic() + (_COSTLY_FIGURES_S if request.screenshot else 0)
 
     def end_if_due() -> None:
         """This can run under a dialog. It only ends the event loops; the window closes once all have."""
@@ -56,40 +55,40 @@ def run(scenario: Scenario, path: str | None, orders: Orders, signals: Signals) 
             if dialog := application.activeModalWidget():
                 dialog.close()  # the system's own dialogs have loops that Qt cannot end
             application.exit(signals.exit_status)
-        elif orders and _is_settled(window, deadline):
+        elif request and _is_settled(window, deadline):
             application.exit(0)
 
     pulse = QTimer(interval=_PULSE_MS)
     pulse.timeout.connect(end_if_due)
     pulse.start()
     try:
-        if orders:
+        if request:
             window.workspace.playback.solve()
         else:
             window.begin()
         status = application.exec()
-        if orders and status == 0:
+        if request and status == 0:
             if window.workspace.playback.state is State.FAILED:
                 raise InputError(f"{path}: {window.workspace.playback.error}")
-            _deliver(window, orders)
+            _deliver(window, request)
         return status
     finally:
         window.close_unasked()
 
 
-def _deliver(window: MainWindow, orders: Orders) -> None:
-    if orders.screenshot:
-        save_picture(window, orders.screenshot)
-    if orders.picture:
+def _deliver(window: MainWindow, request: PictureRequest) -> None:
+    if request.screenshot:
+        save_picture(window, request.screenshot)
+    if request.picture:
         write_bytes(
-            orders.picture, view_file(window.scene.stage, "surface", orders.page, orders.picture_suffix)
+            request.picture, view_file(window.scene.stage, "surface", request.page, request.picture_suffix)
         )
 
 
 def _is_settled(window: MainWindow, deadline: float) -> bool:
     workspace = window.workspace
     run = workspace.playback.run
-    known = workspace.costly.radiated is not None and (run.morphing or run.frozen_score is not None)
+    known = workspace.slow.radiated is not None and (run.morphing or run.frozen_score is not None)
     waited = known or time.monotonic() > deadline
     state = workspace.playback.state
     return state is State.FAILED or (state is State.SOLVED and waited and not workspace.is_dirty)

@@ -13,9 +13,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QLabel, QProgressDialog, QWidget
 
 from fcapa_model import Result, save_mesh, save_paths, save_result
-from fcapa_model.files.dipoles import save_dipoles
 from fcapa_model.files.disk import write_bytes, write_csv
-from fcapa_model.files.results import RESULT_SUFFIXES, python_script
+from fcapa_model.files.exports.dipoles import save_dipoles
+from fcapa_model.files.exports.results import RESULT_SUFFIXES, python_script
 
 from ..panels.mesh_dialog import MESH_FORMATS, MeshDialog
 from ..panels.picture_dialog import PICTURE_FORMATS, PictureDialog
@@ -25,13 +25,13 @@ from ..pictures.page import RASTER_SUFFIXES, Page
 from ..pictures.subjects import PlotSubject, Subject, ViewSubject
 from ..pictures.view_picture import view_image
 from ..state.playback import State
-from ..state.worker import Task
+from ..state.worker import JobHandle
 from ..state.workspace import Workspace
 from ..views.plots.plot import Plot
 from ..views.scene.stage import Stage
 from ..widgets import prompts
 from .file_commands import announce, finish_typing, reporting
-from .pictures import save_picture
+from .screenshots import save_picture
 
 _ANIMATION_MS, _LONGEST_FRAME_MS = 3000, 250
 _BUSY = "An export is still being written; try again when it has finished."
@@ -144,10 +144,10 @@ class ExportCommands:
         run, choices = self._workspace.playback.run, self._workspace.choices
         steps, user = list(run.steps), self._workspace.selected
 
-        def job(task: Task) -> None:
-            frames = list(morph_frames(run.scenario, steps, task.cancelled))
+        def job(handle: JobHandle) -> None:
+            frames = list(morph_frames(run.scenario, steps, handle.cancelled))
             fitted = None if subject.view == "users" else common_limits(frames, choices, user)
-            task.post(
+            handle.post(
                 self._record, frames, subject, replace(page, colour_range=page.colour_range or fitted), path
             )
 
@@ -239,8 +239,8 @@ class ExportCommands:
             announce(self._workspace, f"Exported {path}")
 
     def _in_background(self, write: Callable[[], str]) -> None:
-        def job(task: Task) -> None:
-            task.post(self._finished, write())
+        def job(handle: JobHandle) -> None:
+            handle.post(self._finished, write())
 
         announce(self._workspace, "")
         self.worker.submit(job, self._workspace.problem.emit, must_finish=True, doing="Exporting")

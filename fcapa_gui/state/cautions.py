@@ -7,7 +7,7 @@ from fcapa_model.analysis.advice import AREA_NOTE, maximizes_area, superdirectiv
 from fcapa_model.analysis.precision import precision_note
 from fcapa_model.solvers.parts import wanted_users
 
-from .figure_texts import figure_text
+from .metric_texts import number_text
 
 _LARGE_QUADRATURE_ERROR = 0.01
 _MOST_RADIATION = 1.25
@@ -39,8 +39,8 @@ def cautions_about(
     if budget and budget.superdirective:
         found.append(Caution("Superdirective: the currents nearly cancel.", superdirective_note(budget)))
     if budget is None and isinstance(radiated, RadiatedPower) and radiated.ratio > _MOST_RADIATION:
-        short = f"The sheet radiates {figure_text(radiated.ratio)} times the nominal power."
-        equal = figure_text(radiated.arpu_at_equal_power)
+        short = f"The sheet radiates {number_text(radiated.ratio)} times the nominal power."
+        equal = number_text(radiated.arpu_at_equal_power)
         found.append(Caution(short, f"{short} Scaled to that power, the ARPU is {equal} bit/s/Hz."))
     return found
 

@@ -11,7 +11,7 @@ from fcapa_model import Aperture, InputError, Scatterer, Scenario, User
 from fcapa_model.scenario import is_held, released
 
 from ..assets import EXAMPLES
-from .kinship import Kinship
+from .user_identity import UserIdentity
 
 _UNDO_LIMIT = 200
 _BASE_SHAPE_KEYS = ("size_x_m", "size_z_m", "shape", "curvature_per_m", "height_map_m", "control_points")
@@ -52,7 +52,7 @@ class Document(QObject):
         self.path = path
         self.example: str | None = None
         """The title of the example that this is, until it is saved."""
-        self.kinship = Kinship()
+        self.identity = UserIdentity()
         self.in_gesture = False
         self.undo_stack = QUndoStack(self)
         self.undo_stack.setUndoLimit(_UNDO_LIMIT)
@@ -72,7 +72,7 @@ class Document(QObject):
         """Whether all the users that the example came with are still there, moved or not."""
         if self.example is None or self._saved is None:
             return False
-        return None not in self.kinship.rows_in(self.scenario.users, self._saved.users)
+        return None not in self.identity.rows_in(self.scenario.users, self._saved.users)
 
     def preview(self, **changes: Any) -> None:
         scenario = self._changed(changes)
@@ -94,7 +94,7 @@ class Document(QObject):
 
     def users_with(self, index: int, **changes: Any) -> Sequence[User | dict[str, Any]]:
         """The users with one changed, for `edit` or `preview` to validate."""
-        self.kinship.note_edit(self.scenario.users[index], changes)
+        self.identity.note_edit(self.scenario.users[index], changes)
         return [dict(user) | changes if k == index else user for k, user in enumerate(self.scenario.users)]
 
     def scatterers_with(self, index: int, **changes: Any) -> Sequence[Scatterer | dict[str, Any]]:

@@ -4,7 +4,7 @@ from PySide6.QtCore import QObject, Signal
 
 from fcapa_model import Result, Scenario, solve
 
-from .worker import Task, Worker
+from .worker import JobHandle, Worker
 
 
 class LaggingShape(QObject):
@@ -20,8 +20,8 @@ class LaggingShape(QObject):
         """The result with the newest shape, which is `first` as a drag begins. Starts on the next if idle."""
         self._latest = start = self._latest or first
 
-        def job(task: Task) -> None:
-            task.post(self._adopt, solve(scenario, start=start, cancelled=task.cancelled))
+        def job(handle: JobHandle) -> None:
+            handle.post(self._adopt, solve(scenario, start=start, cancelled=handle.cancelled))
 
         if not self._solving and start.scenario != scenario:
             self._solving = True

@@ -10,12 +10,12 @@ import numpy as np
 
 from fcapa_model import Iteration, Result, Scenario, evaluate, result_at, solve
 from fcapa_model.analysis.baselines import baseline
-from fcapa_model.analysis.schemes import Bench
+from fcapa_model.analysis.schemes import SolveCache
 from fcapa_model.scenario import is_held, released
 from fcapa_model.solvers.frozen import is_trained
 from fcapa_model.solvers.parts import metric_of
 
-from .worker import Task
+from .worker import JobHandle
 
 _FREE_CHECKING_S = 0.15
 _GLIDE_FRAMES = 6
@@ -53,7 +53,7 @@ class Run:
     def is_held(self) -> bool:
         return is_held(self.scenario)
 
-    def figures(self, last: int) -> list[Iteration | Result]:
+    def rated_steps(self, last: int) -> list[Iteration | Result]:
         """Each iteration up to `last`, checked where it has been."""
         return [self.frames.get(step.index, step) for step in self.steps[: last + 1]]
 
@@ -83,18 +83,18 @@ class SolveJob:
         self._put_off: list[int] = []
         self._began = self._checking_s = 0.0
 
-    def __call__(self, task: Task) -> None:
-        run, self._task = self._run, task
-        task.doing = "Solving the flat sheet, to compare with"
+    def __call__(self, handle: JobHandle) -> None:
+        run, self._task = self._run, handle
+        handle.doing = "Solving the flat sheet, to compare with"
         self._post(run.set_flat, self._baseline("capa"))
         if run.is_held:
             self._hold()
             return
         trained = is_trained(self._scenario)
         if trained:
-            task.doing = "Rating the frozen shape, to compare with"
+            handle.doing = "Rating the frozen shape, to compare with"
             self._post(run.set_frozen, self._baseline("frozen"))
-        task.doing = "Shaping the sheet"
+        handle.doing = "Shaping the sheet"
         if run.lagging:
             result = self._on_surface_of(run.lagging)
             self._post(run.steps.extend, result.history)
@@ -102,7 +102,7 @@ class SolveJob:
         else:
             self._solve()
         if not trained and not run.preview:
-            task.doing = "Training the frozen shape, to split the gain"
+            handle.doing = "Training the frozen shape, to split the gain"
             self._post(run.set_frozen, self._baseline("frozen"))
 
     def _post(self, change: Callable[[Any], None], value: Any) -> None:
@@ -111,7 +111,7 @@ class SolveJob:
     def _baseline(self, scheme: str) -> float:
         """NaN where there is none: for example, a user stands where the flat aperture would."""
         return metric_of(self._scenario).score(
-            baseline(scheme, Bench(self._scenario, None, self._task.cancelled))
+            baseline(scheme, SolveCache(self._scenario, None, self._task.cancelled))
         )
 
     def _on_surface_of(self, other: Result) -> Result:

@@ -17,11 +17,11 @@ _STACK_BYTES = 8 * 1024 * 1024  # OpenBLAS overflows the default stack of a thre
 
 
 @dataclass(eq=False)
-class Task:
+class JobHandle:
     """A job's link to the window. The job itself must not touch a widget."""
 
     worker: "Worker"
-    job: Callable[["Task"], None]
+    job: Callable[["JobHandle"], None]
     on_error: Callable[[str], None]
     grace_s: float
     doing: str
@@ -39,7 +39,7 @@ class Task:
         return self.superseded and time.monotonic() > self.safe_until
 
     def post(self, callback: Callable[..., None], *values: Any) -> None:
-        """Call this on the window's thread, unless the task is cancelled by then."""
+        """Call this on the window's thread, unless the job is cancelled by then."""
         self.worker.posted.emit(self, callback, values)
 
 
@@ -51,8 +51,8 @@ class Worker(QThread):
         super().__init__(parent)
         self.setStackSize(_STACK_BYTES)
         self._wake = threading.Condition()
-        self._waiting: Task | None = None
-        self._unfinished: list[Task] = []
+        self._waiting: JobHandle | None = None
+        self._unfinished: list[JobHandle] = []
         self._closing = self._must_finish = False
         self.posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
@@ -62,13 +62,13 @@ class Worker(QThread):
         return bool(self._unfinished)
 
     @property
-    def live_task(self) -> Task | None:
+    def live_job(self) -> JobHandle | None:
         """The oldest whose results are still awaited."""
-        return next((task for task in self._unfinished if not task.cancelled()), None)
+        return next((handle for handle in self._unfinished if not handle.cancelled()), None)
 
     def submit(
         self,
-        job: Callable[[Task], None],
+        job: Callable[[JobHandle], None],
         on_error: Callable[[str], None],
         grace_s: float = 0.0,
         must_finish: bool = False,
@@ -83,7 +83,10 @@ class Worker(QThread):
             if self._closing:
                 return
             self._supersede()
-            self._waiting, self._must_finish = Task(self, job, on_error, grace_s, doing, on_stop), must_finish
+            self._waiting, self._must_finish = (
+                JobHandle(self, job, on_error, grace_s, doing, on_stop),
+                must_finish,
+            )
             self._unfinished.append(self._waiting)
             self._wake.notify()
         self.start()
@@ -92,8 +95,8 @@ class Worker(QThread):
     def cancel(self) -> None:
         with self._wake:
             self._supersede()
-            for task in self._unfinished:
-                task.safe_until = 0.0
+            for handle in self._unfinished:
+                handle.safe_until = 0.0
 
     def close(self) -> None:
         """Cancel, and let the thread end. Join it with `wait`."""
@@ -106,35 +109,37 @@ class Worker(QThread):
     def run(self) -> None:
         # Never lifted: the workers would restore the limit under each other.
         one_blas_thread()
-        while task := self._next():
+        while handle := self._next():
             try:
-                task.job(task)
+                handle.job(handle)
             except Cancelled:
                 pass
             except (InputError, WorkerError) as error:
-                task.post(task.on_error, str(error))
+                handle.post(handle.on_error, str(error))
             except Exception as error:  # whatever went wrong, the scene must survive it
                 traceback.print_exc()
-                task.post(task.on_error, f"{type(error).__name__}: {error}")
-            self.posted.emit(task, None, ())
+                handle.post(handle.on_error, f"{type(error).__name__}: {error}")
+            self.posted.emit(handle, None, ())
 
-    def _next(self) -> Task | None:
+    def _next(self) -> JobHandle | None:
         with self._wake:
             self._wake.wait_for(lambda: self._waiting or self._closing)
-            task, self._waiting = self._waiting, None
-            if task:
-                task.begin()
-            return task
+            handle, self._waiting = self._waiting, None
+            if handle:
+                handle.begin()
+            return handle
 
     def _supersede(self) -> None:
         if self._waiting:
             self._unfinished.remove(self._waiting)
             self._waiting = None
-        for task in self._unfinished:
-            task.superseded = True
+        for handle in self._unfinished:
+            handle.superseded = True
 
-    def _deliver(self, task: Task, callback: Callable[..., None] | None, values: tuple[Any, ...]) -> None:
+    def _deliver(
+        self, handle: JobHandle, callback: Callable[..., None] | None, values: tuple[Any, ...]
+    ) -> None:
         if callback is None:
-            self._unfinished.remove(task)
-        elif not task.cancelled():
+            self._unfinished.remove(handle)
+        elif not handle.cancelled():
             callback(*values)

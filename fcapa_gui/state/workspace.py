@@ -14,14 +14,14 @@ from fcapa_model import Result, Scenario
 from fcapa_model.arrays import Real
 
 from ..theme import THEMES, Theme
-from .costly_figures import CostlyFigures
 from .document import Document
 from .field_map import FieldMap
 from .legend import Legend
 from .lobes import Lobes
 from .playback import Playback, State
 from .setting_names import in_window_terms
-from .worker import Task, Worker
+from .slow_metrics import SlowMetrics
+from .worker import JobHandle, Worker
 
 _HOLD_ENDED = "The held shape does not fit the changed sheet, which morphs again. Undo brings it back."
 _FAULT = "Part of the window could not be drawn, and may be out of date. Your scenario is safe. ({})"
@@ -77,8 +77,8 @@ class Workspace(QObject):
         """What `surviving_faults` has caught."""
         self.document = Document(self, scenario, path)
         self.playback = Playback(self, self.document, self.new_worker)
-        self.costly = CostlyFigures(self, self.playback, self.new_worker)
-        for source in (self.document.refused, self.playback.changed, self.costly.changed):
+        self.slow = SlowMetrics(self, self.playback, self.new_worker)
+        for source in (self.document.refused, self.playback.changed, self.slow.changed):
             source.connect(self.mark_dirty)
         self.document.refused.connect(lambda message: self.problem.emit(in_window_terms(message)))
         self.document.hold_ended.connect(lambda: self.notice.emit(_HOLD_ENDED))
@@ -177,7 +177,7 @@ class Workspace(QObject):
         pinned = self.choices.pinned
         if pinned is None:
             return np.full(len(result.rates), np.nan)
-        rows = self.document.kinship.rows_in(pinned.scenario.users, result.scenario.users)
+        rows = self.document.identity.rows_in(pinned.scenario.users, result.scenario.users)
         return np.array([np.nan if row is None else pinned.rates[row] for row in rows])
 
     def mark_dirty(self) -> None:
@@ -189,10 +189,10 @@ class Workspace(QObject):
         self._workers[-1].submitted.connect(self.work_began)
         return self._workers[-1]
 
-    def named_tasks(self) -> list[Task]:
+    def named_tasks(self) -> list[JobHandle]:
         """Those under way that say what they do. The solver's comes first."""
-        tasks = [worker.live_task for worker in self._workers]
-        return [task for task in tasks if task and task.doing]
+        tasks = [worker.live_job for worker in self._workers]
+        return [handle for handle in tasks if handle and handle.doing]
 
     def close(self) -> None:
         """Cancel and join every thread."""

@@ -10,7 +10,7 @@ from ..errors import CancelCheck, InputError
 from ..scenario import Scenario, is_held
 from ..solvers.blas import one_blas_thread
 from ..solvers.result import Result
-from .schemes import HELD_LABEL, SCHEMES, Bench, Measured
+from .schemes import HELD_LABEL, SCHEMES, Measured, SolveCache
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,12 +36,12 @@ class Baseline:
     total_power_a2: float = math.nan
 
 
-def baseline(name: str, bench: Bench) -> Baseline:
+def baseline(name: str, solves: SolveCache) -> Baseline:
     """One scheme's row. Where it cannot be computed, the figures are NaN and the note says why."""
-    scheme, scenario = SCHEMES[name], bench.scenario
+    scheme, scenario = SCHEMES[name], solves.scenario
     try:
         with one_blas_thread():
-            measured = scheme.measure(bench)
+            measured = scheme.measure(solves)
     except InputError as error:
         unknown = np.full(len(scenario.users), np.nan)
         measured = Measured(unknown, math.nan, math.nan, math.nan, note=f"not available: {error}")
@@ -64,8 +64,8 @@ def baseline(name: str, bench: Bench) -> Baseline:
 
 def compare(result: Result, *, cancelled: CancelCheck = None) -> tuple[Baseline, ...]:
     """The result's own row, `fcapa`, followed by every baseline for its scenario."""
-    bench = Bench(result.scenario, result, cancelled)
-    return tuple(baseline(name, bench) for name in compared_schemes(result.scenario))
+    solves = SolveCache(result.scenario, result, cancelled)
+    return tuple(baseline(name, solves) for name in compared_schemes(result.scenario))
 
 
 def compared_schemes(scenario: Scenario) -> list[str]:

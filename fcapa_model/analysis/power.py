@@ -13,12 +13,12 @@ import numpy as np
 from ..arrays import Real
 from ..beamforming.gram import rates_of
 from ..errors import CancelCheck, InputError
+from ..scenario import Scenario, reads
 from ..solvers.parts import model_of
 from ..solvers.result import Result
 from ..watts import watts_of
 from .far_field import POWER_MARGIN, FarField, direction_count
 from .field import angles_toward, far_field_gain
-from .goals import nominal_power_a2
 from .sources import order_toward, source_batches
 
 _MOST_WAVELENGTHS = 1300
@@ -100,3 +100,13 @@ def _squared_current_a2(result: Result) -> float:
     """Σ_k ∫|J_k|² ds = Σ |m|² / a, over the sheet alone: an image has no loss."""
     sheet = result.sheet_currents.dipoles(result.checked_order, list(range(len(result.rates))))
     return float((np.abs(sheet.moments) ** 2 / sheet.nodes.areas[:, :, None]).sum())
+
+
+def power_kind(scenario: Scenario) -> str:
+    """The word that goes with its watts, since the paper's budget is not a power."""
+    return "input" if model_of(scenario).budget_is_input_power else "nominal"
+
+
+def nominal_power_a2(result: Result) -> float:
+    """The budget, or where the objective has none, the power in use."""
+    return result.scenario.radio.power_a2 if reads(result.scenario, "power_a2") else result.total_power_a2

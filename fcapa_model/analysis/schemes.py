@@ -56,7 +56,7 @@ class Measured(NamedTuple):
         return float(self.rates.mean())
 
 
-class Bench:
+class SolveCache:
     """One scenario, with the solves that its schemes have in common."""
 
     def __init__(self, scenario: Scenario, result: Result | None, cancelled: CancelCheck) -> None:
@@ -89,7 +89,7 @@ class Scheme:
     label: str
     plain: Callable[[Scenario], Scenario] | None = None
     """Gives the scenario whose plain solve this scheme is."""
-    method: Callable[[Bench], Measured] | None = None
+    method: Callable[[SolveCache], Measured] | None = None
     beamformer: str | None = None
     """None for the scenario's own."""
     morphs: bool = False
@@ -113,13 +113,13 @@ class Scheme:
         if self.only_sum_rate and not OBJECTIVES[objective].is_weighted_rate:
             raise InputError(f"{self.beamformer} maximizes only the sum rate")
 
-    def measure(self, bench: Bench) -> Measured:
+    def measure(self, solves: SolveCache) -> Measured:
         """Raises `InputError` where the scheme cannot be computed for this scenario."""
-        self.require_objective(bench.scenario.solver.objective)
+        self.require_objective(solves.scenario.solver.objective)
         if self.plain is not None:
-            return Measured.of(bench.solve(self.plain(bench.scenario)))
+            return Measured.of(solves.solve(self.plain(solves.scenario)))
         assert self.method is not None
-        return self.method(bench)
+        return self.method(solves)
 
 
 def unchanged(scenario: Scenario) -> Scenario:
@@ -140,37 +140,37 @@ def _by_joint_solver(sheet: Callable[[Scenario], Scenario], scenario: Scenario) 
     return sheet(scenario).replace(solver={"method": "joint"})
 
 
-def _frozen(bench: Bench) -> Measured:
-    control = frozen_shape(bench.scenario, bench.cancelled)
-    result = evaluate(released(bench.scenario), control, cancelled=bench.cancelled)
+def _frozen(solves: SolveCache) -> Measured:
+    control = frozen_shape(solves.scenario, solves.cancelled)
+    result = evaluate(released(solves.scenario), control, cancelled=solves.cancelled)
     note = f"the best one shape for {TRAINING_DROPS} other drops"
     return Measured.of(result, note)
 
 
-def _by_bcd(sheet: Callable[[Scenario], Scenario], bench: Bench) -> Measured:
-    result = bench.solve(sheet(bench.scenario))
-    gram = normalized(result.gram, bench.scenario.snr_scale)
-    rates = bcd_cov(gram, bench.scenario.weights, bench.cancelled)
-    return Measured.of_rates(bench.scenario, rates)._replace(stretch=result.stretch)
+def _by_bcd(sheet: Callable[[Scenario], Scenario], solves: SolveCache) -> Measured:
+    result = solves.solve(sheet(solves.scenario))
+    gram = normalized(result.gram, solves.scenario.snr_scale)
+    rates = bcd_cov(gram, solves.scenario.weights, solves.cancelled)
+    return Measured.of_rates(solves.scenario, rates)._replace(stretch=result.stretch)
 
 
-def _zero_forcing(bench: Bench) -> Measured:
-    scenario, wanted = bench.scenario, wanted_users(bench.scenario)
-    gram = normalized(bench.solve(flat(scenario)).gram, scenario.snr_scale)
+def _zero_forcing(solves: SolveCache) -> Measured:
+    scenario, wanted = solves.scenario, wanted_users(solves.scenario)
+    gram = normalized(solves.solve(flat(scenario)).gram, scenario.snr_scale)
     beams, nulls_all = objective_of(scenario).zero_forced(gram[np.ix_(wanted, wanted)])
     note = "" if nulls_all else "the aperture cannot separate all users; the others go unserved"
     return Measured.of_beams(scenario, beams.among_all(gram, wanted))._replace(note=note)
 
 
-def _equal_area(bench: Bench) -> Measured:
-    aperture, factor = bench.scenario.aperture, math.sqrt(bench.solve(bench.scenario).stretch)
+def _equal_area(solves: SolveCache) -> Measured:
+    aperture, factor = solves.scenario.aperture, math.sqrt(solves.solve(solves.scenario).stretch)
     width, height = aperture.size_x_m * factor, aperture.size_z_m * factor
-    result = bench.solve(flat(bench.scenario, size_x_m=width, size_z_m=height))
+    result = solves.solve(flat(solves.scenario, size_x_m=width, size_z_m=height))
     return Measured.of(result, f"{width:.3g} m × {height:.3g} m")
 
 
-def _fourier(bench: Bench) -> Measured:
-    return bench.beamform(fourier_gram(flat(bench.scenario), bench.cancelled))
+def _fourier(solves: SolveCache) -> Measured:
+    return solves.beamform(fourier_gram(flat(solves.scenario), solves.cancelled))
 
 
 def _elements_note(scenario: Scenario, rule: Rule) -> str:
@@ -178,26 +178,26 @@ def _elements_note(scenario: Scenario, rule: Rule) -> str:
     return f"{len(rule.u)} × {len(rule.v)} {kind}"
 
 
-def _mimo(bench: Bench) -> Measured:
-    scenario = flat(bench.scenario)
+def _mimo(solves: SolveCache) -> Measured:
+    scenario = flat(solves.scenario)
     rule, surface = element_rule(scenario), Surface(scenario.aperture, np.zeros((8, 8)))
-    gram = sheet_of(scenario, rule, bench.cancelled).gram(surface.control_points_m)
+    gram = sheet_of(scenario, rule, solves.cancelled).gram(surface.control_points_m)
     elements = surface.points(rule.u, rule.v).reshape(-1, 3)
-    return bench.beamform(gram)._replace(elements_m=elements, note=_elements_note(scenario, rule))
+    return solves.beamform(gram)._replace(elements_m=elements, note=_elements_note(scenario, rule))
 
 
-def _flexible_mimo(bench: Bench) -> Measured:
-    aperture, rule = bench.scenario.aperture, element_rule(bench.scenario)
-    last = optimize(released(bench.scenario), rule, cancelled=bench.cancelled).history[-1]
+def _flexible_mimo(solves: SolveCache) -> Measured:
+    aperture, rule = solves.scenario.aperture, element_rule(solves.scenario)
+    last = optimize(released(solves.scenario), rule, cancelled=solves.cancelled).history[-1]
     area = gauss_rule(aperture, (16, 16)).node_weights(last.control_points_m).sum()
     elements = Surface(aperture, last.control_points_m).points(rule.u, rule.v).reshape(-1, 3)
-    gram = sheet_of(bench.scenario, rule, bench.cancelled).gram(last.control_points_m)
-    beams = last.design.beams(normalized(gram, bench.scenario.snr_scale))
-    note = _elements_note(bench.scenario, rule)
+    gram = sheet_of(solves.scenario, rule, solves.cancelled).gram(last.control_points_m)
+    beams = last.design.beams(normalized(gram, solves.scenario.snr_scale))
+    note = _elements_note(solves.scenario, rule)
     if rule.area_power:
         note += ", each with a gain of ζ² as in the paper"
     stretch = float(area / aperture.footprint_m2)
-    return Measured.of_beams(bench.scenario, beams)._replace(stretch=stretch, elements_m=elements, note=note)
+    return Measured.of_beams(solves.scenario, beams)._replace(stretch=stretch, elements_m=elements, note=note)
 
 
 HELD_LABEL = "FCAPA, shape held"

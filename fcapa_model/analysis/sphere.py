@@ -17,11 +17,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Complex, Real
+from ..cache import LruCache
 from ..geometry.quadrature import gauss_legendre
-from ..kept import Kept
 
 _EVEN, _ODD = 0, 1
-_MATRICES: Kept[Hashable, Real] = Kept(64e6, lambda matrix: matrix.nbytes)
+_MATRICES: LruCache[Hashable, Real] = LruCache(64e6, lambda matrix: matrix.nbytes)
 
 
 class SphereGrid(NamedTuple):

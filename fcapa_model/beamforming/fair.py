@@ -9,7 +9,7 @@ from ..arrays import Complex, Index, Real
 from ..errors import InputError
 from .gram import Beams
 from .links import Links
-from .objective import Objective, Slope
+from .objective import Derivatives, Objective
 from .span import Span
 from .uplink import Uplink
 from .zero_forcing import zero_forcing
@@ -44,9 +44,9 @@ class Fair(Objective):
     def design(self, shares: Real, users: Index) -> "FairDesign":
         return FairDesign(shares, self, users)
 
-    def slope(self, gram: Complex, served: Index, amplitudes: Real) -> Slope:
+    def derivatives(self, gram: Complex, served: Index, amplitudes: Real) -> Derivatives:
         links = self.links(gram, amplitudes**2)
-        return links.slope(self.value(links.rates, links.shares), self.weights(links))
+        return links.derivatives(self.value(links.rates, links.shares), self.weights(links))
 
     def first_guess(self, gram: Complex) -> Real:
         return self.links(gram, None).shares

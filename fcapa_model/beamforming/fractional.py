@@ -60,9 +60,9 @@ class Currents:
         mu = np.sqrt(1 + ratios)
         lam = mu * received.diagonal() / (1 + np.einsum("mk,mk->m", received, received.conj()).real)
         b = weights * (lam.real**2 + lam.imag**2)
-        self.price = float(b.sum()) + 1e-300
-        """Σ C_i, the price of power."""
-        self.next = Fractional(weights * mu * lam / self.price, b / self.price)
+        self.multiplier = float(b.sum()) + 1e-300
+        """Σ C_i, the Lagrange multiplier of the budget."""
+        self.next = Fractional(weights * mu * lam / self.multiplier, b / self.multiplier)
         self._weights = weights
 
     def updated(self, gram: Complex) -> "Currents":

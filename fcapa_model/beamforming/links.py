@@ -16,7 +16,7 @@ import numpy as np
 
 from ..arrays import Complex, Real
 from .gram import LN2, Beams
-from .objective import Slope
+from .objective import Derivatives
 from .span import Span, is_plain
 
 _SHIFT = 1 + 1e-10
@@ -107,7 +107,7 @@ class Links:
         """d ln Σq / d ln γ, when all SINRs rise together: 1 if only noise disturbs, and else more."""
         return float(self._costs.sum() / self.shares.sum())
 
-    def prices(self) -> Real:
+    def multipliers(self) -> Real:
         """The weights μ for which q is stationary: Σ_k μ_k ∂R_k/∂q_i = 1, with R in nats.
 
         ∂R_k/∂ln q_i = (δ_ki − F_ki) γ_k / (1 + γ_k).
@@ -120,7 +120,7 @@ class Links:
         assert links.receivers is not None
         return self.span.beams(_of_unit_length(links.receivers) * np.sqrt(links.noise * links._costs))
 
-    def slope(self, value: float, weights: Real) -> Slope:
+    def derivatives(self, value: float, weights: Real) -> Derivatives:
         """Of Σ weights · R at fixed q: S = X M Xᴴ, with X = D E and M = diag(weights (1 + γ)) / ln 2.
 
         X is the receivers' coefficients C, plus a part Z that makes no current: Q̃ Z = 0. Then Zᴴ dQ̃ Z
@@ -133,7 +133,7 @@ class Links:
             currents = self.span.coefficients(self.receivers)
             half = ((self.filters - currents / 2) * worth) @ currents.conj().T
             by_gram = half + half.conj().T
-        return Slope(value, self.rates, np.zeros(len(weights)), by_gram, self.shares)
+        return Derivatives(value, self.rates, np.zeros(len(weights)), by_gram, self.shares)
 
     @property
     def _with_receivers(self) -> "Links":

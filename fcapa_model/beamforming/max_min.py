@@ -61,8 +61,8 @@ class MaxMin(Fair):
         return max(float(-np.expm1(-LN2 * rates.min())) / LN2, 1e-100)
 
     def weights(self, links: Links) -> Real:
-        prices = links.prices()
-        return prices / prices.sum()
+        multipliers = links.multipliers()
+        return multipliers / multipliers.sum()
 
     def separate_shares(self, floors: Real) -> Real:
         return floors / floors.sum()

@@ -81,7 +81,7 @@ class MinPower(Fair):
 
     def weights(self, links: Links) -> Real:
         """Σq falls by Σ μ_k dR_k."""
-        return links.prices() / links.shares.sum()
+        return links.multipliers() / links.shares.sum()
 
     def separate_shares(self, floors: Real) -> Real:
         return self.targets * floors

@@ -19,7 +19,7 @@ _LEAST_TRIAL_SHARE = 0.02
 _TINY = 1e-100
 
 
-class Drops(NamedTuple):
+class Removals(NamedTuple):
     level: float
     """ν."""
     errors: Real
@@ -28,7 +28,7 @@ class Drops(NamedTuple):
     """(S + 1,)."""
 
 
-def score_drops(error: Complex, weights: Real, shares: Real) -> Drops:
+def score_drops(error: Complex, weights: Real, shares: Real) -> Removals:
     """Without user j, E becomes its Schur complement: E′_kk = E_kk − |E_jk|² / E_jj."""
     own = own_errors(error)
     squares = error.real**2 + error.imag**2
@@ -38,11 +38,11 @@ def score_drops(error: Complex, weights: Real, shares: Real) -> Drops:
     np.fill_diagonal(errors, 1.0)
     scores = np.log(errors) @ -weights
     scores[:-1] += level * shares
-    return Drops(level, errors, scores)
+    return Removals(level, errors, scores)
 
 
 def score_additions(
-    gram: Complex, weights: Real, shares: Real, error: Complex, drops: Drops
+    gram: Complex, weights: Real, shares: Real, error: Complex, drops: Removals
 ) -> tuple[Real, Real]:
     """The score of adding each unserved user u after each drop j, and the share p to give it: (S + 1, U).
 

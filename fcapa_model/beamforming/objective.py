@@ -16,7 +16,7 @@ TOLERANCE = 1e-4
 """How far, relatively, a checked result may miss a condition of its objective."""
 
 
-class Slope(NamedTuple):
+class Derivatives(NamedTuple):
     """The objective R at the uplink amplitudes d = √q of the served users, with its derivatives."""
 
     value: float
@@ -41,7 +41,7 @@ class Demands(NamedTuple):
 
 
 class Objective(ABC):
-    """The class describes it, and an instance solves it. `gram` is Q̃ of all K users, except in `slope`."""
+    """The class describes it, and an instance solves it. `gram` is Q̃ of all K users unless stated."""
 
     title: ClassVar[str]
     """In a menu."""
@@ -77,7 +77,7 @@ class Objective(ABC):
         """dR / d ln SNR. In this unit, one tolerance serves every scene."""
 
     @abstractmethod
-    def slope(self, gram: Complex, served: Index, amplitudes: Real) -> Slope:
+    def derivatives(self, gram: Complex, served: Index, amplitudes: Real) -> Derivatives:
         """`gram` and `amplitudes` are those of the `served` users alone."""
 
     @abstractmethod

@@ -9,9 +9,9 @@ from ..arrays import Complex, Index, Real
 from ..errors import CancelCheck
 from .gram import LN2, Beams, search_scale
 from .metrics import ARPU
-from .objective import Demands, Objective, Slope, over_budget
+from .objective import Demands, Derivatives, Objective, over_budget
 from .served import ServedSearch
-from .uplink import Uplink, uplink_rates, weighted_slope
+from .uplink import Uplink, uplink_rates, weighted_derivatives
 from .zero_forcing import zero_forcing_design
 
 
@@ -47,8 +47,8 @@ class SumRate(Objective):
         """Σ α SINR / (1 + SINR) / ln 2."""
         return max(float(self.weights @ -np.expm1(-LN2 * rates)) / LN2, 1e-100)
 
-    def slope(self, gram: Complex, served: Index, amplitudes: Real) -> Slope:
-        return weighted_slope(gram, self.weights[served], amplitudes)
+    def derivatives(self, gram: Complex, served: Index, amplitudes: Real) -> Derivatives:
+        return weighted_derivatives(gram, self.weights[served], amplitudes)
 
     def first_guess(self, gram: Complex) -> Real:
         return self._search(gram).first_guess()

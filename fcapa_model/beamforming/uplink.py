@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Complex, Real
 from .gram import LN2, Beams, Design
 from .links import Links
-from .objective import Slope
+from .objective import Derivatives
 from .span import Span
 
 LEAST_ERROR = 1e-300
@@ -53,14 +53,16 @@ def uplink_rates(gram: Complex, shares: Real) -> Real:
     return rates_from_errors(own_errors(uplink_error(gram, np.sqrt(shares))))
 
 
-def weighted_slope(gram: Complex, weights: Real, amplitudes: Real) -> Slope:
+def weighted_derivatives(gram: Complex, weights: Real, amplitudes: Real) -> Derivatives:
     """For R = Σ α_k R_k. With M = E diag(α_k / E_kk) E / ln 2: ∂R/∂d_k = 2 Re (M D Q̃)_kk, and S = D M D."""
     error = uplink_error(gram, amplitudes)
     own = own_errors(error)
     rates = rates_from_errors(own)
     mixed = np.dot(error * (weights / (own * LN2)), error) * amplitudes  # M D
     by_amplitude = 2 * np.einsum("ki,ik->k", mixed, gram).real
-    return Slope(float(weights @ rates), rates, by_amplitude, mixed * amplitudes[:, None], amplitudes**2)
+    return Derivatives(
+        float(weights @ rates), rates, by_amplitude, mixed * amplitudes[:, None], amplitudes**2
+    )
 
 
 @dataclass(frozen=True, eq=False)

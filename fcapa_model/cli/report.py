@@ -9,11 +9,10 @@ import numpy as np
 
 from ..analysis.advice import AREA_NOTE, maximizes_area, superdirective_note
 from ..analysis.baselines import Baseline
-from ..analysis.goals import power_kind
-from ..analysis.power import PowerBudget, RadiatedPower
+from ..analysis.power import PowerBudget, RadiatedPower, power_kind
 from ..analysis.precision import precision_note
 from ..beamforming.metrics import ARPU
-from ..files.results import summary
+from ..files.exports.results import summary
 from ..solvers.parts import metric_of
 from ..solvers.result import Result
 from ..watts import watts_of

@@ -9,10 +9,10 @@ from ..analysis.power import power_budget, radiated_power
 from ..analysis.tolerance import MOST_SHAPE_ERROR_M, arpu_with_shape_error
 from ..beamforming.catalogue import OBJECTIVES, objectives_reading
 from ..errors import InputError
-from ..files.dipoles import save_dipoles
 from ..files.disk import naming, suffix_of
-from ..files.meshes import MESH_UNITS, check_mesh_options, save_mesh
-from ..files.results import RESULT_SUFFIXES, save_result
+from ..files.exports.dipoles import save_dipoles
+from ..files.exports.meshes import MESH_UNITS, check_mesh_options, save_mesh
+from ..files.exports.results import RESULT_SUFFIXES, save_result
 from ..files.scenarios import load_scenario
 from ..files.tables.columns import Choices, parse_choices
 from ..files.tables.height_maps import read_height_table

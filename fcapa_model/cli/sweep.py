@@ -12,11 +12,11 @@ from ..files.scenarios import load_scenario
 from ..files.unused_keys import unused_keys
 from ..scenario import Scenario, default_scenario
 from ..studies import STUDIES, Outcome, Study, load_study, run_study
-from ..studies.named_schemes import SOLVERS
-from ..studies.own_schemes import OwnScheme
-from ..studies.scheme_files import load_scheme, parse_scheme_file
+from ..studies.kinds.named_schemes import SOLVERS
+from ..studies.own.schemes import OwnScheme
+from ..studies.running.scheme_files import load_scheme, parse_scheme_file
+from ..studies.saving.store import require_free
 from ..studies.settings import parse_values
-from ..studies.store import require_free
 from ..studies.summary import require_reference
 
 SUMMARY = "Run one of the Monte Carlo studies, or all of them. The same command resumes a run."

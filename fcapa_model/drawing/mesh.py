@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from ..files.meshes import check_mesh_options, poly_data, require_vtk, users_side
+from ..files.exports.meshes import check_mesh_options, poly_data, require_vtk, users_side
+from ..files.exports.triangles import faithful_resolution, sheet_faces
 from ..files.tables.units import METRES_PER_UNIT
-from ..files.triangles import faithful_resolution, sheet_faces
 from ..geometry.base_shape import grid_axes
 from ..solvers.result import Result
 from .results import require_result

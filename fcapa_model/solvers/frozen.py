@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Real, read_only
+from ..cache import LruCache
 from ..drops import reshuffled
 from ..errors import CancelCheck, InputError
-from ..kept import Kept
 from ..physics.channel import wave_count
 from ..physics.orders import MAX_SOLVER_SAMPLES
 from ..scenario import Scenario, channel_of, released
 from .blas import one_blas_thread
-from .joint.hill import Hill
 from .joint.interior import NARROW, WIDE
+from .joint.reduced import ReducedObjective
 from .joint.sheets import limited_sheet
 from .parts import model_of
 from .problem import Problem
@@ -28,7 +28,7 @@ _STEPS = 45
 _MOST_SAMPLES = 4 * MAX_SOLVER_SAMPLES
 """Nodes × users × drops. A drop keeps a quarter of the memory that a solve takes."""
 
-_SHAPES: Kept[Hashable, Real] = Kept(256)
+_SHAPES: LruCache[Hashable, Real] = LruCache(256)
 
 
 class _Candidate(NamedTuple):
@@ -71,10 +71,10 @@ def _train(scenario: Scenario, cancelled: CancelCheck) -> Real:
     sheet = limited_sheet(aperture, reach, cancelled)
 
     def climbed(start: _Candidate, barrier: float) -> _Candidate:
-        hill, control = Hill(problems, start.shares), start.control
-        for foothold in sheet.climb.steps(hill, sheet.climb.start(control, barrier), _STEPS):
-            control = foothold.control
-        return _rated(problems, sheet.feasible.restore(control.clip(-reach, reach)), hill.shares)
+        reduced, control = ReducedObjective(problems, start.shares), start.control
+        for iterate in sheet.climb.steps(reduced, sheet.climb.start(control, barrier), _STEPS):
+            control = iterate.control
+        return _rated(problems, sheet.feasible.restore(control.clip(-reach, reach)), reduced.shares)
 
     own = [
         optimize(one.scenario, one.rule, cancelled=cancelled).history[-1] for one in problems[:_DROPS_SOLVED]

@@ -48,5 +48,5 @@ def value_and_gradient(scenario: Scenario, control_points_m: ArrayLike) -> tuple
         users = wanted[served]
         block = np.ix_(users, users)
         by_gram = np.zeros_like(gram)
-        by_gram[block] = objective.slope(gram[block], served, np.sqrt(shares[users])).by_gram
+        by_gram[block] = objective.derivatives(gram[block], served, np.sqrt(shares[users])).by_gram
         return float(value), sample.pull(normalized(by_gram, scenario.snr_scale)).gradient

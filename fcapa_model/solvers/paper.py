@@ -7,7 +7,7 @@ from ..beamforming.fractional import Currents, Fractional
 from ..beamforming.gram import LN2
 from ..geometry.surface import control_abscissae
 from . import endings
-from .problem import Problem, Record
+from .problem import Problem, Recorder
 from .result import Result
 
 UPDATES_PER_ITERATION = 2
@@ -16,7 +16,7 @@ _ARMIJO = 1e-4
 _HALVINGS = 12
 
 
-def run_paper(problem: Problem, record: Record, start: Result | None) -> str:
+def run_paper(problem: Problem, record: Recorder, start: Result | None) -> str:
     """Returns why it stopped."""
     iterations = problem.scenario.solver.paper_iterations
     count = len(problem.users)
@@ -44,7 +44,7 @@ def run_paper(problem: Problem, record: Record, start: Result | None) -> str:
 def residual(problem: Problem, control: Real, currents: Currents) -> Real:
     """The far-field Euler–Lagrange residual in weak form, with G_d = (Σ C_i) Σ_k |J_k|²."""
     coefficients = currents.beams.coefficients
-    by_gram = currents.price / LN2 * coefficients @ coefficients.conj().T
+    by_gram = currents.multiplier / LN2 * coefficients @ coefficients.conj().T
     return problem.sample(control).pull(by_gram).through_slopes
 
 

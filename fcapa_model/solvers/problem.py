@@ -15,7 +15,7 @@ from ..scenario import Scenario
 from .parts import objective_of, sheet_of, wanted_users
 from .result import Iteration, Jump, Result
 
-Record = Callable[[Real, Design, Real, object, Jump], None]
+Recorder = Callable[[Real, Design, Real, object, Jump], None]
 """How a solver reports an iteration: control points, design, rates, what a warm start resumes, any jump."""
 
 

@@ -1,11 +1,11 @@
 """Monte Carlo sweeps: the paper's studies and your own."""
 
-from .catalogue import STUDIES
+from .kinds.catalogue import STUDIES
 from .outcomes import Outcome, Point
-from .outputs import save_study
-from .runner import run_study
+from .running.runner import run_study
+from .saving.outputs import save_study
+from .saving.store import load_study
 from .settings import Study
-from .store import load_study
 from .summary import paired_differences, summarize
 
 __all__ = [

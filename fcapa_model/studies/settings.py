@@ -13,10 +13,10 @@ from ..errors import InputError
 from ..records import Number, Whole
 from ..scenario import Scenario, default_scenario, is_held, require_solver_fits
 from ..validation import Record
-from .catalogue import STUDIES
-from .kind import Kind
-from .named_schemes import scheme_named
-from .own_schemes import OwnScheme, own_scheme
+from .kinds.catalogue import STUDIES
+from .kinds.kind import Kind
+from .kinds.named_schemes import scheme_named
+from .own.schemes import OwnScheme, own_scheme
 
 MAX_DROPS = 1_000_000
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ..errors import InputError
-from .kind import Table, plain
+from .kinds.kind import Table, plain
 from .outcomes import Outcome, Point
 from .settings import Study
 

@@ -48,7 +48,7 @@ def test_the_coupled_model_shows_its_own_figures_and_exports_dipoles(coupled, an
 
     app.type_into(app.group("Model and objective").resistance, "0.01")
     app.solved()
-    app.until(lambda: app.workspace.costly.budget)
+    app.until(lambda: app.workspace.slow.budget)
     app.window.show_scene()
     app.click(app.caution("Superdirective"))
     assert "times the nominal" in app.window.scene.pages["Summary"].content.cautions.text()

@@ -19,8 +19,8 @@ from PySide6.QtWidgets import (
 )
 
 from fcapa_gui.assets import OPENING_EXAMPLE, START
-from fcapa_gui.shell.pictures import picture_of
-from fcapa_gui.state import costly_figures, solver_run
+from fcapa_gui.shell.screenshots import picture_of
+from fcapa_gui.state import slow_metrics, solver_run
 from fcapa_gui.state.playback import State
 from fcapa_gui.theme import user_colour
 from fcapa_gui.widgets.elided_label import ElidedLabel
@@ -175,10 +175,10 @@ def slowed(monkeypatch, module, scheme):
     """One baseline waits until the event is set or it is cancelled."""
     event, baseline = threading.Event(), module.baseline
 
-    def slow(name, bench):
-        while name == scheme and not event.wait(0.005) and not bench.cancelled():
+    def slow(name, solves):
+        while name == scheme and not event.wait(0.005) and not solves.cancelled():
             pass
-        return baseline(name, bench)
+        return baseline(name, solves)
 
     monkeypatch.setattr(module, "baseline", slow)
     return event
@@ -198,7 +198,7 @@ def test_long_work_says_what_it_is_and_stopping_it_leaves_no_gap(start, monkeypa
 
 
 def test_compare_fills_in_row_by_row(start, monkeypatch):
-    gate, costly = slowed(monkeypatch, costly_figures, "frozen"), start.workspace.costly
+    gate, slow = slowed(monkeypatch, slow_metrics, "frozen"), start.workspace.slow
     table = start.analysis("Compare").table
 
     def missing():
@@ -214,5 +214,5 @@ def test_compare_fills_in_row_by_row(start, monkeypatch):
     gate.set()
     start.window.show_scene()
     start.analysis("Compare")
-    start.until(lambda: isinstance(costly.rows, tuple))
+    start.until(lambda: isinstance(slow.rows, tuple))
     assert not missing()

@@ -63,7 +63,7 @@ def test_hold_keeps_the_shape_shows_the_loss_and_exports_what_is_held(start, cap
     exec(QApplication.clipboard().text(), {})
     assert f"ARPU {held.arpu:.6f}" in capsys.readouterr().out
     panel = start.analysis("Compare")
-    start.until(lambda: start.workspace.costly.rows)
+    start.until(lambda: start.workspace.slow.rows)
     assert [panel.table.item(0, n).text() for n in (0, 1)] == ["FCAPA, shape held", f"{held.arpu:.2f}"]
 
     click_hold(start)
@@ -166,7 +166,7 @@ def test_the_papers_scene_says_that_it_maximizes_area_and_offers_the_limits(app)
     room = app.stage.geometry(), app.headline.geometry()
     assert AREA_NOTE in app.analysis("Summary").cautions.text()
     panel = app.analysis("Compare")
-    app.until(lambda: app.workspace.costly.rows)
+    app.until(lambda: app.workspace.slow.rows)
     assert "Flexible MIMO can lead" in panel.footnote.text()
     app.window.show_scene()
     app.click(app.caution("maximizes area"))

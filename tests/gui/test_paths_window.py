@@ -8,9 +8,9 @@ from PySide6.QtTest import QTest
 
 from fcapa_gui.assets import EXAMPLES
 from fcapa_gui.panels.user_model import TARGET
-from fcapa_gui.state.figure_texts import score_text
+from fcapa_gui.state.metric_texts import score_text
 from fcapa_gui.state.playback import State
-from fcapa_gui.views.scene.lettering import Lettering
+from fcapa_gui.views.scene.text_painter import TextPainter
 from fcapa_model import load_scenario, solve
 
 
@@ -109,7 +109,7 @@ def test_serve_everyone_and_the_least_power(app):
     header, rows = plots.arpu.table
     assert header[1] == "power_dbm" and rows[-1][1] == pytest.approx(10 * np.log10(1000 * watts))
     panel = app.analysis("Compare")
-    app.until(lambda: app.workspace.costly.rows)
+    app.until(lambda: app.workspace.slow.rows)
     assert panel.table.item(0, 1).text() == headline.score.value.text()
     assert [panel.table.item(3, n).text() for n in (0, 2)] == ["Rigid CAPA, flat", f"{saved} dB"]
     assert "least nominal power" in panel.footnote.text() and "same watts" not in panel.footnote.text()
@@ -144,14 +144,14 @@ def test_the_pattern_around_the_users_holds_a_beam_toward_a_scatterer(pair):
 def test_a_paths_label_stands_on_its_own_line_above_or_below_another(open_window, monkeypatch, height):
     scenario, corner = load_scenario(EXAMPLES["Around an obstacle"]), (0.5, 11, height)
     app = open_window(scenario.replace(scatterers=[scenario.scatterers[0].replace(position_m=corner)]))
-    middles, write = {}, Lettering.write
+    middles, write = {}, TextPainter.write
 
     def note(self, text, corner, colour):
         size = np.array([self.metrics.horizontalAdvance(text), self.metrics.height()])
         middles[text] = np.array(corner.toTuple()) + size / 2
         write(self, text, corner, colour)
 
-    monkeypatch.setattr(Lettering, "write", note)
+    monkeypatch.setattr(TextPainter, "write", note)
     app.playback.solve()
     app.solved()
     app.until(lambda: {"blocked", "0 dB"} <= set(middles))

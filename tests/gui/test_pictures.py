@@ -22,7 +22,7 @@ from fcapa_gui.pictures.page import Page, page_in_pixels
 from fcapa_gui.pictures.plot_figure import plot_figure, plot_file
 from fcapa_gui.pictures.subjects import ViewSubject
 from fcapa_gui.pictures.view_picture import view_file, view_image
-from fcapa_gui.shell.pictures import picture_of
+from fcapa_gui.shell.screenshots import picture_of
 from fcapa_gui.theme import THEMES, colour_table, user_colour
 from fcapa_gui.views.plots.plot import Plot
 from fcapa_gui.views.plots.study_plot import StudyPlot

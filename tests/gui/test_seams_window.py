@@ -20,7 +20,7 @@ def test_an_objective_needs_one_line(open_window, monkeypatch):
     )
     assert app.window.scene.plots.arpu.table[0][1] == "first_rate" and not group.target.isEnabled()
     table = app.analysis("Compare").table
-    app.until(lambda: app.workspace.costly.rows)
+    app.until(lambda: app.workspace.slow.rows)
     assert (table.horizontalHeaderItem(1).text(), table.item(0, 1).text()) == ("First rate", rate)
 
 

@@ -18,9 +18,9 @@ def test_a_model_needs_one_line(open_window, monkeypatch):
     assert result.arpu == solve(scene(2, model="mirrored", **small)).arpu
     assert group.model.currentText() == MirroredModel.title and "nothing goes" in group.model.toolTip()
     assert group.resistance.isEnabled() and group.summary(app.scenario).startswith("Mirrored, 2 Ω, ")
-    app.until(lambda: app.workspace.costly.radiated == radiated_power(result))
+    app.until(lambda: app.workspace.slow.radiated == radiated_power(result))
     table = app.analysis("Compare").table
-    app.until(lambda: app.workspace.costly.rows)
+    app.until(lambda: app.workspace.slow.rows)
     assert table.item(0, 1).text() == f"{result.arpu:.2f}"
     panel = app.analysis("Pattern")
     app.until(lambda: "Back lobe −inf dB" in panel.readout.text())

@@ -91,7 +91,7 @@ def test_the_newest_request_wins_and_a_stale_result_is_marked(app, gate, answers
     app.document.edit("", radio={"power_a2": 1})
     app.until(lambda: gate.entered)
     assert gate.entered[0][1] is not QThread.currentThread() and gate.entered[0][1].stackSize() == 8 * 2**20
-    assert app.playback.shown is old and not app.playback.is_current and app.workspace.costly.radiated is None
+    assert app.playback.shown is old and not app.playback.is_current and app.workspace.slow.radiated is None
     assert headline.palette().color(headline.foregroundRole()).name() == app.workspace.choices.theme.muted
     app.command("Export mesh")
     assert "no result for this scenario" in app.banner
@@ -102,7 +102,7 @@ def test_the_newest_request_wins_and_a_stale_result_is_marked(app, gate, answers
 
 
 def test_an_idle_window_draws_nothing_and_its_3d_view_cannot_float(app, qtbot):
-    app.until(lambda: app.workspace.costly.radiated)
+    app.until(lambda: app.workspace.slow.radiated)
     qtbot.wait(200)
     with qtbot.assertNotEmitted(app.stage.plotter.frameSwapped, wait=500):
         pass
@@ -165,11 +165,11 @@ def test_iterations_of_a_large_scene_are_all_checked_in_the_end(open_window, mon
     )
 
 
-def test_costly_figures_and_baselines_follow_an_edit(app):
+def test_slow_metrics_and_baselines_follow_an_edit(app):
     panel = app.analysis("Compare")
     app.document.edit("", aperture={"morph_range_wavelengths": 1})
     result = app.solved()
-    app.until(lambda: app.workspace.costly.rows and app.workspace.costly.radiated)
+    app.until(lambda: app.workspace.slow.rows and app.workspace.slow.radiated)
     rows = compare(result)
     assert [panel.table.item(n, 1).text() for n in range(len(rows))] == [f"{row.arpu:.2f}" for row in rows]
     assert [panel.table.item(n, 0).text()[0] != "*" for n in range(len(rows))] == [

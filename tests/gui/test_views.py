@@ -12,7 +12,7 @@ from scipy.ndimage import maximum_filter, minimum_filter
 
 from fcapa_gui.pictures.animation import gif_of, meaningful_colours
 from fcapa_gui.pictures.subjects import ViewSubject
-from fcapa_gui.shell.pictures import picture_of
+from fcapa_gui.shell.screenshots import picture_of
 from fcapa_gui.state.legend import Legend
 from fcapa_gui.theme import colour_table, user_colour
 from fcapa_gui.views.scene.axes import box_in_view

@@ -26,7 +26,7 @@ from fcapa_model import (
 )
 from fcapa_model.cli import main
 from fcapa_model.studies import Study
-from fcapa_model.studies.tasks import run_task
+from fcapa_model.studies.running.tasks import run_task
 
 
 @pytest.fixture(scope="module")

@@ -12,7 +12,7 @@ from fcapa_model import InputError, __version__
 from fcapa_model.cli import main
 from fcapa_model.studies import Outcome, Point, Study, paired_differences, save_study, summarize
 from fcapa_model.studies.curves import caption, curves, error_bars
-from fcapa_model.studies.tasks import run_task
+from fcapa_model.studies.running.tasks import run_task
 
 pytestmark = pytest.mark.usefixtures("shared_workers")
 

@@ -25,7 +25,7 @@ from fcapa_model import (
     save_scenario,
     solve,
 )
-from fcapa_model.files.results import python_script
+from fcapa_model.files.exports.results import python_script
 
 NAMES = ["<b>x</b>", "$a^$", "=1+1", "'=2", 'Zoë "q"\n\\N 天']
 

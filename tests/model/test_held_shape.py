@@ -15,7 +15,7 @@ from fcapa_model import (
     solve,
 )
 from fcapa_model.cli import main
-from fcapa_model.files.results import python_script
+from fcapa_model.files.exports.results import python_script
 from fcapa_model.studies import Study, run_study
 
 FORMAT_3 = ROOT / "tests/data/format_3.toml"

@@ -9,7 +9,7 @@ from fcapa_model import InputError, evaluate, load_scenario, result_at, solve
 from fcapa_model.analysis.apertures import element_rule
 from fcapa_model.geometry.quadrature import gauss_rule
 from fcapa_model.solvers.joint.feasible import Constraints, FeasibleSet
-from fcapa_model.solvers.joint.hill import Hill
+from fcapa_model.solvers.joint.reduced import ReducedObjective
 from fcapa_model.solvers.problem import Problem
 
 KNOWN = json.loads((ROOT / "tests/data/limits.json").read_text())
@@ -70,15 +70,16 @@ def test_the_constraints_derivatives_match_finite_differences(limits):
         return Constraints(bounds, x.reshape(5, 5))
 
     here = at_(CONTROL)
-    prices, stiffness = np.random.default_rng(2).random((2, len(here.values)))
+    multipliers, stiffness = np.random.default_rng(2).random((2, len(here.values)))
     jacobian = central_differences(lambda x: at_(x).values, CONTROL, 1e-6).T
     np.testing.assert_allclose(here.change(CONTROL), jacobian @ CONTROL, atol=1e-6)
-    np.testing.assert_allclose(here.pull(prices), prices @ jacobian, atol=1e-5)
+    np.testing.assert_allclose(here.pull(multipliers), multipliers @ jacobian, atol=1e-5)
     expected = (
-        central_differences(lambda x: at_(x).pull(prices), CONTROL, 1e-6) + jacobian.T * stiffness @ jacobian
+        central_differences(lambda x: at_(x).pull(multipliers), CONTROL, 1e-6)
+        + jacobian.T * stiffness @ jacobian
     )
     np.testing.assert_allclose(
-        here.curvature(prices, stiffness), expected, atol=1e-6 * np.abs(expected).max()
+        here.curvature(multipliers, stiffness), expected, atol=1e-6 * np.abs(expected).max()
     )
 
 
@@ -88,7 +89,7 @@ def test_the_hills_gradient_is_exact_and_its_curvature_is_the_areas(discrete):
         scenes = [scene(users=users, control_points=5, size_z_m=0.4, radio=radio) for users, radio in drops]
         rule = element_rule(scenes[0]) if discrete else gauss_rule(scenes[0].aperture, (5, 6))
         problems = [Problem(one, rule) for one in scenes]
-        return lambda x: Hill(problems, [one.weights for one in problems]).survey(x.reshape(5, 5))
+        return lambda x: ReducedObjective(problems, [one.weights for one in problems]).survey(x.reshape(5, 5))
 
     survey = hill_of((at([0.4, 1.5, 0.3], [-1, 4, 1]), {}), (at([2, 20, -2], [1, 9, 0]), {}))
     expected = central_differences(lambda x: survey(x).value, CONTROL, 1e-6)

@@ -15,7 +15,7 @@ from fcapa_model.cli import main
 from fcapa_model.cli.streams import printable
 from fcapa_model.files.disk import read_bytes, write_bytes
 from fcapa_model.studies import Study, run_study
-from fcapa_model.studies.workers import core_count
+from fcapa_model.studies.running.workers import core_count
 
 
 def failing(number):

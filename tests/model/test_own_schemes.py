@@ -11,7 +11,7 @@ from oracle import ROOT, scene
 
 from fcapa_model import InputError, __version__, evaluate, random_users, result_at, solve
 from fcapa_model.studies import Study, load_study, run_study, save_study
-from fcapa_model.studies.tasks import run_task
+from fcapa_model.studies.running.tasks import run_task
 
 SMALL = scene(3)
 

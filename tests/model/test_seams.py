@@ -12,7 +12,7 @@ from fcapa_model.beamforming.catalogue import OBJECTIVES
 from fcapa_model.cli import main
 from fcapa_model.geometry.limits import LIMITS
 from fcapa_model.studies import Study, save_study
-from fcapa_model.studies.tasks import run_task
+from fcapa_model.studies.running.tasks import run_task
 
 
 def test_an_objective_needs_one_line(monkeypatch, tmp_path, capsys):

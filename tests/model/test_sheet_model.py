@@ -25,7 +25,7 @@ from fcapa_model.cli import main
 from fcapa_model.files.unused_keys import unused_keys
 from fcapa_model.physics.models import MODELS, CoupledModel
 from fcapa_model.studies import Study
-from fcapa_model.studies.tasks import run_task
+from fcapa_model.studies.running.tasks import run_task
 
 SMALL = {"size_x_m": 0.25, "size_z_m": 0.25, "control_points": 4, "morph_range_wavelengths": 0.4}
 FLAT = {"shape": "flat", "morph_range_wavelengths": 0}

@@ -17,8 +17,8 @@ from fcapa_model import InputError, __version__, default_scenario, save_scenario
 from fcapa_model.cli import main
 from fcapa_model.studies import STUDIES, Study, load_study, run_study, save_study, summarize
 from fcapa_model.studies.curves import curves
-from fcapa_model.studies.store import claim
-from fcapa_model.studies.tasks import run_task
+from fcapa_model.studies.running.tasks import run_task
+from fcapa_model.studies.saving.store import claim
 
 pytestmark = pytest.mark.usefixtures("shared_workers")
 SMALL = Study(
@@ -136,7 +136,7 @@ def test_a_worker_of_another_version_refuses():
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
 def test_the_same_command_resumes_after_a_signal(tmp_path, monkeypatch, number):
-    monkeypatch.setattr("fcapa_model.studies.outputs.save_figures", lambda *_: None)  # they are slow
+    monkeypatch.setattr("fcapa_model.studies.saving.outputs.save_figures", lambda *_: None)  # they are slow
     arguments = ["sweep", "power", "--values", "0.1", "--schemes", "fcapa", "--drops", "120", "--out"]
     journal = tmp_path / "a/power.journal"
     command = [sys.executable, "-m", "fcapa_model", *arguments, str(journal.parent)]

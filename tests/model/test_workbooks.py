@@ -31,7 +31,7 @@ def saved(tmp_path):
 
 def test_cells_keep_their_values_and_names_stay_text(saved):
     rows = [HEADER, ["007", 1.234, 20, -1e-7, 2], [], ['天 "a",\nb', "2.5", 21, 30, None]]
-    book = workbook(Notes=[["Survey"]], Site=rows, Old=rows)
+    book = workbook(Notes=[["LocalModel"]], Site=rows, Old=rows)
     book["Old"].sheet_state = "hidden"
     book["Site"]["D4"].number_format = '0 "cm"'
     book["Site"].merge_cells("E2:E4")

@@ -16,8 +16,9 @@ from processes import workers_of
 from fcapa_model import Cancelled, InputError, __version__
 from fcapa_model.cli import main
 from fcapa_model.interrupts import stopping_on_signals, uninterrupted
-from fcapa_model.studies import Study, cluster, dispatch, run_study, workers
-from fcapa_model.studies.tasks import run_task
+from fcapa_model.studies import Study, run_study
+from fcapa_model.studies.running import cluster, dispatch, workers
+from fcapa_model.studies.running.tasks import run_task
 
 STUDY = Study(name="power", values=[1], schemes=["capa"], drops=6)
 SWEEP = ["sweep", "power", "--values", "1", "--schemes", "capa", "--drops"]
@@ -42,7 +43,7 @@ def expected():
 @pytest.fixture(autouse=True)
 def no_figures(monkeypatch):
     """They take longer than these studies do."""
-    monkeypatch.setattr("fcapa_model.studies.outputs.save_figures", lambda *_: None)
+    monkeypatch.setattr("fcapa_model.studies.saving.outputs.save_figures", lambda *_: None)
 
 
 def before_each_task(monkeypatch, action):
@@ -124,7 +125,8 @@ def test_cancelling_ends_tasks_that_never_look_up(monkeypatch, tmp_path):
 
 def test_busy_workers_end_when_their_parent_is_killed():
     script = (
-        "import time\nfrom fcapa_model.studies import Study, dispatch, run_study\n"
+        "import time\nfrom fcapa_model.studies import Study, run_study\n"
+        "from fcapa_model.studies.running import dispatch\n"
         "dispatch.work = lambda *_: (print(flush=True), time.sleep(3600))\n"
         "run_study(Study(name='power'), workers=1)\n"
     )

@@ -7,7 +7,7 @@ from fcapa_model.scenario import reads
 from fcapa_model.solvers.parts import model_of
 from fcapa_model.watts import noise_watts, watts_of
 
-from ...state.figure_texts import dbm_text, watts_text
+from ...state.metric_texts import dbm_text, watts_text
 from ...state.setting_names import setting
 from ...state.workspace import Workspace
 from ...widgets.basics import holder, label, row

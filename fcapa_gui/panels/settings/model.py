@@ -7,7 +7,7 @@ from fcapa_model.scenario import reads
 from fcapa_model.solvers.parts import model_of
 from fcapa_model.watts import noise_watts
 
-from ...state.figure_texts import watts_text
+from ...state.metric_texts import watts_text
 from ...state.setting_names import option_title, options, setting
 from ...state.workspace import Workspace
 from ...widgets.basics import Choice, note

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QCheckBox
 
 from fcapa_model.analysis.paths import path_strengths
 
-from ...state.figure_texts import decibel_text
+from ...state.metric_texts import decibel_text
 from ...state.workspace import Workspace
 from ...views.panel import Panel
 from ...widgets.basics import button, column, note, row, tooltip

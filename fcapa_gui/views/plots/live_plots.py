@@ -75,7 +75,7 @@ class ArpuPlot(_ByIteration):
         self.name = f"{metric.title} by iteration"
         self.set_heading(self.name)
         self.set_labels("Iteration", metric.unit)
-        rates = [metric.score(step) for step in run.figures(last)]
+        rates = [metric.score(step) for step in run.rated_steps(last)]
         self.table = (
             ("iteration", metric.column, f"flat_{metric.column}"),
             [(n, rate, run.flat_score) for n, rate in enumerate(rates)],

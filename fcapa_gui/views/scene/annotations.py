@@ -17,9 +17,9 @@ from .camera import Camera
 from .closeup import CloseUp
 from .colour_bar import paint_colour_bar
 from .height_map import paint_height_map
-from .lettering import RIGHTWARD, UPWARD, Lettering
 from .panes import Pane
 from .path_lines import mark_scatterers, paint_paths
+from .text_painter import RIGHTWARD, UPWARD, TextPainter
 from .world import CROWD, SCATTERER_PX, World, user_radius_px
 
 _LABELLED_USERS = 60
@@ -29,7 +29,9 @@ def paint_frame(painter: QPainter, pane: Pane, theme: Theme, heading: list[str],
     """Blank all but the scene, and write the heading, with `kept_free` pixels to its right."""
     painter.setClipRegion(QRegion(pane.rect.toRect()) - QRegion(pane.scene.toRect()))
     painter.fillRect(pane.rect, QColor(theme.base))
-    _write_parts(Lettering(painter, pane.rect.adjusted(10, 7, -kept_free - 4, 0), theme), heading, theme.text)
+    _write_parts(
+        TextPainter(painter, pane.rect.adjusted(10, 7, -kept_free - 4, 0), theme), heading, theme.text
+    )
 
 
 def annotate_surface(
@@ -40,18 +42,18 @@ def annotate_surface(
     if relief and legend:
         titled = legend._replace(title=f"{legend.title} ▾") if clickable else legend
         for rect, one in zip(pane.bars, (titled, relief.legend), strict=False):
-            paint_colour_bar(Lettering(painter, rect, theme), one)
+            paint_colour_bar(TextPainter(painter, rect, theme), one)
         if pane.height_map:
-            paint_height_map(Lettering(painter, pane.height_map.rect, theme), pane.height_map.room, relief)
-    lettering = Lettering(painter, pane.scene, theme)
+            paint_height_map(TextPainter(painter, pane.height_map.rect, theme), pane.height_map.room, relief)
+    writer = TextPainter(painter, pane.scene, theme)
     if legend and legend.remark:
-        remark = lettering.fitted(legend.remark, pane.scene.width() - 12)
-        lettering.write(remark, pane.scene.topLeft() + QPointF(10, 0), theme.warning)
-    paint_axes(lettering, closeup.camera)
+        remark = writer.fitted(legend.remark, pane.scene.width() - 12)
+        writer.write(remark, pane.scene.topLeft() + QPointF(10, 0), theme.warning)
+    paint_axes(writer, closeup.camera)
     if "band" in choices.overlays and closeup.band.limits is not None:
-        _label_band(lettering, closeup.camera, closeup.band.limits)
+        _label_band(writer, closeup.camera, closeup.band.limits)
     if pane.footer and (contours := contour_note(closeup)):
-        footer = Lettering(painter, pane.footer.adjusted(10, 0, -4, 0), theme)
+        footer = TextPainter(painter, pane.footer.adjusted(10, 0, -4, 0), theme)
         _write_parts(footer, [contours.capitalize()], theme.muted)
 
 
@@ -62,7 +64,7 @@ def contour_note(closeup: CloseUp) -> str:
     return f"lines of equal height, every {tick_text(closeup.relief.step_mm)} mm"
 
 
-def _label_band(lettering: Lettering, camera: Camera, limits: Real) -> None:
+def _label_band(writer: TextPainter, camera: Camera, limits: Real) -> None:
     """Each limit's name goes by an outer corner, on the side away from the other limit."""
     back, front = camera.project(limits).reshape(2, -1, 2)
     forward = camera.axes[:2, 1] * (1, -1)  # +y on the screen
@@ -72,15 +74,15 @@ def _label_band(lettering: Lettering, camera: Camera, limits: Real) -> None:
         labels = [("limits ±ξ/2", front, RIGHTWARD / 2)]
     for text, pixels, away in labels:
         corner = pixels[(pixels @ (outward + away)).argmax()]
-        lettering.label(text, corner, lettering.theme.band, toward=outward + away / 3)
+        writer.label(text, corner, writer.theme.band, toward=outward + away / 3)
 
 
-def _write_parts(lettering: Lettering, parts: list[str], colour: str) -> None:
+def _write_parts(writer: TextPainter, parts: list[str], colour: str) -> None:
     """One line of as many parts as fit."""
-    room = lettering.rect.width()
-    while len(parts) > 1 and lettering.metrics.horizontalAdvance(" · ".join(parts)) > room:
+    room = writer.rect.width()
+    while len(parts) > 1 and writer.metrics.horizontalAdvance(" · ".join(parts)) > room:
         parts = parts[:-1]
-    lettering.write(lettering.fitted(" · ".join(parts), room), lettering.rect.topLeft(), colour)
+    writer.write(writer.fitted(" · ".join(parts), room), writer.rect.topLeft(), colour)
 
 
 def annotate_users(
@@ -96,31 +98,31 @@ def annotate_users(
     """The `selected` user's paths are drawn. The selection is `ringed` on screen, and not on paper."""
     theme, project, names = choices.theme, world.camera.project, scenario.user_names
     if choices.scene_legend and pane.bars:
-        paint_colour_bar(Lettering(painter, pane.bars[0], theme), choices.scene_legend)
-    lettering = Lettering(painter, pane.scene, theme)
-    paint_axes(lettering, world.camera)
-    strengths = paint_paths(lettering, world, scenario, selected)
+        paint_colour_bar(TextPainter(painter, pane.bars[0], theme), choices.scene_legend)
+    writer = TextPainter(painter, pane.scene, theme)
+    paint_axes(writer, world.camera)
+    strengths = paint_paths(writer, world, scenario, selected)
     for x, y in project(world.scatterer_positions):
-        lettering.keep_clear(QRectF(x - SCATTERER_PX, y - SCATTERER_PX, 2 * SCATTERER_PX, 2 * SCATTERER_PX))
+        writer.keep_clear(QRectF(x - SCATTERER_PX, y - SCATTERER_PX, 2 * SCATTERER_PX, 2 * SCATTERER_PX))
     if len(names) == len(world.positions):
-        _mark_users(lettering, names, project(world.positions), served, selected if ringed else None)
-    mark_scatterers(lettering, world, choices.scatterer if ringed else None)
+        _mark_users(writer, names, project(world.positions), served, selected if ringed else None)
+    mark_scatterers(writer, world, choices.scatterer if ringed else None)
     if not choices.lobes:  # it would cover them
-        lettering.label("Aperture", project(np.zeros(3)), theme.text)
+        writer.label("Aperture", project(np.zeros(3)), theme.text)
     for strength in strengths:
-        lettering.label_over(*strength)
+        writer.label_over(*strength)
     if world.region is not None:
         corner = np.array([world.region[0, 0], *world.region[1, 1:]])
-        lettering.label("User region", project(corner), theme.accent, always=False)
+        writer.label("User region", project(corner), theme.accent, always=False)
 
 
 def _mark_users(
-    lettering: Lettering, names: Sequence[str], pixels: Real, served: Mask, selected: int | None
+    writer: TextPainter, names: Sequence[str], pixels: Real, served: Mask, selected: int | None
 ) -> None:
-    painter, ink = lettering.painter, QColor(lettering.theme.text)
+    painter, ink = writer.painter, QColor(writer.theme.text)
     reach = user_radius_px(len(names)) + 3
     for x, y in pixels:
-        lettering.keep_clear(QRectF(x - reach, y - reach, 2 * reach, 2 * reach).adjusted(2, 2, -2, -2))
+        writer.keep_clear(QRectF(x - reach, y - reach, 2 * reach, 2 * reach).adjusted(2, 2, -2, -2))
     if selected is not None:
         painter.setPen(QPen(ink, 1.5))
         painter.drawEllipse(QPointF(*pixels[selected]), reach + 0.5, reach + 0.5)
@@ -130,5 +132,5 @@ def _mark_users(
         painter.drawLines([QLineF(x - arm, y - side, x + arm, y + side) for side in (arm, -arm)])
     crowd = len(names) > CROWD
     for k in sorted(range(len(names)), key=lambda k: (k != selected, not served[k]))[:_LABELLED_USERS]:
-        name = lettering.fitted(names[k], 110) + ("" if served[k] else " · not served")
-        lettering.label(str(k + 1) if crowd and k != selected else name, pixels[k], user_colour(k), not crowd)
+        name = writer.fitted(names[k], 110) + ("" if served[k] else " · not served")
+        writer.label(str(k + 1) if crowd and k != selected else name, pixels[k], user_colour(k), not crowd)

@@ -8,15 +8,15 @@ from fcapa_model.arrays import Real
 
 from ...widgets.ticks import ticks
 from .camera import AXIS_ROOM, Camera
-from .lettering import DOWNWARD, LEFTWARD, Lettering
+from .text_painter import DOWNWARD, LEFTWARD, TextPainter
 
 
-def paint_axes(lettering: Lettering, camera: Camera) -> None:
+def paint_axes(writer: TextPainter, camera: Camera) -> None:
     box = box_in_view(camera)
     if box is None:
         return
     for cover in axis_covers(camera):
-        lettering.painter.fillRect(cover, QColor(lettering.theme.base))
+        writer.painter.fillRect(cover, QColor(writer.theme.base))
     middle = camera.project(box.mean(axis=0))
     for axis in range(3):
         first, second = (other for other in range(3) if other != axis)
@@ -32,7 +32,7 @@ def paint_axes(lettering: Lettering, camera: Camera) -> None:
         if outward @ (LEFTWARD if abs(outward[0]) > 0.98 else DOWNWARD) <= 0:
             outward = -outward
         edge = edges[((pixels.mean(axis=1) - middle) @ outward).argmax()]
-        _paint_axis(lettering, camera, edge, axis, outward, length)
+        _paint_axis(writer, camera, edge, axis, outward, length)
 
 
 def box_in_view(camera: Camera) -> Real | None:
@@ -61,22 +61,22 @@ def axis_covers(camera: Camera) -> list[QRectF]:
 
 
 def _paint_axis(
-    lettering: Lettering, camera: Camera, edge: Real, axis: int, outward: Real, length: float
+    writer: TextPainter, camera: Camera, edge: Real, axis: int, outward: Real, length: float
 ) -> None:
-    muted = lettering.theme.muted
-    lettering.painter.setPen(QColor(muted))
-    lettering.painter.drawLine(QLineF(*camera.project(edge).ravel()))
+    muted = writer.theme.muted
+    writer.painter.setPen(QColor(muted))
+    writer.painter.drawLine(QLineF(*camera.project(edge).ravel()))
     depth = 0.0
     values = ticks(edge[0, axis], edge[1, axis], min(length / 24, 6))
     places = np.where(np.arange(3) == axis, np.reshape(values, (-1, 1)), edge[0])  # (ticks, 3)
     for value, at in zip(values, camera.project(places), strict=True):
-        depth = max(depth, lettering.tick(value, at, outward))
+        depth = max(depth, writer.tick(value, at, outward))
     beyond = camera.project(edge.mean(axis=0)) + (8 + depth) * outward
-    title, room = f"{'xyz'[axis]} (m)", beyond[0] - lettering.rect.left()
+    title, room = f"{'xyz'[axis]} (m)", beyond[0] - writer.rect.left()
     if (
         outward @ LEFTWARD > 0.98
-        and lettering.metrics.height() <= room < lettering.metrics.horizontalAdvance(title) + 4
+        and writer.metrics.height() <= room < writer.metrics.horizontalAdvance(title) + 4
     ):
-        lettering.upright(title, QPointF(beyond[0] - 4, beyond[1]), muted)
+        writer.upright(title, QPointF(beyond[0] - 4, beyond[1]), muted)
     else:
-        lettering.beside(title, beyond, outward, muted, always=True)
+        writer.beside(title, beyond, outward, muted, always=True)

@@ -7,14 +7,14 @@ from PySide6.QtGui import QColor, QImage, QTransform
 from ...state.legend import Legend
 from ...theme import colour_table
 from ...widgets.ticks import tick_text, ticks
-from .lettering import DOWNWARD, RIGHTWARD, UPWARD, Lettering
+from .text_painter import DOWNWARD, RIGHTWARD, UPWARD, TextPainter
 
 _THICKNESS, _LONGEST = 10, 320
 
 
-def paint_colour_bar(lettering: Lettering, legend: Legend) -> None:
-    """In the lettering's rectangle, and upright if that is."""
-    rect, metrics, text = lettering.rect, lettering.metrics, lettering.theme.text
+def paint_colour_bar(writer: TextPainter, legend: Legend) -> None:
+    """In the writer's rectangle, and upright if that is."""
+    rect, metrics, text = writer.rect, writer.metrics, writer.theme.text
     upright = rect.height() > rect.width()
     length = min(0.7 * rect.height() if upright else rect.width() - 36, _LONGEST)
     low, high = legend.limits
@@ -26,15 +26,15 @@ def paint_colour_bar(lettering: Lettering, legend: Legend) -> None:
         widest = max(metrics.horizontalAdvance(tick_text(mark)) for mark in marks)
         foot = QPointF(rect.right() - widest - 24, rect.center().y())
         frame.translate(foot.x(), foot.y()).rotate(-90)
-        lettering.upright(lettering.fitted(legend.title, rect.height() - 8), foot - QPointF(7, 0), text)
+        writer.upright(writer.fitted(legend.title, rect.height() - 8), foot - QPointF(7, 0), text)
     else:
         top = np.array([rect.center().x(), rect.top() + metrics.height() + 7])
         frame.translate(*top)
-        title = lettering.fitted(legend.title, rect.width() - 6)
-        lettering.beside(title, top + 3 * UPWARD, UPWARD, text, always=True)
+        title = writer.fitted(legend.title, rect.width() - 6)
+        writer.beside(title, top + 3 * UPWARD, UPWARD, text, always=True)
     if not legend.colours:
         return
-    painter, table = lettering.painter, colour_table(legend.colours).tobytes()
+    painter, table = writer.painter, colour_table(legend.colours).tobytes()
     painter.save()
     painter.setTransform(frame, combine=True)
     painter.drawImage(
@@ -49,4 +49,4 @@ def paint_colour_bar(lettering: Lettering, legend: Legend) -> None:
     painter.restore()
     for mark in marks:
         at = frame.map(QPointF(length * ((mark - low) / (high - low) - 0.5), _THICKNESS))
-        lettering.tick(mark, np.array([at.x(), at.y()]), RIGHTWARD if upright else DOWNWARD)
+        writer.tick(mark, np.array([at.x(), at.y()]), RIGHTWARD if upright else DOWNWARD)

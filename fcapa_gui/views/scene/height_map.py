@@ -8,8 +8,8 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen
 from fcapa_model.arrays import Real
 
 from ...widgets.ticks import ticks
-from .lettering import DOWNWARD, LEFTWARD, UPWARD, Lettering
 from .relief import Relief
+from .text_painter import DOWNWARD, LEFTWARD, UPWARD, TextPainter
 
 _THINNEST = 0.3
 """A narrower aperture is widened to this share of its length; the axes stay true."""
@@ -22,8 +22,8 @@ def map_area(room: QRectF, relief: Relief) -> QRectF:
     return QRectF(room.center().x() - width / 2, room.center().y() - height / 2, width, height)
 
 
-def paint_height_map(lettering: Lettering, room: QRectF, relief: Relief) -> None:
-    painter, theme = lettering.painter, lettering.theme
+def paint_height_map(writer: TextPainter, room: QRectF, relief: Relief) -> None:
+    painter, theme = writer.painter, writer.theme
     area = map_area(room, relief)
     rows = relief.legend.colours_of(relief.heights_mm.T[::-1, ::-1])
     count, pixels = len(rows), rows.tobytes()
@@ -40,36 +40,36 @@ def paint_height_map(lettering: Lettering, room: QRectF, relief: Relief) -> None
         painter.strokePath(pg.arrayToQPath(x, y, connect="pairs"), QPen(ink, width))
     painter.setPen(QColor(theme.muted))
     painter.drawRect(area)
-    _paint_axes(lettering, area, relief)
-    if room.top() - lettering.rect.top() > lettering.metrics.height():
-        _write_title(lettering, area)
+    _paint_axes(writer, area, relief)
+    if room.top() - writer.rect.top() > writer.metrics.height():
+        _write_title(writer, area)
 
 
-def _write_title(lettering: Lettering, area: QRectF) -> None:
+def _write_title(writer: TextPainter, area: QRectF) -> None:
     titles = ("Height map, seen from the users", "Height map")
-    room = 2 * (lettering.rect.right() - area.center().x()) - 8
-    fitting = (title for title in titles if lettering.metrics.horizontalAdvance(title) < room)
+    room = 2 * (writer.rect.right() - area.center().x()) - 8
+    fitting = (title for title in titles if writer.metrics.horizontalAdvance(title) < room)
     above = np.array([area.center().x(), area.top() - 5])
-    lettering.beside(next(fitting, titles[-1]), above, UPWARD, lettering.theme.text, always=True)
+    writer.beside(next(fitting, titles[-1]), above, UPWARD, writer.theme.text, always=True)
 
 
-def _paint_axes(lettering: Lettering, area: QRectF, relief: Relief) -> None:
+def _paint_axes(writer: TextPainter, area: QRectF, relief: Relief) -> None:
     half_x, _, half_z = relief.points[-1, -1]
-    muted, depth = lettering.theme.muted, 0.0
+    muted, depth = writer.theme.muted, 0.0
     for x in _marks(half_x, area.width()):
-        lettering.tick(x, _pixels(area, np.array([0.5 + x / (2 * half_x), 0])), DOWNWARD)
-    line = lettering.metrics.height()
-    if lettering.rect.bottom() - area.bottom() > 2 * line + 5:
+        writer.tick(x, _pixels(area, np.array([0.5 + x / (2 * half_x), 0])), DOWNWARD)
+    line = writer.metrics.height()
+    if writer.rect.bottom() - area.bottom() > 2 * line + 5:
         below = np.array([area.center().x(), area.bottom() + line + 5])
-        lettering.beside("x (m)", below, DOWNWARD, muted, always=True)
+        writer.beside("x (m)", below, DOWNWARD, muted, always=True)
     else:
         before = np.array([area.left() - line, area.bottom() + 6 + line / 2])
-        lettering.beside("x (m)", before, LEFTWARD, muted, always=True)
+        writer.beside("x (m)", before, LEFTWARD, muted, always=True)
     for z in _marks(half_z, area.height()):
-        depth = max(depth, lettering.tick(z, _pixels(area, np.array([1, 0.5 + z / (2 * half_z)])), LEFTWARD))
+        depth = max(depth, writer.tick(z, _pixels(area, np.array([1, 0.5 + z / (2 * half_z)])), LEFTWARD))
     foot = QPointF(area.left() - depth - 9, area.center().y())
-    if foot.x() - lettering.metrics.capHeight() >= lettering.rect.left():
-        lettering.upright("z (m)", foot, muted)
+    if foot.x() - writer.metrics.capHeight() >= writer.rect.left():
+        writer.upright("z (m)", foot, muted)
 
 
 def _marks(half: float, length_px: float) -> list[float]:

@@ -11,9 +11,9 @@ from fcapa_model import Scenario
 from fcapa_model.analysis.paths import path_strengths
 from fcapa_model.arrays import Real
 
-from ...state.figure_texts import decibel_text
+from ...state.metric_texts import decibel_text
 from ...theme import user_colour
-from .lettering import Lettering
+from .text_painter import TextPainter
 from .world import SCATTERER_PX, World
 
 _RANGE_DB = 30.0
@@ -33,7 +33,7 @@ class PathLabel(NamedTuple):
     colour: str | QColor
 
 
-def paint_paths(lettering: Lettering, world: World, scenario: Scenario, user: int) -> list[PathLabel]:
+def paint_paths(writer: TextPainter, world: World, scenario: Scenario, user: int) -> list[PathLabel]:
     """A line is as thick as its path is strong. Returns the strengths to write.
 
     A user's own path is known only by where it leaves for, so it is a dashed ray that ends in a ring.
@@ -41,10 +41,10 @@ def paint_paths(lettering: Lettering, world: World, scenario: Scenario, user: in
     own = scenario.users[user]
     if own.line_of_sight and not own.paths and not scenario.scatterers:
         return []
-    paths, painter = path_strengths(scenario, user), lettering.painter
+    paths, painter = path_strengths(scenario, user), writer.painter
     centre, end = world.camera.project(np.array([(0, 0, 0), own.position_m]))
     if not own.line_of_sight:
-        painter.setPen(QPen(QColor(lettering.theme.muted), 1, Qt.PenStyle.DotLine))
+        painter.setPen(QPen(QColor(writer.theme.muted), 1, Qt.PenStyle.DotLine))
         painter.drawLine(QLineF(*centre, *end))
     labels = []
     for path in sorted(paths, key=lambda path: -path.decibels):
@@ -60,19 +60,17 @@ def paint_paths(lettering: Lettering, world: World, scenario: Scenario, user: in
             painter.drawEllipse(QPointF(*corner), 3, 3)
         labels.append(PathLabel(decibel_text(path.decibels), _places_on(stops), user_colour(user)))
     if not own.line_of_sight:
-        labels.insert(0, PathLabel("blocked", _places_on((centre, end)), lettering.theme.muted))
+        labels.insert(0, PathLabel("blocked", _places_on((centre, end)), writer.theme.muted))
     return labels[:_LABELLED]
 
 
-def mark_scatterers(lettering: Lettering, world: World, selected: int | None) -> None:
+def mark_scatterers(writer: TextPainter, world: World, selected: int | None) -> None:
     pixels = world.camera.project(world.scatterer_positions)
     if selected is not None and selected < len(pixels):
-        lettering.painter.setPen(QPen(QColor(lettering.theme.text), 1.2, Qt.PenStyle.DotLine))
-        lettering.painter.drawEllipse(QPointF(*pixels[selected]), SCATTERER_PX + 4, SCATTERER_PX + 4)
+        writer.painter.setPen(QPen(QColor(writer.theme.text), 1.2, Qt.PenStyle.DotLine))
+        writer.painter.drawEllipse(QPointF(*pixels[selected]), SCATTERER_PX + 4, SCATTERER_PX + 4)
     for n, pixel in enumerate(pixels):
-        lettering.label(
-            f"Scatterer {n + 1}", pixel, lettering.theme.muted, always=n == selected or len(pixels) < 5
-        )
+        writer.label(f"Scatterer {n + 1}", pixel, writer.theme.muted, always=n == selected or len(pixels) < 5)
 
 
 def _places_on(stops: tuple[Real, ...]) -> Real:

@@ -12,7 +12,7 @@ from vtkmodules.vtkCommonCore import vtkLookupTable
 from vtkmodules.vtkRenderingCore import vtkActor, vtkPolyDataMapper
 
 from fcapa_model.arrays import Index, Real
-from fcapa_model.files.triangles import sheet_faces
+from fcapa_model.files.exports.triangles import sheet_faces
 
 from ...theme import colour_table
 

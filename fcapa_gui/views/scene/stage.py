@@ -16,7 +16,7 @@ from fcapa_model import Result
 from fcapa_model.analysis.schemes import SCHEMES
 from fcapa_model.arrays import Mask, Real
 
-from ...state.figure_texts import score_text
+from ...state.metric_texts import score_text
 from ...state.playback import State
 from ...state.workspace import Workspace
 from ..panel import Panel
@@ -251,7 +251,7 @@ class Stage(Panel):
         return ["Users", "drag to move", "Shift: up and down"]
 
     def _elements(self) -> Real | None:
-        rows = self.workspace.costly.rows
+        rows = self.workspace.slow.rows
         chosen = (
             [row for row in rows if row.scheme == self.workspace.choices.elements]
             if isinstance(rows, tuple)

@@ -42,7 +42,7 @@ class Row(NamedTuple):
         return number_count(self.cells)
 
 
-class Sheet(NamedTuple):
+class Worksheet(NamedTuple):
     """The rows of a text or of a workbook's sheet, without the blank ones and the rules."""
 
     delimiter: str
@@ -59,7 +59,7 @@ def at(place: object) -> Iterator[None]:
         raise
 
 
-def split_text(text: str) -> Sheet:
+def split_text(text: str) -> Worksheet:
     """Split at the first of tab, semicolon, comma, bar and space that sets the numbers apart."""
     if declared := re.match(r'"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
         return _split(text[declared.end() - 1 :], declared[1])
@@ -77,7 +77,7 @@ def _has_numbers(row: Row, delimiter: str) -> bool:
     return number_count(row.cells[:40]) > 1
 
 
-def _split(text: str, delimiter: str) -> Sheet:
+def _split(text: str, delimiter: str) -> Worksheet:
     lines = text.translate(_INVISIBLE).split("\n")
     source = text.replace("\t", " ") if delimiter == " " else text
     reader = csv.reader(io.StringIO(source), delimiter=delimiter, skipinitialspace=True)
@@ -89,8 +89,8 @@ def _split(text: str, delimiter: str) -> Sheet:
                 width = len(cells) - (delimiter == " " and lines[line - 1].endswith((" ", "\t")))
                 rows.append(Row(line, trimmed(cells), lines[line - 1], width))
             line = reader.line_num + 1
-        return Sheet(delimiter, rows)
-    return Sheet(delimiter, [])
+        return Worksheet(delimiter, rows)
+    return Worksheet(delimiter, [])
 
 
 def clean(cell: str) -> str:

@@ -40,7 +40,7 @@ def axis(letter: str) -> Meaning:
     return Meaning(letter, [name for word in words for name in (word + letter, letter + word)])
 
 
-class Kind(NamedTuple):
+class TableKind(NamedTuple):
     """A kind of table: the option that names its columns, and what they can mean."""
 
     option: str
@@ -66,7 +66,7 @@ class Kind(NamedTuple):
 class Columns(dict[str, Column]):
     """The columns of a table whose meaning is settled, by key. It begins with the chosen ones."""
 
-    def __init__(self, table: Table, kind: Kind, choices: Choices | None) -> None:
+    def __init__(self, table: Table, kind: TableKind, choices: Choices | None) -> None:
         self.table, self.kind = table, kind
         self.decided: set[str] = set()
         if not isinstance(choices, Mapping | None):

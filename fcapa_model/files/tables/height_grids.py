@@ -11,7 +11,7 @@ from ...errors import InputError
 from .cells import (
     Numbers,
     Row,
-    Sheet,
+    Worksheet,
     at,
     counts_up,
     is_missing,
@@ -31,7 +31,7 @@ _PLAIN = re.compile(r"[-+]?\d+\.?\d*([eE][-+]?\d+)?", re.ASCII)
 _LABELS = ("", "row", "rows", "index", "id", "no", "nr", "n", "i")
 
 
-class Grid(NamedTuple):
+class HeightGrid(NamedTuple):
     heights: Real
     """Rows along z and columns along x."""
     rows: list[Row]
@@ -85,7 +85,7 @@ def _is_monotonic(axis: Real) -> bool:
     return bool((steps > 0).all() or (steps < 0).all())
 
 
-def rows_of_numbers(sheet: Sheet) -> tuple[list[Row], list[Row]]:
+def rows_of_numbers(sheet: Worksheet) -> tuple[list[Row], list[Row]]:
     """The lines above the grid and those in it, without the empty columns at its left."""
     first = next((n for n, line in enumerate(sheet.rows) if _is_data(line)), len(sheet.rows))
     above, rows = sheet.rows[:first], [row for row in sheet.rows[first:] if not row.is_comment]
@@ -111,16 +111,18 @@ def _is_data(row: Row) -> bool:
     return 2 * row.numbers > len(row.cells) or is_full or bool(has_axes and row.numbers)
 
 
-def grid_of(above: list[Row], rows: list[Row], delimiter: str, is_plain: bool) -> Grid:
+def grid_of(above: list[Row], rows: list[Row], delimiter: str, is_plain: bool) -> HeightGrid:
     """Unless it `is_plain`, without a first row or column that is marked as something other than heights."""
     if not is_plain and len(rows) > 1:
         if top := _coordinate_row(above, rows, delimiter):
             return _with_axes(top, [row for row in rows if row.line > top.line], delimiter)
         if all(re.match(r"(?!nan?$|inf$)[^\W\d]", row.cells[0], re.IGNORECASE) for row in rows):
-            return Grid(_read_grid(rows, delimiter, 1), _inner(rows), "ignored the first column's labels")
+            return HeightGrid(
+                _read_grid(rows, delimiter, 1), _inner(rows), "ignored the first column's labels"
+            )
         if above and (grid := _under_names(above[-1], rows, delimiter)):
             return grid
-    return Grid(_read_grid(rows, delimiter), rows, "rows along z, columns along x")
+    return HeightGrid(_read_grid(rows, delimiter), rows, "rows along z, columns along x")
 
 
 def _coordinate_row(above: Sequence[Row], rows: Sequence[Row], delimiter: str) -> Row | None:
@@ -169,7 +171,7 @@ def _axis_letters(corner: str) -> list[str]:
     return re.findall(r"\b[xyzuv]\b", corner.casefold().replace("_", " "))
 
 
-def _with_axes(top: Row, rows: list[Row], delimiter: str) -> Grid:
+def _with_axes(top: Row, rows: list[Row], delimiter: str) -> HeightGrid:
     """The corner names the axis that runs down, and then the one that runs across."""
     corner, where = top.cells[0], f"row {top.line}, column 1"
     letters = _axis_letters(corner)[:: -1 if re.search("→.*↓", corner) else 1]
@@ -196,20 +198,22 @@ def _with_axes(top: Row, rows: list[Row], delimiter: str) -> Grid:
         )
     heights, note = heights[np.ix_(np.argsort(down), np.argsort(across))], Row(top.line, [], corner)
     if is_numbering:
-        return Grid(heights, _inner(rows), "the first row and column number the others", note)
+        return HeightGrid(heights, _inner(rows), "the first row and column number the others", note)
     if letters[:1] in (["x"], ["u"]):
-        return Grid(heights.T, _inner(rows), "x from the first column, z from the first row", note, True)
-    return Grid(heights, _inner(rows), "x from the first row, z from the first column", note, True)
+        return HeightGrid(
+            heights.T, _inner(rows), "x from the first column, z from the first row", note, True
+        )
+    return HeightGrid(heights, _inner(rows), "x from the first row, z from the first column", note, True)
 
 
-def _under_names(header: Row, rows: list[Row], delimiter: str) -> Grid | None:
+def _under_names(header: Row, rows: list[Row], delimiter: str) -> HeightGrid | None:
     """A grid under a header of words or a comment of coordinates, which may label the first column too."""
     names = _comment_cells(header) if header.is_comment else header.cells
     width, side = len(rows[0].cells), [row.cells[0] for row in rows]
     if len(names) == width > 2 and _are_even(names, delimiter):
         values = _read_grid([header._replace(cells=names), *rows], delimiter)
         require_only_heights(values[1:], rows)
-        return Grid(values[1:, np.argsort(values[0])], rows, f"x from row {header.line}", None, True)
+        return HeightGrid(values[1:, np.argsort(values[0])], rows, f"x from row {header.line}", None, True)
     # R writes V1, V2, … without a cell for its row numbers.
     is_numbered = all(re.fullmatch(rf"\D+{n}", name) for n, name in enumerate(names, 1))
     if len(names) == width - 1 and is_numbered and counts_up(side):
@@ -218,15 +222,17 @@ def _under_names(header: Row, rows: list[Row], delimiter: str) -> Grid | None:
         return None
     word = name_and_unit(names[0])[0]
     if word in _LABELS and counts_up(side):
-        return Grid(_read_grid(rows, delimiter, 1), _inner(rows), "ignored the first column's row numbers")
+        return HeightGrid(
+            _read_grid(rows, delimiter, 1), _inner(rows), "ignored the first column's row numbers"
+        )
     is_prose = delimiter == " " and not re.search(r"\d", "".join(names[1:]))
     if is_prose or not (word == "" or _axis_letters(names[0])) or not _are_even(side, delimiter):
         return None
     values = _read_grid(rows, delimiter)
     heights, note = values[np.argsort(values[:, 0]), 1:], Row(header.line, [], names[0])
     if _axis_letters(names[0])[:1] in (["x"], ["u"]):
-        return Grid(heights.T, _inner(rows), "x from the first column", note, True)
-    return Grid(heights, _inner(rows), "z from the first column", note, True)
+        return HeightGrid(heights.T, _inner(rows), "x from the first column", note, True)
+    return HeightGrid(heights, _inner(rows), "z from the first column", note, True)
 
 
 def require_only_heights(values: Real, rows: Sequence[Row]) -> None:

@@ -9,7 +9,7 @@ from ...records import MAX_HEIGHT_MAP_SIDE, Aperture
 from ..disk import PathLike
 from . import height_grids as grids
 from . import height_points as points
-from .cells import Row, Sheet, at, number_and_unit
+from .cells import Row, Worksheet, at, number_and_unit
 from .columns import Choices, Columns
 from .layout import find_table
 from .reading import NoTable, read_table
@@ -91,7 +91,7 @@ def read_height_table(path: PathLike, columns: Choices | None = None) -> HeightT
     return table._replace(remark=remark)
 
 
-def _heights(sheet: Sheet, choices: Choices | None) -> HeightTable:
+def _heights(sheet: Worksheet, choices: Choices | None) -> HeightTable:
     table = find_table(sheet, points.is_point_header)
     above, rows = grids.rows_of_numbers(sheet)
     is_plain = any("heights only" in note.text.casefold() for note in above)

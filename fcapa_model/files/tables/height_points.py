@@ -10,16 +10,16 @@ import numpy as np
 from ...arrays import Index, Real
 from ...errors import InputError
 from .cells import Row, counts_up, is_number, number_count
-from .columns import Columns, Kind, Meaning, axis
-from .height_grids import IF_HEIGHTS, Grid, is_evenly_spaced, read_columns
+from .columns import Columns, Meaning, TableKind, axis
+from .height_grids import IF_HEIGHTS, HeightGrid, is_evenly_spaced, read_columns
 from .layout import Table, is_prose
 from .units import length_unit, name_and_unit
 
 HEIGHT_NAMES = ("height", "h", "elevation", "sag", "displacement", "value")
-POINTS = Kind("--height-columns", [axis("x"), axis("z"), Meaning("height")])
+POINTS = TableKind("--height-columns", [axis("x"), axis("z"), Meaning("height")])
 KEYS = ("x", "z", "height")
 
-_AXES = Kind("", [axis(letter) for letter in "xyzuv"])
+_AXES = TableKind("", [axis(letter) for letter in "xyzuv"])
 _LIKE_A_HEIGHT = re.compile(
     r"^(d?[uvw]|[ud] ?[xyz123])$|disp|defl|deform|height|elev|sag|offset|deviation|^values$"
 )
@@ -70,7 +70,7 @@ def listed_heights(columns: Columns) -> Real:
     )
 
 
-def unnamed_points(table: Table, grid: Grid) -> Columns | None:
+def unnamed_points(table: Table, grid: HeightGrid) -> Columns | None:
     """Three columns of which the first and one other fill a grid, or None for a grid of heights."""
     values, has_names = grid.heights, _has_list_names(table)
     count, width = values.shape

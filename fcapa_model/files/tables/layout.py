@@ -6,7 +6,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from ...errors import InputError
-from .cells import Row, Sheet, counts_up, has_decimals, is_digits, is_number, trimmed, unmarked
+from .cells import Row, Worksheet, counts_up, has_decimals, is_digits, is_number, trimmed, unmarked
 from .units import is_unit, length_unit, words_of
 
 _MOST_TITLES, _LINES_SAMPLED = 200, 400
@@ -33,7 +33,7 @@ class Table(NamedTuple):
         return f"row {self.header.line}, column {self.header.cells[place] or place + 1!r:.60}"
 
 
-def find_table(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> Table:
+def find_table(sheet: Worksheet, is_header: Callable[[list[str]], bool]) -> Table:
     """The table under names that `is_header` accepts, or else under other words, or without a header."""
     top = sheet._replace(rows=sheet.rows[:_LINES_SAMPLED])
     headers = list(_known_headers(top, is_header)) or list(_other_headers(top))
@@ -50,7 +50,9 @@ def is_prose(names: Sequence[str]) -> bool:
     return any(words[0] in _PROSE for words in map(words_of, names) if words)
 
 
-def _known_headers(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> Iterator[tuple[int, list[str]]]:
+def _known_headers(
+    sheet: Worksheet, is_header: Callable[[list[str]], bool]
+) -> Iterator[tuple[int, list[str]]]:
     """From the first line that can be read as the header, down to the first row of numbers."""
     found = False
     for index, line in enumerate(sheet.rows[:_MOST_TITLES]):
@@ -62,7 +64,7 @@ def _known_headers(sheet: Sheet, is_header: Callable[[list[str]], bool]) -> Iter
         yield from ((index, names) for names in readings)
 
 
-def _other_headers(sheet: Sheet) -> Iterator[tuple[int, list[str]]]:
+def _other_headers(sheet: Worksheet) -> Iterator[tuple[int, list[str]]]:
     """The lines of words, just above the numbers, that have a word for each column."""
     first = next((n for n, row in enumerate(sheet.rows) if not row.is_comment and row.numbers > 2), 0)
     for index in range(max(first - 3, 0), first):
@@ -106,7 +108,7 @@ def _misfit(table: Table) -> tuple[int, bool, bool, int]:
     )
 
 
-def _under(sheet: Sheet, index: int, names: list[str]) -> Table:
+def _under(sheet: Worksheet, index: int, names: list[str]) -> Table:
     delimiter, line = sheet.delimiter, sheet.rows[index]
     notes, below = sheet.rows[:index], [row for row in sheet.rows[index + 1 :] if row.cells != line.cells]
     units = below.pop(0) if below and _is_units(below[0], names) else None

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from ...errors import InputError
 from ...records import PropagationPath, User
 from ..disk import PathLike, suffix_of, write_csv
-from .cells import Numbers, Row, Sheet, at, is_number
-from .columns import AXES, Choices, Columns, Kind, Meaning, axis
+from .cells import Numbers, Row, Worksheet, at, is_number
+from .columns import AXES, Choices, Columns, Meaning, TableKind, axis
 from .quantities import Quantities, Unit
 from .reading import read_table
 from .users import UserTable, plain_name, table_of_positions
@@ -22,7 +22,7 @@ _UNITS = {
     "phase_deg": Unit("deg|degrees?|°", "give it in degrees"),
 }
 _USER = Meaning("user", ("name", "username", "label"))
-PATHS = Kind("--path-columns", [_USER, *map(axis, AXES), *map(Meaning, _UNITS)])
+PATHS = TableKind("--path-columns", [_USER, *map(axis, AXES), *map(Meaning, _UNITS)])
 
 
 def load_paths(path: PathLike, users: Sequence[User], *, columns: Choices | None = None) -> tuple[User, ...]:
@@ -46,7 +46,7 @@ def save_paths(users: Sequence[User], path: PathLike) -> None:
     write_csv(path, ["user", "x_m", "y_m", "z_m", *_PARTS], rows)
 
 
-def _paths(sheet: Sheet, users: Sequence[User], choices: Choices | None) -> UserTable:
+def _paths(sheet: Worksheet, users: Sequence[User], choices: Choices | None) -> UserTable:
     columns = Columns(table_of_positions(sheet, PATHS, "paths"), PATHS, choices)
     columns.take_by_name()
     pairs = [pair for pair in (_PARTS, _POLAR) if columns.keys() >= set(pair)]

@@ -7,7 +7,7 @@ from typing import TypeVar
 from ...errors import InputError
 from ..decoding import WESTERN, decode, tidy
 from ..disk import PathLike, read_bytes, require_small
-from .cells import Sheet, at, split_text
+from .cells import Worksheet, at, split_text
 from .workbooks import is_workbook, visible_sheets
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".p2m", ".xlsx", ".xlsm")
@@ -19,7 +19,7 @@ class NoTable(InputError):
     """The sheet holds nothing like the table that is sought, so another sheet may."""
 
 
-def read_table(path: PathLike, parse: Callable[[Sheet], _Table]) -> tuple[_Table, str]:
+def read_table(path: PathLike, parse: Callable[[Worksheet], _Table]) -> tuple[_Table, str]:
     """What `parse` makes of the file, and a remark to append on where and how its text was found."""
     data = read_bytes(path)
     with at(path):
@@ -29,7 +29,7 @@ def read_table(path: PathLike, parse: Callable[[Sheet], _Table]) -> tuple[_Table
         return parse(text_sheet(text)), "; text read as Windows-1252" if encoding == WESTERN else ""
 
 
-def text_sheet(text: str) -> Sheet:
+def text_sheet(text: str) -> Worksheet:
     require_small(len(text))
     # Octave's own text format has a block of numbers for each variable, with only comments between them.
     variables = re.findall(r"^# name: (\w+)\r?\n# type: ", text, re.MULTILINE)
@@ -38,7 +38,7 @@ def text_sheet(text: str) -> Sheet:
     return split_text(tidy(text))
 
 
-def _parse_sheets(sheets: dict[str, Sheet], parse: Callable[[Sheet], _Table]) -> tuple[_Table, str]:
+def _parse_sheets(sheets: dict[str, Worksheet], parse: Callable[[Worksheet], _Table]) -> tuple[_Table, str]:
     tables, faults, misses = {}, {}, {}
     for name, sheet in sheets.items():
         try:

@@ -8,8 +8,8 @@ from ...errors import InputError
 from ...records import User
 from ...scenario import MAX_USERS
 from ..disk import FORMULA_STARTS, PathLike
-from .cells import Numbers, Row, Sheet, at, counts_up, has_decimals, is_missing, is_number, unmarked
-from .columns import AXES, Choices, Columns, Kind, Meaning, axis
+from .cells import Numbers, Row, Worksheet, at, counts_up, has_decimals, is_missing, is_number, unmarked
+from .columns import AXES, Choices, Columns, Meaning, TableKind, axis
 from .layout import Table, find_table
 from .quantities import Quantities, Unit
 from .reading import NoTable, read_table, text_sheet
@@ -34,7 +34,7 @@ _MEANINGS = [
         for key in _COMPONENTS
     ),
 ]
-USERS = Kind("--user-columns", _MEANINGS)
+USERS = TableKind("--user-columns", _MEANINGS)
 _PLAIN = "-|1|lin|linear|au|unitless|dimensionless|optional"
 _UNITS = {
     "weight": Unit(f"{_PLAIN}|%|percent|m|rel.*|norm.*|priority|alpha|α|01", "give plain, linear values"),
@@ -87,7 +87,7 @@ def parse_user_table(text: str, columns: Choices | None = None) -> UserTable:
     return _users(text_sheet(text), columns)
 
 
-def table_of_positions(sheet: Sheet, kind: Kind, rows_are: str) -> Table:
+def table_of_positions(sheet: Worksheet, kind: TableKind, rows_are: str) -> Table:
     table = find_table(sheet, lambda names: kind.keys_in(names) >= set(AXES))
     if not table.header.line and not any(row.numbers > 2 for row in table.rows):
         table = find_table(sheet, lambda names: not kind.keys_in(names).isdisjoint(AXES))
@@ -98,7 +98,7 @@ def table_of_positions(sheet: Sheet, kind: Kind, rows_are: str) -> Table:
     return table
 
 
-def _users(sheet: Sheet, choices: Choices | None) -> UserTable:
+def _users(sheet: Worksheet, choices: Choices | None) -> UserTable:
     table = table_of_positions(sheet, USERS, "users")
     table, first = (table, 0) if table.header.line else _without_column_numbers(table)
     if not choices and not USERS.keys_in(table.header.cells) >= set(AXES) and _is_bare(table, first):

@@ -7,7 +7,7 @@ import zipfile
 from typing import Any
 
 from ...errors import InputError
-from .cells import Row, Sheet, at, clean, trimmed
+from .cells import Row, Worksheet, at, clean, trimmed
 from .units import is_unit
 
 _MOST_UNPACKED_BYTES = 50_000_000
@@ -20,7 +20,7 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
-def visible_sheets(data: bytes) -> dict[str, Sheet]:
+def visible_sheets(data: bytes) -> dict[str, Worksheet]:
     """The sheets that are not empty, by name. A formula gives its saved value."""
     try:
         with warnings.catch_warnings():
@@ -35,7 +35,7 @@ def visible_sheets(data: bytes) -> dict[str, Sheet]:
         ) from error
 
 
-def _sheets(data: bytes) -> dict[str, Sheet]:
+def _sheets(data: bytes) -> dict[str, Worksheet]:
     from openpyxl import load_workbook
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -51,7 +51,7 @@ def _sheets(data: bytes) -> dict[str, Sheet]:
     for sheet in load_workbook(io.BytesIO(data)).worksheets:
         if sheet.sheet_state == "visible" and (texts := _texts(values[sheet.title], sheet, is_stale)):
             with at(f"sheet {sheet.title!r}"):
-                sheets[sheet.title] = Sheet("\t", _rows(texts, sheet.merged_cells.ranges))
+                sheets[sheet.title] = Worksheet("\t", _rows(texts, sheet.merged_cells.ranges))
     return sheets
 
 

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...arrays import Complex, Real, slices
+from ...cache import LruCache
 from ...errors import CancelCheck, InputError, stop_if
-from ...kept import Kept
 from ..line_of_sight import IMPEDANCE
 from ..sources import Nodes
 from .kernel import Dipoles, Pairs
@@ -70,8 +70,8 @@ class Coupling:
         return np.ascontiguousarray(solved).view(complex)
 
 
-_FACTORS: Kept[bytes, Coupling] = Kept(_CACHE_BYTES, lambda coupling: coupling.nbytes)
-_WITH_DERIVATIVES: Kept[bytes, Coupling] = Kept(_CACHE_BYTES / 10, lambda coupling: coupling.nbytes)
+_FACTORS: LruCache[bytes, Coupling] = LruCache(_CACHE_BYTES, lambda coupling: coupling.nbytes)
+_WITH_DERIVATIVES: LruCache[bytes, Coupling] = LruCache(_CACHE_BYTES / 10, lambda coupling: coupling.nbytes)
 """Apart, so that a search's trial surfaces do not push out the ones that results rest on."""
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Real
 from ..problem import Problem
-from .search import Point
+from .search import Candidate
 
 _MOST_STEPS = 200
 _STRIDES = (0.3, 0.24, 0.17, 0.12, 0.08, 0.05, 0.03, 0.01)
@@ -16,7 +16,7 @@ _STRIDES = (0.3, 0.24, 0.17, 0.12, 0.08, 0.05, 0.03, 0.01)
 class Ascent:
     """Climbs from a point while keeping its set of served users, and reports each step's point."""
 
-    def __init__(self, problem: Problem, start: Point, on_step: Callable[[Point], None]) -> None:
+    def __init__(self, problem: Problem, start: Candidate, on_step: Callable[[Candidate], None]) -> None:
         self._problem, self._start, self._on_step = problem, start, on_step
         self._reach = problem.half_range_m
         self._served = np.flatnonzero(start.shares)
@@ -87,8 +87,8 @@ class Ascent:
 
     def _evaluate(self, amplitudes: Real, control: Real) -> tuple[Real, Real]:
         sample = self._problem.sample(control, self._served)
-        slope = self._problem.objective.slope(sample.gram, self._served, amplitudes)
+        found = self._problem.objective.derivatives(sample.gram, self._served, amplitudes)
         shares, rates = np.zeros((2, len(self._start.shares)))
-        shares[self._served], rates[self._served] = slope.shares, slope.rates
-        self._last = Point(control, shares, rates, slope.value)
-        return slope.by_amplitude, sample.pull(slope.by_gram).gradient
+        shares[self._served], rates[self._served] = found.shares, found.rates
+        self._last = Candidate(control, shares, rates, found.value)
+        return found.by_amplitude, sample.pull(found.by_gram).gradient

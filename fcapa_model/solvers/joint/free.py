@@ -3,7 +3,7 @@
 from .. import endings
 from ..result import Result
 from .ascent import Ascent
-from .search import Point, Search
+from .search import Candidate, Search
 from .starts import folds
 
 _FINE, _ROUGH = 1e-5, 3e-4
@@ -37,6 +37,6 @@ class FreeSearch(Search):
         if self.problem.half_range_m > 0:
             self._climb(self.best, _ROUGH)
 
-    def _climb(self, start: Point, tolerance: float) -> bool:
+    def _climb(self, start: Candidate, tolerance: float) -> bool:
         self.offer(start)
         return Ascent(self.problem, start, self.offer).run(tolerance)

@@ -1,6 +1,6 @@
 """One climb under material limits: Newton's method on the primal–dual interior-point equations.
 
-It minimizes φ(c) = −R(c) / unit + pull(c) subject to g(c) + s = 0, with slacks s > 0 and prices z > 0:
+It minimizes φ(c) = −R(c) / unit + pull(c) subject to g(c) + s = 0, with slacks s > 0 and multipliers z > 0:
 
     (W + Jᵀ diag(z/s) J + δ M) Δc = −∇φ − Jᵀ (μ ω / s + (z/s) (g + s))
     Δs = −(g + s) − J Δc            Δz = μ ω / s − z − (z/s) Δs
@@ -19,13 +19,13 @@ import numpy as np
 
 from ...arrays import Real
 from .feasible import Constraints, FeasibleSet
-from .hill import Hill, Survey
+from .reduced import LocalModel, ReducedObjective
 
 WIDE, NARROW = 0.1, 0.02
 """First barriers: to forget the start, and to stay near it."""
 _LAST_BARRIER, _SHRINK = 1.5e-3, 0.65
 _TO_BOUNDARY = 0.99
-"""The most of a slack or a price that one step may use up."""
+"""The most of a slack or a multiplier that one step may use up."""
 _FIRST_DAMPING, _LEAST_DAMPING, _DAMPING_FACTOR = 0.3, 4e-3, 3.0
 _DAMPINGS_TRIED = 40
 _PULL = 0.06
@@ -35,16 +35,16 @@ _SETTLED = 2e-4
 
 
 @dataclass(frozen=True, eq=False)
-class Foothold:
+class InteriorPoint:
     """All that a climb needs to go on, also for users that have since moved a little."""
 
     control: Real
     slacks: Real
-    prices: Real
+    multipliers: Real
     barrier: float
     damping: float
     remainder: Real
-    """(N, N): the secant estimate of what `Survey.curvature` leaves out of φ's Hessian."""
+    """(N, N): the secant estimate of what `LocalModel.curvature` leaves out of φ's Hessian."""
     promise: float = 0.0
     """What the whole of the step that led here would have gained, in units of ln SNR."""
 
@@ -64,24 +64,26 @@ class InteriorClimb:
         self._pull = 2 * _PULL * (mass - np.outer(mean, mean)) / scale**2
         self._longest_step = 0.5 * min([2.0, *(limit.typical_slope for limit in feasible.limits.values())])
 
-    def start(self, control: Real, barrier: float) -> Foothold:
+    def start(self, control: Real, barrier: float) -> InteriorPoint:
         slacks = np.maximum(-Constraints(self._feasible, control).values, 3 * barrier)
-        prices = barrier * self._weights / slacks
-        return Foothold(control, slacks, prices, barrier, _FIRST_DAMPING, np.zeros_like(self._metric))
+        multipliers = barrier * self._weights / slacks
+        return InteriorPoint(
+            control, slacks, multipliers, barrier, _FIRST_DAMPING, np.zeros_like(self._metric)
+        )
 
-    def steps(self, hill: Hill, at: Foothold, most: int) -> Iterator[Foothold]:
+    def steps(self, reduced: ReducedObjective, at: InteriorPoint, most: int) -> Iterator[InteriorPoint]:
         """A step's surface can lie a little outside the limits, until `FeasibleSet.restore` sees it."""
-        before: tuple[Real, Survey] | None = None
+        before: tuple[Real, LocalModel] | None = None
         for _ in range(most):
-            survey = hill.survey(at.control)
+            local = reduced.local_model(at.control)
             if before is None:
-                unit = survey.unit
+                unit = local.unit
             else:
-                at = replace(at, remainder=self._updated(at.remainder, before, (at.control, survey), unit))
-            before = at.control, survey
+                at = replace(at, remainder=self._updated(at.remainder, before, (at.control, local), unit))
+            before = at.control, local
             pull = self._pull @ (at.control.ravel() - self._anchor)
-            hessian = self._pull - survey.curvature / unit + at.remainder
-            stepped = self._step(at, pull - survey.gradient / unit, hessian)
+            hessian = self._pull - local.curvature / unit + at.remainder
+            stepped = self._step(at, pull - local.gradient / unit, hessian)
             if stepped is None:
                 return
             at, settled = stepped
@@ -90,7 +92,7 @@ class InteriorClimb:
                 return
 
     def _updated(
-        self, remainder: Real, before: tuple[Real, Survey], after: tuple[Real, Survey], unit: float
+        self, remainder: Real, before: tuple[Real, LocalModel], after: tuple[Real, LocalModel], unit: float
     ) -> Real:
         """Powell's symmetric Broyden update: the least change, in the metric, that explains the last step."""
         step, old, new = (after[0] - before[0]).ravel(), before[1], after[1]
@@ -103,14 +105,14 @@ class InteriorClimb:
         half = np.outer(miss - direction * (miss @ step) / (2 * length2), direction / length2)
         return remainder + half + half.T
 
-    def _step(self, at: Foothold, gradient: Real, hessian: Real) -> tuple[Foothold, bool] | None:
-        """The next foothold and whether it is the last, or None where no damping gives a step."""
+    def _step(self, at: InteriorPoint, gradient: Real, hessian: Real) -> tuple[InteriorPoint, bool] | None:
+        """The next iterate and whether it is the last, or None where no damping gives a step."""
         from scipy.linalg.lapack import dposv  # slow to import: the window opens without it
 
         constraints = Constraints(self._feasible, at.control)
-        stiffness, gap = at.prices / at.slacks, constraints.values + at.slacks
+        stiffness, gap = at.multipliers / at.slacks, constraints.values + at.slacks
         central = at.barrier * self._weights / at.slacks
-        matrix = hessian + constraints.curvature(at.prices, stiffness)
+        matrix = hessian + constraints.curvature(at.multipliers, stiffness)
         force = -gradient - constraints.pull(central + stiffness * gap)
         damping = max(at.damping / _DAMPING_FACTOR, _LEAST_DAMPING)
         for _ in range(_DAMPINGS_TRIED):
@@ -121,12 +123,12 @@ class InteriorClimb:
         else:
             return None
         slack_step = -gap - constraints.change(step)
-        price_step = central - at.prices - stiffness * slack_step
-        primal, dual = _fraction(at.slacks, slack_step), _fraction(at.prices, price_step)
-        after = Foothold(
+        multiplier_step = central - at.multipliers - stiffness * slack_step
+        primal, dual = _fraction(at.slacks, slack_step), _fraction(at.multipliers, multiplier_step)
+        after = InteriorPoint(
             control=at.control + primal * step.reshape(at.control.shape),
             slacks=at.slacks + primal * slack_step,
-            prices=at.prices + dual * price_step,
+            multipliers=at.multipliers + dual * multiplier_step,
             barrier=max(at.barrier * _SHRINK**primal, _LAST_BARRIER),
             damping=damping,
             remainder=at.remainder,

@@ -9,11 +9,11 @@ import numpy as np
 
 from ...arrays import Real
 from .. import endings
-from ..problem import Problem, Record
+from ..problem import Problem, Recorder
 from ..result import Result
-from .hill import Hill
-from .interior import NARROW, WIDE, Foothold
-from .search import Point, Search
+from .interior import NARROW, WIDE, InteriorPoint
+from .reduced import ReducedObjective
+from .search import Candidate, Search
 from .sheets import limited_sheet
 
 # Gains below are in the objective's unit, which for the sum rate is 1.44 bit at a high SNR.
@@ -32,15 +32,15 @@ _SHOWN_EVERY, _SHOWN_ABOVE_BARRIER = 2, 0.007
 _ALTERNATIONS = 3
 
 
-class _Summit(NamedTuple):
-    point: Point
-    foothold: Foothold
+class _Maximum(NamedTuple):
+    point: Candidate
+    iterate: InteriorPoint
     converged: bool
     """Whether its climb ended before the steps ran out."""
 
 
 class LimitedSearch(Search):
-    def __init__(self, problem: Problem, record: Record) -> None:
+    def __init__(self, problem: Problem, record: Recorder) -> None:
         super().__init__(problem, record)
         self._sheet = limited_sheet(problem.scenario.aperture, problem.half_range_m, problem.cancelled)
         self._steps = 0
@@ -52,8 +52,8 @@ class LimitedSearch(Search):
         if stop_reason := self.begin(sheet.feasible.restore(problem.unmorphed)):
             return stop_reason
         first = self.tuned(sheet.anchor, self.best.shares)
-        summit = self._climb(first.shares, sheet.climb.start(sheet.anchor, WIDE), _COLD_STEPS, shown=True)
-        self._finish(summit, widely=True)
+        maximum = self._climb(first.shares, sheet.climb.start(sheet.anchor, WIDE), _COLD_STEPS, shown=True)
+        self._finish(maximum, widely=True)
 
         sets = self.good_sets()
         others = sets[((sets > 0) != (self.best.shares > 0)).any(axis=1)]
@@ -68,30 +68,30 @@ class LimitedSearch(Search):
 
     def warm(self, earlier: Result) -> None:
         problem, sheet = self.problem, self._sheet
-        foothold, before = earlier.history[-1].resume, earlier.scenario
+        iterate, before = earlier.history[-1].resume, earlier.scenario
         if (before.aperture, before.morph_range_m) != (problem.scenario.aperture, 2 * problem.half_range_m):
-            foothold = None
+            iterate = None
         control = problem.warm_control(earlier)
-        start = self.carried_over(earlier, control if foothold else sheet.feasible.restore(control))
+        start = self.carried_over(earlier, control if iterate else sheet.feasible.restore(control))
         if problem.half_range_m == 0 or not start.rates.any():
             self.accept(start)
             return
-        if not isinstance(foothold, Foothold):
-            foothold = sheet.climb.start(start.control, NARROW)
-        summit = self._climb(start.shares, foothold, _WARM_STEPS)
-        if summit.foothold.promise > _JAMMED_ABOVE:
+        if not isinstance(iterate, InteriorPoint):
+            iterate = sheet.climb.start(start.control, NARROW)
+        maximum = self._climb(start.shares, iterate, _WARM_STEPS)
+        if maximum.iterate.promise > _JAMMED_ABOVE:
             # After a long move the old slacks allow only tiny steps. A wider barrier frees the climb.
-            freed = sheet.climb.start(summit.foothold.control, NARROW)
-            summit = self._climb(start.shares, freed, _FREED_STEPS)
+            freed = sheet.climb.start(maximum.iterate.control, NARROW)
+            maximum = self._climb(start.shares, freed, _FREED_STEPS)
         # The climb's own noise is within the margin. Refusing such a step would make a drag stutter.
-        if summit.point.value < start.value - _MARGIN * self.objective.unit(start.rates):
-            self.accept(start, summit.foothold)
+        if maximum.point.value < start.value - _MARGIN * self.objective.unit(start.rates):
+            self.accept(start, maximum.iterate)
             return
-        if start.value <= summit.point.value:
+        if start.value <= maximum.point.value:
             self.accept(start)
-        self.accept(summit.point, summit.foothold)
+        self.accept(maximum.point, maximum.iterate)
 
-    def _challenge(self, rival: Point, within: float, control: Real, barrier: float) -> None:
+    def _challenge(self, rival: Candidate, within: float, control: Real, barrier: float) -> None:
         """Climb from `control` with the rival's users, if its rate makes that worth the work."""
         unit = self.objective.unit(self.best.rates)
         if rival.value > self.best.value + _MARGIN * unit:
@@ -99,9 +99,9 @@ class LimitedSearch(Search):
         elif rival.value < self.best.value - within * unit or self._steps > _STEP_BUDGET:
             return
         to_beat = self.best.value if self.best is rival else self.best.value + _MARGIN * unit
-        summit = self._climb(rival.shares, self._sheet.climb.start(control, barrier), _COLD_STEPS)
-        if summit.point.value > to_beat:
-            self._finish(summit, widely=False)
+        maximum = self._climb(rival.shares, self._sheet.climb.start(control, barrier), _COLD_STEPS)
+        if maximum.point.value > to_beat:
+            self._finish(maximum, widely=False)
 
     def _toward_users(self, control: Real) -> Real:
         """The same shape, shifted along y to the side of the band where the users are."""
@@ -110,36 +110,36 @@ class LimitedSearch(Search):
             return np.minimum(control + (problem.half_range_m - control.max()), problem.half_range_m)
         return np.maximum(control - (problem.half_range_m + control.min()), -problem.half_range_m)
 
-    def _climb(self, shares: Real, start: Foothold, steps: int, shown: bool = False) -> _Summit:
-        hill, foothold, before = Hill([self.problem], [shares]), start, self._steps
-        for foothold in self._sheet.climb.steps(hill, start, steps):
+    def _climb(self, shares: Real, start: InteriorPoint, steps: int, shown: bool = False) -> _Maximum:
+        reduced, iterate, before = ReducedObjective([self.problem], [shares]), start, self._steps
+        for iterate in self._sheet.climb.steps(reduced, start, steps):
             self._steps += 1
-            if shown and self._steps % _SHOWN_EVERY == 0 and foothold.barrier > _SHOWN_ABOVE_BARRIER:
-                self.offer(self._within_limits(foothold.control, hill.shares[0]))
-        point = self._within_limits(foothold.control, hill.shares[0])
-        return _Summit(point, foothold, converged=self._steps - before < steps)
+            if shown and self._steps % _SHOWN_EVERY == 0 and iterate.barrier > _SHOWN_ABOVE_BARRIER:
+                self.offer(self._within_limits(iterate.control, reduced.shares[0]))
+        point = self._within_limits(iterate.control, reduced.shares[0])
+        return _Maximum(point, iterate, converged=self._steps - before < steps)
 
-    def _finish(self, summit: _Summit, widely: bool) -> None:
-        summit = self._with_best_users(summit, widely)
-        self.offer(summit.point, summit.foothold)
-        self._stop_reason = endings.CONVERGED if summit.converged else endings.OUT_OF_STEPS
+    def _finish(self, maximum: _Maximum, widely: bool) -> None:
+        maximum = self._with_best_users(maximum, widely)
+        self.offer(maximum.point, maximum.iterate)
+        self._stop_reason = endings.CONVERGED if maximum.converged else endings.OUT_OF_STEPS
 
-    def _with_best_users(self, summit: _Summit, widely: bool) -> _Summit:
+    def _with_best_users(self, maximum: _Maximum, widely: bool) -> _Maximum:
         """Choose the served users again and climb on, until the set stays."""
         for turn in range(_ALTERNATIONS):
-            point = summit.point
+            point = maximum.point
             better = self.reselected(point, widely and turn == 0)
             if better is None:
                 break
-            summit = summit._replace(point=better)
+            maximum = maximum._replace(point=better)
             if np.array_equal(better.shares > 0, point.shares > 0):
                 break
-            further = self._climb(better.shares, summit.foothold, _COLD_STEPS)
+            further = self._climb(better.shares, maximum.iterate, _COLD_STEPS)
             if further.point.value > better.value:
-                summit = further
-        return summit
+                maximum = further
+        return maximum
 
-    def _within_limits(self, control: Real, shares: Real) -> Point:
+    def _within_limits(self, control: Real, shares: Real) -> Candidate:
         reach = self.problem.half_range_m
         control = self._sheet.feasible.restore(control.clip(-reach, reach))
         gram = self.problem.gram(control)

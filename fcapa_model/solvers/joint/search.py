@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Complex, Real
 from ...beamforming.uplink import Uplink, uplink_rates
 from .. import endings
-from ..problem import Problem, Record
+from ..problem import Problem, Recorder
 from ..result import Jump, Result
 
 _WORTH_A_CLIMB, _WORTH_A_RECORD = 1e-5, 1e-9
@@ -17,7 +17,7 @@ _WORTH_A_CLIMB, _WORTH_A_RECORD = 1e-5, 1e-9
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class Candidate:
     """A surface with uplink shares, the rates that they give, and the objective's value."""
 
     control: Real
@@ -29,9 +29,9 @@ class Point:
 class Search:
     """Records a point only when it beats every earlier one, so the history never loses rate."""
 
-    def __init__(self, problem: Problem, record: Record) -> None:
+    def __init__(self, problem: Problem, record: Recorder) -> None:
         self.problem, self.objective, self._record = problem, problem.objective, record
-        self.best = Point(problem.unmorphed, problem.weights, problem.weights, -np.inf)
+        self.best = Candidate(problem.unmorphed, problem.weights, problem.weights, -np.inf)
         self._is_elsewhere = False
 
     def begin(self, control: Real) -> str | None:
@@ -52,7 +52,7 @@ class Search:
         yield
         self._is_elsewhere = False
 
-    def carried_over(self, earlier: Result, control: Real) -> Point:
+    def carried_over(self, earlier: Result, control: Real) -> Candidate:
         """On this surface, the users that an earlier result served, and any better set nearby."""
         problem, design = self.problem, earlier.history[-1].design
         shares = problem.weights
@@ -61,7 +61,7 @@ class Search:
             shares = design.shares[problem.users]
         return self.tuned(control, shares)
 
-    def tuned(self, control: Real, shares: Real) -> Point:
+    def tuned(self, control: Real, shares: Real) -> Candidate:
         """The surface with the best shares near these."""
         gram = self.problem.gram(control)
         return self.point(control, gram, self.objective.improve(gram, shares)[0])
@@ -70,16 +70,16 @@ class Search:
         """(sets, K) shares that do well on the best surface."""
         return self.objective.shortlist(self.problem.gram(self.best.control), self.best.shares)
 
-    def ranked(self, controls: list[Real], sets: Real) -> list[Point]:
+    def ranked(self, controls: list[Real], sets: Real) -> list[Candidate]:
         """Rate each surface by one evaluation, with the best of the sets of shares. Best first."""
         among = np.flatnonzero(sets.any(axis=0))
         points = []
         for control in controls:
             shares, rates = self.objective.best_of(self.problem.gram(control, among), among, sets)
-            points.append(Point(control, shares, rates, self.objective.value(rates, shares)))
+            points.append(Candidate(control, shares, rates, self.objective.value(rates, shares)))
         return sorted(points, key=lambda point: -point.value)
 
-    def reselected(self, point: Point, widely: bool) -> Point | None:
+    def reselected(self, point: Candidate, widely: bool) -> Candidate | None:
         """The same surface with the served users chosen again, if that gains much."""
         gram = self.problem.gram(point.control)
         choose = self.objective.best if widely else self.objective.improve
@@ -88,22 +88,22 @@ class Search:
             return None
         return self.point(point.control, gram, shares)
 
-    def offer(self, point: Point, resume: object = None) -> None:
+    def offer(self, point: Candidate, resume: object = None) -> None:
         if point.value > self.best.value + _WORTH_A_RECORD * abs(point.value):
             self.accept(point, resume)
 
-    def accept(self, point: Point, resume: object = None) -> None:
+    def accept(self, point: Candidate, resume: object = None) -> None:
         jump = self._jump_to(point)
         self.best, self._is_elsewhere = point, False
         design = self.objective.design(self.problem.for_everyone(point.shares), self.problem.users)
         self._record(point.control, design, point.rates, resume, jump)
 
-    def _jump_to(self, point: Point) -> Jump:
+    def _jump_to(self, point: Candidate) -> Jump:
         if self._is_elsewhere:
             return "start"
         is_first = self.best.value == -np.inf
         return "" if is_first or np.array_equal(point.shares > 0, self.best.shares > 0) else "users"
 
-    def point(self, control: Real, gram: Complex, shares: Real) -> Point:
+    def point(self, control: Real, gram: Complex, shares: Real) -> Candidate:
         rates = uplink_rates(gram, shares)
-        return Point(control, shares, rates, self.objective.value(rates, shares))
+        return Candidate(control, shares, rates, self.objective.value(rates, shares))

@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Real
+from ...cache import LruCache
 from ...errors import CancelCheck
 from ...geometry.surface import control_abscissae
-from ...kept import Kept
 from ...records import Aperture
 from .feasible import FeasibleSet
 from .interior import InteriorClimb
@@ -47,7 +47,7 @@ class LimitedSheet:
         return [self.feasible.restore(pattern * self.feasible.half_range_m) for pattern in patterns]
 
 
-_SHEETS: Kept[tuple[Aperture, float], LimitedSheet] = Kept(4)
+_SHEETS: LruCache[tuple[Aperture, float], LimitedSheet] = LruCache(4)
 
 
 def limited_sheet(aperture: Aperture, half_range_m: float, cancelled: CancelCheck = None) -> LimitedSheet:

@@ -1,0 +1,55 @@
+"""The reduced objective: a function of the shape alone, with the currents kept near their optimum."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Real
+from ..problem import Problem
+
+_LEAST_FACTOR = 0.1
+"""One update keeps at least this much of a user's share."""
+
+
+class LocalModel(NamedTuple):
+    """The objective's mean on one surface, and its derivatives by the N = n² control points."""
+
+    value: float
+    gradient: Real
+    """(N,), exact."""
+    curvature: Real
+    """(N, N): the part of the Hessian that comes from the area, which is most of it."""
+    unit: float
+    """The mean of the objective's unit."""
+
+
+class ReducedObjective:
+    """The mean rate of some problems, each with a fixed set of served users."""
+
+    def __init__(self, problems: Sequence[Problem], shares: Sequence[Real]) -> None:
+        self._problems = problems
+        self.shares = [one.copy() for one in shares]
+        """Each problem's uplink shares q. Every local model takes them a step toward their optimum."""
+
+    def local_model(self, control: Real) -> LocalModel:
+        value = unit = 0.0
+        gradient, curvature = np.zeros(control.shape), np.zeros((control.size, control.size))
+        for problem, shares in zip(self._problems, self.shares, strict=True):
+            served, rates = np.flatnonzero(shares), np.zeros(len(shares))
+            amplitudes, sample = np.sqrt(shares[served]), problem.sample(control, served)
+            found = problem.objective.derivatives(sample.gram, served, amplitudes)
+            pull, rates[served] = sample.pull(found.by_gram), found.rates
+            value += found.value
+            unit += problem.objective.unit(rates)
+            gradient += pull.gradient
+            curvature += pull.rule.area_curvature(control, pull.by_area)
+            # At the optimum ∂R/∂q is the same for all, so q ∝ q ∂R/∂q = d ∂R/∂d / 2 is a fixed point.
+            worth = amplitudes * found.by_amplitude
+            if worth.sum() > 0:
+                updated = np.maximum(worth / worth.sum(), _LEAST_FACTOR * shares[served])
+                shares[served] = updated / updated.sum()
+            else:
+                shares[served] = found.shares
+        count = len(self._problems)
+        return LocalModel(value / count, gradient.ravel() / count, curvature / count, unit / count)

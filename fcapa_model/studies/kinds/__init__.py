@@ -1,0 +1,1 @@
+"""What each study varies, and the schemes that it can name."""

@@ -1,0 +1,92 @@
+"""Own schemes in Python files, for the command line and the window."""
+
+import ast
+import sys
+from concurrent.futures import wait
+from pathlib import Path
+from types import ModuleType
+from typing import NamedTuple
+
+from ...errors import CancelCheck, InputError, stop_if
+from ...files.disk import naming, read_bytes
+from ...interrupts import uninterrupted
+from ..own.printing import forgive_printing
+from ..own.schemes import OwnScheme, describe_failure, own_scheme, require_free_name
+from .runner import open_pool
+
+_MODULE = "fcapa_own_scheme"
+_POLL_SECONDS = 0.05
+
+
+class SchemeFile(NamedTuple):
+    path: Path
+    function: str
+
+
+def parse_scheme_file(text: str) -> SchemeFile:
+    """From FILE.py:FUNCTION. The last colon divides them, since a Windows path has one too."""
+    path, _, function = text.rpartition(":")
+    if not path or not function.isidentifier():
+        raise InputError(f"{text!r} is not FILE.py:FUNCTION; write it as mine.py:my_scheme")
+    return SchemeFile(Path(path), function)
+
+
+def functions_in(path: Path) -> list[str]:
+    """The functions that a file defines and that one argument can call. This runs none of its code."""
+    definitions = [node for node in _parse(path).body if isinstance(node, ast.FunctionDef)]
+    return list(dict.fromkeys(node.name for node in definitions if _takes_one(node.args)))
+
+
+def load_scheme(source: SchemeFile, cancelled: CancelCheck = None) -> OwnScheme:
+    """Run the file in a process of its own: that reads its imports afresh, and can crash or be stopped."""
+    with naming(source.path):
+        require_free_name(source.function)
+    _parse(source.path)
+    with open_pool(1) as pool:
+        with uninterrupted():
+            future = pool.submit(_run_file, source.path.resolve(), source.function)
+        while not future.done():
+            stop_if(cancelled)
+            with uninterrupted():
+                wait([future], _POLL_SECONDS)
+        pool.available()  # raises if the process could not even start
+        with naming(source.path):
+            if pool.worker_died(future):
+                raise InputError("crashed or ended its process as it was run; try it with Python alone")
+        try:
+            return future.result()
+        except InputError as error:
+            raise InputError(f"{source.path}: {error}") from None
+
+
+def _parse(path: Path) -> ast.Module:
+    source = read_bytes(path)
+    try:
+        return ast.parse(source, str(path))
+    except (SyntaxError, ValueError) as error:
+        raise InputError(f"{path}: is not valid Python: {error}") from None
+
+
+def _takes_one(arguments: ast.arguments) -> bool:
+    positional = len(arguments.posonlyargs) + len(arguments.args)
+    has_room = positional > 0 or arguments.vararg is not None
+    return has_room and positional - len(arguments.defaults) <= 1 and None not in arguments.kw_defaults
+
+
+def _run_file(path: Path, function: str) -> OwnScheme:
+    """Like `python FILE`, but not as `__main__`. The process serves nothing else, so nothing is undone."""
+    forgive_printing()
+    sys.argv = [str(path)]
+    sys.path.insert(0, str(path.parent))
+    sys.dont_write_bytecode = True  # Python takes a cached module for current after an edit within a second
+    module = sys.modules[_MODULE] = ModuleType(_MODULE)
+    module.__file__ = str(path)
+    try:
+        exec(compile(read_bytes(path), path, "exec"), vars(module))
+    except BaseException as error:  # sys.exit() too
+        raise InputError(f"failed as it was run: {describe_failure(error)}") from None
+    if function not in vars(module):
+        raise InputError(
+            f"has no function {function}; it has {', '.join(functions_in(path)) or 'none to use'}"
+        )
+    return own_scheme(vars(module)[function], function)

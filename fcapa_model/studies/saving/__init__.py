@@ -1,0 +1,1 @@
+"""A study's folder: its record, its journal and its final files."""
