@@ -50,6 +50,7 @@ class PowerBudget:
 
     @property
     def superdirective(self) -> bool:
+        """Whether `current_ratio` is above 10: large currents that nearly cancel."""
         return self.current_ratio > _SUPERDIRECTIVE_ABOVE
 
 

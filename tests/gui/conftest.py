@@ -24,12 +24,16 @@ def open_window(qtbot, tmp_path, answers, monkeypatch):
     monkeypatch.setattr("fcapa_gui.shell.window._LARGEST_DEFAULT", (1280, 720))
     windows = []
 
-    def start(scenario=None):
+    def start(scenario=None, solved=False):
         windows.append(window := MainWindow(scenario or default_scenario(), None, tmp_path / "home"))
+        driver = Driver(qtbot, window)
+        if solved:  # before it is shown, which saves the pictures on the way
+            driver.playback.solve()
+            driver.solved()
         with qtbot.waitExposed(window):
             window.show()
         window.activateWindow()
-        return Driver(qtbot, window)
+        return driver
 
     yield start
     faults = [fault for window in windows for fault in window.workspace.faults]
@@ -42,7 +46,6 @@ def open_window(qtbot, tmp_path, answers, monkeypatch):
 
 @pytest.fixture
 def app(open_window):
-    driver = open_window()
-    driver.playback.solve()
+    driver = open_window(solved=True)
     driver.solved()
     return driver
