@@ -84,20 +84,20 @@ def test_the_constraints_derivatives_match_finite_differences(limits):
 
 
 @pytest.mark.parametrize("discrete", [False, True])
-def test_the_hills_gradient_is_exact_and_its_curvature_is_the_areas(discrete):
-    def hill_of(*drops):
+def test_the_reduced_gradient_is_exact_and_its_curvature_is_the_areas(discrete):
+    def reduced_of(*drops):
         scenes = [scene(users=users, control_points=5, size_z_m=0.4, radio=radio) for users, radio in drops]
         rule = element_rule(scenes[0]) if discrete else gauss_rule(scenes[0].aperture, (5, 6))
         problems = [Problem(one, rule) for one in scenes]
-        return lambda x: ReducedObjective(problems, [one.weights for one in problems]).survey(x.reshape(5, 5))
+        return lambda x: ReducedObjective(problems, [one.weights for one in problems]).local_model(x.reshape(5, 5))
 
-    survey = hill_of((at([0.4, 1.5, 0.3], [-1, 4, 1]), {}), (at([2, 20, -2], [1, 9, 0]), {}))
-    expected = central_differences(lambda x: survey(x).value, CONTROL, 1e-6)
-    np.testing.assert_allclose(survey(CONTROL).gradient, expected, atol=1e-6 * np.abs(expected).max())
+    local = reduced_of((at([0.4, 1.5, 0.3], [-1, 4, 1]), {}), (at([2, 20, -2], [1, 9, 0]), {}))
+    expected = central_differences(lambda x: local(x).value, CONTROL, 1e-6)
+    np.testing.assert_allclose(local(CONTROL).gradient, expected, atol=1e-6 * np.abs(expected).max())
     # For one far user at a low SNR, the rate is in proportion to the area.
-    survey = hill_of((at([0, 1e5, 0]), {}))
-    expected = central_differences(lambda x: survey(x).gradient, CONTROL, 1e-6)
-    np.testing.assert_allclose(survey(CONTROL).curvature, expected, atol=2e-3 * np.abs(expected).max())
+    local = reduced_of((at([0, 1e5, 0]), {}))
+    expected = central_differences(lambda x: local(x).gradient, CONTROL, 1e-6)
+    np.testing.assert_allclose(local(CONTROL).curvature, expected, atol=2e-3 * np.abs(expected).max())
 
 
 @pytest.mark.parametrize("case", KNOWN, ids=lambda case: str(case["aperture"]))

@@ -16,7 +16,7 @@ from fcapa_model.beamforming.gram import Beams
 from fcapa_model.beamforming.uplink import Uplink
 from fcapa_model.geometry.quadrature import gauss_rule
 from fcapa_model.solvers.joint.ascent import Ascent
-from fcapa_model.solvers.joint.search import Point
+from fcapa_model.solvers.joint.search import Candidate
 from fcapa_model.solvers.paper import residual
 from fcapa_model.solvers.problem import Problem
 
@@ -29,7 +29,7 @@ def test_joint_gradient_matches_finite_differences(discrete):
     scenario = scene(users=users, control_points=5, size_z_m=0.4)
     problem = Problem(scenario, element_rule(scenario) if discrete else gauss_rule(scenario.aperture, (5, 6)))
     control = np.random.default_rng(1).uniform(-0.1, 0.1, (5, 5))
-    ascent = Ascent(problem, Point(control, np.array([0.2, 0.5, 0.3]), np.ones(3), 1.0), print)
+    ascent = Ascent(problem, Candidate(control, np.array([0.2, 0.5, 0.3]), np.ones(3), 1.0), print)
     expected = central_differences(lambda x: ascent.cost(x)[0], ascent.x, 1e-6)
     np.testing.assert_allclose(ascent.cost(ascent.x)[1], expected, atol=1e-6 * np.abs(expected).max())
 
