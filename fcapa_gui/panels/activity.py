@@ -21,10 +21,8 @@ class Activity(QWidget):
         super().__init__()
         self._workspace = workspace
         self._task: JobHandle | None = None
-        self.text, self.stop = (
-            label(bold=True),
-            button("Stop", "End this work, and keep what is on screen.", self._stop),
-        )
+        self.text = label(bold=True)
+        self.stop = button("Stop", "End this work, and keep what is on screen.", self._stop)
         self.stop.setFont(note().font())
         self.stop.setFixedHeight(self.fontMetrics().height() + 4)
         self.setLayout(row(self.text, self.stop))

@@ -58,9 +58,7 @@ class CautionLines(Panel):
         super().__init__(workspace)
         self._remedies = {"serve": self._serve_everyone, "limit": self._set_limits, "explain": show_summary}
         self.lines = [CautionLine(lambda remedy: self._remedies[remedy]()) for _ in range(_LINES)]
-        layout = column(*self.lines)
-        layout.setSpacing(0)
-        self.setLayout(layout)
+        self.setLayout(column(*self.lines, spacing=0))
 
     def inputs(self) -> object:
         playback = self.workspace.playback

@@ -1,12 +1,12 @@
 """What a click on the surface's colour bar opens: what the colours show, and their scale."""
 
 from PySide6.QtCore import QPoint, QRect, Qt
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QFrame, QWidget
+from PySide6.QtWidgets import QFormLayout, QFrame, QWidget
 
 from ..views.colouring import COLOURINGS, CURRENTS
 from ..views.panel import Panel
 from ..views.scene.stage import Stage
-from ..widgets.basics import Choice, label, note, row, set_colour, tooltip
+from ..widgets.basics import Choice, check_box, label, note, row, set_colour
 from ..widgets.numbers import NumberBox
 
 _FIT_TIP = "For a current, fit the colours to the bulk of the sheet. Typing a limit switches this off."
@@ -18,9 +18,8 @@ class ColourPopup(Panel):
         self.setParent(parent, Qt.WindowType.Popup)
         self._stage, workspace = stage, stage.workspace
         self.kind = Choice(COLOURINGS, "What the surface's colours show.", workspace.colour_by)
-        self.fitted, self.decibels = QCheckBox("Automatic"), QCheckBox("In decibels")
-        self.fitted.setToolTip(tooltip(_FIT_TIP))
-        self.decibels.setToolTip(tooltip("20 log₁₀ of |J| over 1 A/m."))
+        self.fitted = check_box("Automatic", _FIT_TIP)
+        self.decibels = check_box("In decibels", "20 log₁₀ of |J| over 1 A/m.")
         self.fitted.clicked.connect(self._fit)
         self.decibels.clicked.connect(lambda on: workspace.choose(decibels=on, colour_limits=None))
         self.low, self.high = (

@@ -14,10 +14,8 @@ class ExampleNote(Panel):
         super().__init__(workspace)
         self.title, self.sentences = label(bold=True), ElidedLabel()
         self.title.setForegroundRole(QPalette.ColorRole.Link)
-        layout = row(self.title, self.sentences, stretch=self.sentences)
-        layout.setContentsMargins(6, 0, 0, 0)
-        layout.setSpacing(10)
-        self.setLayout(layout)
+        parts = self.title, self.sentences
+        self.setLayout(row(*parts, stretch=self.sentences, margin=(6, 0, 0, 0), spacing=10))
         workspace.document.file_changed.connect(self.refresh)
 
     def inputs(self) -> str | None:

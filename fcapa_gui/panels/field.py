@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtGui import QHideEvent
 
 from fcapa_model import User
 from fcapa_model.arrays import Real
@@ -81,12 +80,7 @@ class Field(MapPanel):
 
         self.compute(job)
 
-    def fail(self, message: str) -> None:
-        super().fail(message)
-        self.workspace.choose(field_map=None)
-
-    def hideEvent(self, event: QHideEvent) -> None:
-        super().hideEvent(event)
+    def clear_scene(self) -> None:
         self.workspace.choose(field_map=None)
 
     def is_moving(self) -> bool:

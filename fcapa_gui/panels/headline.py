@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from fcapa_model import Result
 from fcapa_model.analysis.power import power_kind
@@ -40,9 +40,7 @@ class BigNumber(QWidget):
         self.caption = label()
         self.unit.setAlignment(Qt.AlignmentFlag.AlignBottom)
         self.unit.setContentsMargins(0, 0, 0, 4)
-        layout = column(row(self.value, self.unit, None), self.caption)
-        layout.setSpacing(0)
-        self.setLayout(layout)
+        self.setLayout(column(row(self.value, self.unit, None), self.caption, spacing=0))
 
     def show_metric(self, value: str, unit: str, caption: str, tip: str, colour: str) -> None:
         self.value.setText(value)
@@ -62,15 +60,9 @@ class Headline(Panel):
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self.score, self.gain, self.split = BigNumber(), BigNumber(), ElidedLabel()
         self.cautions = CautionLines(workspace, show_summary)
-        remarks = column(self.split, self.cautions)
-        remarks.setSpacing(0)
-        grid = QGridLayout(self)
-        grid.setContentsMargins(12, 3, 8, 3)
-        grid.setHorizontalSpacing(24)
-        grid.addWidget(self.score, 0, 0)
-        grid.addWidget(self.gain, 0, 1)
-        grid.addLayout(remarks, 0, 2)
-        grid.setColumnStretch(2, 1)
+        layout = row(self.score, self.gain, margin=(12, 3, 8, 3), spacing=24)
+        layout.addLayout(column(self.split, self.cautions, spacing=0), stretch=1)
+        self.setLayout(layout)
         self.score.show_metric("", "", "", "", workspace.choices.theme.text)
         self.setFixedHeight(self.sizeHint().height())
 

@@ -64,14 +64,19 @@ class MapPanel(Panel):
             text = f"User {stream + 1} is not served and has no stream"
         self.caption(text)
 
+    def clear_scene(self) -> None:
+        """Take out of the 3D view whatever this panel shows there."""
+
     def fail(self, message: str) -> None:
         self.plot.show_nothing()
         self.caption("Not available")
         self.workspace.problem.emit(f"{self.plot.name}: {message}")
+        self.clear_scene()
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.worker.cancel()
         self._drawn = ()
+        self.clear_scene()
 
     def _read_out(self, x: float, y: float, value: float) -> None:
         if not self.worker.busy and self.workspace.playback.is_current:

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QSpinBox, QWidget
+from PySide6.QtWidgets import QDialog, QFormLayout, QSpinBox, QWidget
 
 from fcapa_model import Result
 from fcapa_model.files.exports.meshes import RESOLUTION_RANGE, THICKNESS_RANGE_M
 from fcapa_model.files.tables.units import METRES_PER_UNIT
 
-from ..widgets.basics import Choice, note, row
+from ..widgets.basics import Choice, check_box, dialog_buttons, note, row
 from ..widgets.numbers import NumberBox
 
 MESH_FORMATS = {".stl": "STL", ".obj": "OBJ", ".ply": "PLY", ".vtp": "VTP, with each user's current"}
@@ -24,22 +24,18 @@ class MeshDialog(QDialog):
         self._footprint_m = (0.0, 0.0)
         self.format = Choice(MESH_FORMATS, "The file's format.", self._update)
         self.unit = Choice(_UNITS, "The unit of the coordinates.", self._update)
-        self.automatic = QCheckBox("Fine enough for the rate")
-        self.automatic.setChecked(True)
+        self.automatic = check_box("Fine enough for the rate", checked=True)
         self.resolution = QSpinBox(
             minimum=RESOLUTION_RANGE[0], maximum=RESOLUTION_RANGE[1], value=129, suffix=" a side"
         )
-        self.solid = QCheckBox("Watertight, for printing")
+        self.solid = check_box("Watertight, for printing")
         self.thickness = NumberBox("mm", "The wall's thickness in millimetres.", 0.5)
         self.thickness.setRange(*(1000 * limit for limit in THICKNESS_RANGE_M))
         self.thickness.setValue(2)
         self.summary = note()
         for check in (self.automatic, self.solid):
             check.toggled.connect(self._update)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        export = buttons.addButton("Export…", QDialogButtonBox.ButtonRole.AcceptRole)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        buttons, export = dialog_buttons(self, "Export…")
         form = QFormLayout(self)
         form.addRow("Format", self.format)
         form.addRow("Unit", self.unit)
@@ -47,7 +43,7 @@ class MeshDialog(QDialog):
         form.addRow("Solid", row(self.solid, None, self.thickness))
         form.addRow(self.summary)
         form.addRow(buttons)
-        export.setDefault(True)  # only once it is in the dialog, or Cancel takes Enter
+        export.setDefault(True)
 
     def ask(self, result: Result) -> tuple[str, dict[str, Any]] | None:
         """The file's suffix, and the options for `save_mesh`."""

@@ -4,8 +4,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import QCheckBox
 
 from fcapa_model import Cut, Pattern, Result, radiation_pattern
 from fcapa_model.analysis.cuts import FLOOR_DBI
@@ -20,7 +18,7 @@ from ..state.worker import JobHandle
 from ..state.workspace import Workspace
 from ..views.plots.cut_plot import CutPlot, signed
 from ..views.plots.heat_map import HeatMap
-from ..widgets.basics import Choice, column, label, row, tooltip
+from ..widgets.basics import Choice, check_box, column, label, row, tooltip
 from .maps import MapPanel
 
 _VIEWS = {
@@ -64,9 +62,7 @@ class PatternPanel(MapPanel):
         self.cuts = {"azimuth": CutPlot("Azimuth", "elevation"), "elevation": CutPlot("Elevation", "azimuth")}
         self._plots = self.plot, *self.cuts.values()
         self.view = Choice(_VIEWS, _VIEW_TIP, self._change_view)
-        self.lobes = QCheckBox("3D lobes")
-        self.lobes.setChecked(True)
-        self.lobes.setToolTip(tooltip(_LOBES_TIP))
+        self.lobes = check_box("3D lobes", _LOBES_TIP, checked=True)
         self.lobes.toggled.connect(lambda: workspace.mark_dirty())
         self.readout.setToolTip(tooltip(_SUMMARY_TIP))
         self._patterns: LruCache[tuple[Result, int], Pattern] = LruCache(1)
@@ -89,11 +85,8 @@ class PatternPanel(MapPanel):
         self.begin()
         for cut in self.cuts.values():
             cut.restyle(self.workspace.choices.theme)
-        user, view, with_lobes = (
-            self.workspace.selected_in(result),
-            self.view.currentData(),
-            self.lobes.isChecked(),
-        )
+        user = self.workspace.selected_in(result)
+        view, with_lobes = self.view.currentData(), self.lobes.isChecked()
         window = _home(result, view) if self.plot.zoom is None else self.plot.zoom
         positions = result.scenario.positions_m
         title = f"Gain (dBi), {result.scenario.user_names[user]}"
@@ -118,10 +111,8 @@ class PatternPanel(MapPanel):
         super().fail(message)
         for cut in self.cuts.values():
             cut.show_nothing()
-        self.workspace.choose(lobes=None)
 
-    def hideEvent(self, event: QHideEvent) -> None:
-        super().hideEvent(event)
+    def clear_scene(self) -> None:
         self.workspace.choose(lobes=None)
 
     def _change_view(self, view: str) -> None:

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QSpinBox, QWidget
+from PySide6.QtWidgets import QDialog, QFormLayout, QSpinBox, QWidget
 
 from fcapa_model import InputError
 
 from ..pictures.page import MM_PER_INCH, SIDE_RANGE_PX, Page, page_in_pixels
 from ..pictures.subjects import Subject
-from ..widgets.basics import Choice, column, holder, label, note, row, tooltip
+from ..widgets.basics import Choice, check_box, column, dialog_buttons, holder, label, note, row
 from ..widgets.numbers import NumberBox
 from ..widgets.preview import Preview
 
@@ -54,9 +54,8 @@ class PictureDialog(QDialog):
         self.height_mm = self._whole(" mm", _HEIGHT_RANGE_MM, self._suggested_mm)
         self.font_size = self._whole(" pt", (5, 24), 8)
         self.background = Choice(_BACKGROUNDS, "Text and lines are dark, whatever the theme.", self._update)
-        self.titled, self.as_on_screen = QCheckBox("Title"), QCheckBox("As on screen")
-        self.titled.setChecked(True)
-        self.titled.setToolTip(tooltip("Leave it out where the figure has a caption."))
+        self.titled = check_box("Title", "Leave it out where the figure has a caption.", checked=True)
+        self.as_on_screen = check_box("As on screen")
         self.low, self.high = (
             NumberBox("", f"The colour bar's {end}.", 1.0, -1e40) for end in ("foot", "top")
         )
@@ -115,10 +114,7 @@ class PictureDialog(QDialog):
         return box
 
     def _lay_out(self, animated: bool) -> None:
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.export = buttons.addButton("Export…", QDialogButtonBox.ButtonRole.AcceptRole)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        buttons, self.export = dialog_buttons(self, "Export…")
         self._range = row(self.low, None, label("to"), None, self.high)
         form = self._form = QFormLayout()
         for title, field in (
@@ -132,9 +128,7 @@ class PictureDialog(QDialog):
             form.setRowVisible(fixed, not animated)
         options = holder(column(form, None, self.summary, buttons))
         options.setFixedWidth(2 * self.low.width() + 3 * self.fontMetrics().height())
-        layout = row(self.preview, options, stretch=self.preview, margin=10)
-        layout.setSpacing(12)
-        self.setLayout(layout)
+        self.setLayout(row(self.preview, options, stretch=self.preview, margin=10, spacing=12))
         self.export.setDefault(True)
         self.preview.resized.connect(self._timer.start)
         self.resize(900, 500)

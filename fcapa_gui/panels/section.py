@@ -49,11 +49,8 @@ class Section(Panel):
         )
 
     def draw(self) -> None:
-        playback, theme, pinned = (
-            self.workspace.playback,
-            self.workspace.choices.theme,
-            self.workspace.choices.pinned,
-        )
+        playback, choices = self.workspace.playback, self.workspace.choices
+        theme, pinned = choices.theme, choices.pinned
         self.plot.restyle(theme)
         if playback.shown is None:
             return

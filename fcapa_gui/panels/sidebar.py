@@ -28,10 +28,8 @@ class Sidebar(Panel):
         for fold in self.folds.values():
             fold.header.clicked.connect(lambda _, fold=fold: self._scroll_to(fold))
 
-        parts = column(self.essentials, self.users, *self.folds.values())
+        parts = column(self.essentials, self.users, *self.folds.values(), None, margin=(4, 0, 4, 4))
         parts.setStretchFactor(self.users, 1000)  # the spare room goes to a long table first
-        parts.addStretch(1)
-        parts.setContentsMargins(4, 0, 4, 4)
         self.scroller = QScrollArea(widgetResizable=True)
         self.scroller.setFrameShape(QFrame.Shape.NoFrame)
         self.scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cached_property, partial
 
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QToolButton
 
 from ..views.colouring import COLOURINGS
@@ -12,7 +12,7 @@ from ..views.panel import Panel
 from ..views.scene.closeup import OVERLAYS
 from ..views.scene.panes import HEADING_HEIGHT, VIEWS
 from ..views.scene.stage import PRESETS, Stage
-from ..widgets.basics import column, holder, row, tooltip
+from ..widgets.basics import column, holder, make_action, row, tooltip
 from .colour_popup import ColourPopup
 
 _CAMERA_TIP = (
@@ -27,14 +27,14 @@ class StageFrame(Panel):
         self._stage, workspace = stage, stage.workspace
         self.setLayout(column(stage))
         self.colourings = {
-            key: self._action(title, partial(workspace.colour_by, key)) for key, title in COLOURINGS.items()
+            key: self._option(title, partial(workspace.colour_by, key)) for key, title in COLOURINGS.items()
         }
         self.overlays = {
-            key: self._action(title, partial(self._toggle_overlay, key), tip)
+            key: self._option(title, partial(self._toggle_overlay, key), tip)
             for key, (title, tip) in OVERLAYS.items()
         }
         self.enlarge = {
-            view: self._action(
+            view: self._option(
                 f"Enlarge the {view}", partial(self._toggle_enlarged, view), keys=f"Ctrl+{number}"
             )
             for number, view in enumerate(VIEWS, len(PRESETS) + 1)
@@ -73,29 +73,21 @@ class StageFrame(Panel):
     def _build_menu(self) -> QMenu:
         menu = QMenu(self, toolTipsVisible=True)
         menu.addMenu("Colour the surface by").addActions(list(self.colourings.values()))
-        scale = menu.addAction("Colour scale…")
-        scale.triggered.connect(
-            lambda: self.colours.open_at(
-                self._buttons.mapToGlobal(self._buttons.rect().bottomLeft() + QPoint(0, 4))
-            )
-        )
+        menu.addAction(make_action(menu, "Colour scale…", self._open_colours))
         shown = menu.addMenu("Show on the surface")
         shown.setToolTipsVisible(True)
         shown.addActions(list(self.overlays.values()))
         menu.addSeparator()
         for number, preset in enumerate(PRESETS, 1):
-            camera = self._action(
-                f"{preset} camera", partial(self._stage.look_from, preset), _CAMERA_TIP, f"Ctrl+{number}"
-            )
-            camera.setCheckable(False)
-            menu.addAction(camera)
+            look = partial(self._stage.look_from, preset)
+            menu.addAction(make_action(self, f"{preset} camera", look, f"Ctrl+{number}", _CAMERA_TIP))
         menu.addSeparator()
         menu.addActions(list(self.enlarge.values()))
         return menu
 
-    def _action(self, title: str, command: Callable[[], None], tip: str = "", keys: str = "") -> QAction:
-        action = QAction(title, self, checkable=True, toolTip=tooltip(tip), shortcut=QKeySequence(keys))
-        action.triggered.connect(lambda: command())
+    def _option(self, title: str, command: Callable[[], None], tip: str = "", keys: str = "") -> QAction:
+        action = make_action(self, title, command, keys, tip)
+        action.setCheckable(True)
         action.triggered.connect(self.redraw)  # choosing the present colouring again must not untick it
         return action
 
@@ -105,6 +97,9 @@ class StageFrame(Panel):
         button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         button.setFixedSize(self.fontMetrics().horizontalAdvance(text) + 26, HEADING_HEIGHT - 6)
         return button
+
+    def _open_colours(self) -> None:
+        self.colours.open_at(self._buttons.mapToGlobal(self._buttons.rect().bottomLeft() + QPoint(0, 4)))
 
     def _toggle_overlay(self, key: str) -> None:
         self.workspace.choose(overlays=self.workspace.choices.overlays ^ {key})

@@ -5,14 +5,15 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTableWidget, QTableWidgetItem, QWidget
+from PySide6.QtWidgets import QDialog, QTableWidget, QWidget
 
 from fcapa_model import InputError
 from fcapa_model.files.tables.columns import LENGTHS, Choices, ColumnDoubt
 from fcapa_model.files.tables.units import METRES_PER_UNIT
 
 from ..theme import Theme
-from ..widgets.basics import Choice, column, label, set_colour
+from ..widgets.basics import Choice, column, dialog_buttons, label, set_colour
+from ..widgets.tables import cell
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 50, 100, 40
 _MEANING, _UNIT, _FIRST_ROW = range(3)
@@ -60,9 +61,7 @@ class TableDialog(QDialog):
                 choice.setAccessibleName(f"{'Meaning' if line == _MEANING else 'Unit'} of column {place + 1}")
                 self.preview.setCellWidget(line, place, choice)
             for line, row in enumerate(rows, _FIRST_ROW):
-                item = QTableWidgetItem(_short(row.cell(place)))
-                item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-                self.preview.setItem(line, place, item)
+                cell(self.preview, line, place).setText(_short(row.cell(place)))
         self.preview.resizeColumnsToContents()
         for key, place in doubt.columns.by_name().items():
             if place < len(names):
@@ -71,16 +70,13 @@ class TableDialog(QDialog):
         self.outcome = label(wrap=True)
         self.outcome.setMinimumHeight(3 * self.outcome.fontMetrics().lineSpacing())
         self.outcome.setAlignment(Qt.AlignmentFlag.AlignTop)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.import_button = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        buttons, self.import_button = dialog_buttons(self, "Import")
         reason = label(f"{doubt.reason[0].upper()}{doubt.reason[1:]}.", wrap=True)
         hint = label("Choose what each column holds.", bold=True)
         self.setLayout(
             column(hint, reason, self.preview, self.outcome, buttons, stretch=self.preview, margin=12)
         )
-        self.import_button.setDefault(True)  # only once it is in the dialog, or Cancel takes Enter
+        self.import_button.setDefault(True)
         width = self.preview.horizontalHeader().length() + self.preview.verticalHeader().sizeHint().width()
         self.resize(min(max(width + 50, 560), int(0.9 * self.screen().availableSize().width()), 1200), 460)
         self._update()
@@ -92,9 +88,8 @@ class TableDialog(QDialog):
         for number, (meaning, unit) in enumerate(zip(self.meanings, self.units, strict=True), 1):
             if key := meaning.currentData():
                 del choices[key]
-                choices[f"{key}_{unit.currentData()}" if key in LENGTHS and unit.currentData() else key] = (
-                    number
-                )
+                suffix = f"_{unit.currentData()}" if key in LENGTHS and unit.currentData() else ""
+                choices[key + suffix] = number
         return choices
 
     def _choose(self, place: int, key: str) -> None:
@@ -110,8 +105,7 @@ class TableDialog(QDialog):
             self.units[place].setEnabled(key in LENGTHS)
             role = QPalette.ColorRole.Text if key else QPalette.ColorRole.PlaceholderText
             for line in range(_FIRST_ROW, self.preview.rowCount()):
-                if item := self.preview.item(line, place):
-                    item.setForeground(self.palette().brush(role))
+                cell(self.preview, line, place).setForeground(self.palette().brush(role))
         missing = [key for key in self._keys if key in LENGTHS and key not in keys]
         is_ready, text = False, f"Choose a column for {', '.join(missing)}."
         if not missing:

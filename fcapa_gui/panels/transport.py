@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF, QSignalBlocker, Qt
 from PySide6.QtGui import QAction, QColor, QIcon, QKeySequence, QPainter, QPixmap
-from PySide6.QtWidgets import QCheckBox, QSizePolicy, QToolButton
+from PySide6.QtWidgets import QSizePolicy, QToolButton
 
 from fcapa_model.scenario import is_held
 from fcapa_model.solvers import endings
@@ -12,7 +12,7 @@ from fcapa_model.solvers import endings
 from ..state.playback import State
 from ..state.workspace import Workspace
 from ..views.panel import Panel
-from ..widgets.basics import row, set_colour, tooltip
+from ..widgets.basics import check_box, make_action, row, set_colour
 from ..widgets.elided_label import ElidedLabel
 from ..widgets.numbers import Slider
 
@@ -46,12 +46,10 @@ class Transport(Panel):
 
         self.hold = QAction("Hold the shape", self, checkable=True, shortcut=QKeySequence("F4"))
         self.hold.triggered.connect(workspace.hold)
-        self.hold_switch = QCheckBox("Hold shape")
-        self.hold_switch.setToolTip(tooltip(_HOLD_TIP))
+        self.hold_switch = check_box("Hold shape", _HOLD_TIP)
         self.hold_switch.clicked.connect(self.hold.trigger)
-        layout = row(self.button, self.timeline, self.status, self.hold_switch, stretch=self.timeline)
-        layout.setSpacing(8)
-        self.setLayout(layout)
+        parts = self.button, self.timeline, self.status, self.hold_switch
+        self.setLayout(row(*parts, stretch=self.timeline, spacing=8))
         self._painted: tuple[QAction, str] | None = None
 
     def draw(self) -> None:
@@ -64,9 +62,8 @@ class Transport(Panel):
         self._paint_button(self._on_button(), theme.text)
         self.timeline.setEnabled(playback.is_current and last > 0)
         if playback.is_current:
-            self.timeline.blockSignals(True)
-            self.timeline.setMaximum(last)
-            self.timeline.blockSignals(False)
+            with QSignalBlocker(self.timeline):
+                self.timeline.setMaximum(last)
             self.timeline.show_value(at)
         text = {
             State.UPDATING: "Solving…",
@@ -100,11 +97,7 @@ class Transport(Panel):
             self.button.setToolTip(action.toolTip())
 
     def _action(self, text: str, tip: str, keys: str, command: Callable[[], None]) -> QAction:
-        action = QAction(text, self)
-        action.setToolTip(tooltip(f"{tip} ({keys})"))
-        action.setShortcut(QKeySequence(keys))
-        action.triggered.connect(lambda: command())
-        return action
+        return make_action(self, text, command, keys, f"{tip} ({keys})")
 
 
 def _icon(polygons: list[_Polygon], colour: str) -> QIcon:

@@ -10,10 +10,9 @@ from PySide6.QtCore import (
     QObject,
     QPersistentModelIndex,
     QSize,
-    Qt,
     Signal,
 )
-from PySide6.QtGui import QAction, QColor, QIcon, QKeySequence, QPalette
+from PySide6.QtGui import QColor, QIcon, QPalette
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QStyledItemDelegate, QTableView
 
 from fcapa_model import random_users
@@ -21,7 +20,7 @@ from fcapa_model.drops import reshuffled
 
 from ..state.workspace import Workspace
 from ..views.panel import Panel
-from ..widgets.basics import action_button, column, label, row, tooltip
+from ..widgets.basics import action_button, column, label, make_action, row
 from ..widgets.table_exports import TableExports
 from ..widgets.tables import set_compact_rows
 from .user_model import NAME, WEIGHT, UserModel
@@ -30,7 +29,9 @@ _WIDEST = (
     "██User 8", "not served", "-88.88", "-88.88", "-88.88", "Weight", "SINR (dB)", "Polarization",
     "8.88e-88", "Target rate",
 )  # fmt: skip
-
+_ADD_TIP = "Add a user at a random place in the region."
+_REMOVE_TIP = "Remove the selected users, or the selected scatterer."
+_RESHUFFLE_TIP = "Draw new positions for all users."
 _FEWEST_ROWS_SHOWN = 8
 """Of a long table, when open groups take the rest of the room."""
 
@@ -67,17 +68,15 @@ class Users(Panel):
         self.exports = TableExports(table, "Users")
         self._narrowest_name = table.columnWidth(NAME)
 
-        self.add = self._action("Add", "Add a user at a random place in the region.", "Ctrl+U")
-        self.remove = self._action("Remove", "Remove the selected users, or the selected scatterer.", "Del")
-        self.reshuffle = self._action("Reshuffle", "Draw new positions for all users.", "Ctrl+R")
-        self.add.triggered.connect(self._add)
-        self.remove.triggered.connect(self._remove)
-        self.reshuffle.triggered.connect(self._reshuffle)
+        self.add = make_action(self, "Add user", self._add, "Ctrl+U", _ADD_TIP)
+        self.remove = make_action(self, "Remove users", self._remove, "Del", _REMOVE_TIP)
+        self.reshuffle = make_action(self, "Reshuffle users", self._reshuffle, "Ctrl+R", _RESHUFFLE_TIP)
+        for action in (self.add, self.remove, self.reshuffle):
+            action.setIconText(action.text().split()[0])
         buttons = map(action_button, (self.add, self.remove, self.reshuffle))
         table.pressed.connect(lambda: workspace.choose(scatterer=None))
         heading = row(label("Users", bold=True), None, *buttons)
-        layout = column(heading, table, stretch=table)
-        layout.setContentsMargins(4, 4, 0, 4)
+        layout = column(heading, table, stretch=table, margin=(4, 4, 0, 4))
         self.setLayout(layout)
         self._above_table = heading.sizeHint().height() + layout.spacing() + 8
 
@@ -136,14 +135,6 @@ class Users(Panel):
         table.setMaximumHeight(around + count * line)
         self.setMaximumHeight(self._above_table + table.maximumHeight())
 
-    def _action(self, text: str, tip: str, keys: str) -> QAction:
-        action = QAction("Add user" if text == "Add" else f"{text} users", self)
-        action.setIconText(text)
-        action.setToolTip(tooltip(tip))
-        action.setShortcut(QKeySequence(keys))
-        action.setShortcutContext(Qt.ShortcutContext.WindowShortcut)
-        return action
-
     def _select(self, index: QModelIndex) -> None:
         if index.isValid():
             self.workspace.choose(selected=index.row())
@@ -158,13 +149,10 @@ class Users(Panel):
         if self.workspace.selected_scatterer is not None:
             self.workspace.remove_scatterer()
             return
-        doomed = {index.row() for index in self.table.selectionModel().selectedRows()} or {
-            self.workspace.selected
-        }
-        users = self.workspace.document.scenario.users
-        self.workspace.document.edit(
-            "Remove users", users=[user for k, user in enumerate(users) if k not in doomed]
-        )
+        document, selection = self.workspace.document, self.table.selectionModel()
+        removed = {index.row() for index in selection.selectedRows()} or {self.workspace.selected}
+        remaining = [user for k, user in enumerate(document.scenario.users) if k not in removed]
+        document.edit("Remove users", users=remaining)
 
     def _reshuffle(self) -> None:
         document = self.workspace.document

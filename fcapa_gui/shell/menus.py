@@ -1,11 +1,11 @@
 """The menu bar."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtGui import QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox
 
 from fcapa_model import __version__
@@ -18,7 +18,7 @@ from ..state.playback import DEFAULT_PACE
 from ..state.workspace import Workspace
 from ..theme import THEMES
 from ..views.plots.plot import Plot
-from ..widgets.basics import tooltip
+from ..widgets.basics import make_action
 from ..widgets.table_exports import TableExports
 from .export_commands import ExportCommands
 from .file_commands import FileCommands
@@ -53,11 +53,18 @@ class WindowParts:
     reset_layout: Callable[[], None]
 
 
-def add(menu: QMenu, text: str, command: Callable[[], Any], keys: str = "") -> QAction:
-    action = menu.addAction(text)
-    action.setShortcuts([QKeySequence(one) for one in keys.split()])
-    action.triggered.connect(lambda: command())
-    return action
+def add(menu: QMenu, text: str, command: Callable[[], Any], keys: str = "", tip: str = "") -> None:
+    menu.addAction(make_action(menu, text, command, keys, tip))
+
+
+def _add_options(menu: QMenu, titles: Mapping[Any, str], choose: Callable[[Any], None], first: Any) -> None:
+    """Entries of which just one is ticked."""
+    group = QActionGroup(menu)
+    for key, title in titles.items():
+        action = group.addAction(make_action(menu, title, partial(choose, key)))
+        action.setCheckable(True)
+        action.setChecked(key == first)
+    menu.addActions(group.actions())
 
 
 def add_plot_exports(menu: QMenu, exports: ExportCommands, plot: Plot) -> None:
@@ -158,11 +165,8 @@ def _view(menu: QMenu, parts: WindowParts) -> None:
     for action in parts.scene.frame.enlarge.values():
         action.triggered.connect(lambda: parts.show_stage())
     menu.addSeparator()
-    group = QActionGroup(menu)
-    for name in THEMES:
-        action = group.addAction(add(menu, f"{name.capitalize()} theme", partial(parts.set_theme, name)))
-        action.setCheckable(True)
-        action.setChecked(name == parts.workspace.choices.theme.name)
+    themes = {name: f"{name.capitalize()} theme" for name in THEMES}
+    _add_options(menu, themes, parts.set_theme, parts.workspace.choices.theme.name)
     add(menu, "Reset layout", partial(_reset_layout, parts))
 
 
@@ -180,12 +184,8 @@ def _reset_layout(parts: WindowParts) -> None:
 
 def _solver(menu: QMenu, parts: WindowParts) -> None:
     menu.addActions(list(parts.transport.commands))
-    paces, group = menu.addMenu("Speed of play"), QActionGroup(menu)
-    for pace in _PACES:
-        title = f"{pace} iteration{'s' if pace > 1 else ''} a second"
-        action = group.addAction(add(paces, title, partial(parts.workspace.playback.set_pace, pace)))
-        action.setCheckable(True)
-        action.setChecked(pace == DEFAULT_PACE)
+    paces = {pace: f"{pace} iteration{'s' if pace > 1 else ''} a second" for pace in _PACES}
+    _add_options(menu.addMenu("Speed of play"), paces, parts.workspace.playback.set_pace, DEFAULT_PACE)
     menu.addSeparator()
     menu.addAction(parts.transport.hold)
 
@@ -193,9 +193,7 @@ def _solver(menu: QMenu, parts: WindowParts) -> None:
 def _examples(menu: QMenu, parts: WindowParts) -> None:
     menu.setToolTipsVisible(True)
     for title, path in EXAMPLES.items():
-        add(menu, title, partial(parts.files.open, path, example=title)).setToolTip(
-            tooltip(EXAMPLE_NOTES[title])
-        )
+        add(menu, title, partial(parts.files.open, path, example=title), tip=EXAMPLE_NOTES[title])
 
 
 def _show_manual(window: QMainWindow) -> None:

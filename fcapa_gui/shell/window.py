@@ -189,10 +189,8 @@ class MainWindow(QMainWindow):
         policy = self._scene_commands.sizePolicy()
         policy.setRetainSizeWhenHidden(True)
         self._scene_commands.setSizePolicy(policy)
-        top = row(self.tabs, self._scene_commands, stretch=self._scene_commands)
-        top.setSpacing(14)
-        right = column(top, self._pages, stretch=self._pages)
-        right.setContentsMargins(0, 4, 6, 0)
+        top = row(self.tabs, self._scene_commands, stretch=self._scene_commands, spacing=14)
+        right = column(top, self._pages, stretch=self._pages, margin=(0, 4, 6, 0))
         main = splitter("sidebar_beside_pages", False, self.sidebar, holder(right), (0, 1))
         self.setCentralWidget(main)
         self._splitters = main, self.scene.above, self.scene.beside

@@ -2,13 +2,16 @@
 
 import html
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction, QColor, QPalette
+from PySide6.QtCore import QObject, QSize, Qt
+from PySide6.QtGui import QAction, QColor, QKeySequence, QPalette
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QCheckBox,
     QComboBox,
+    QDialog,
+    QDialogButtonBox,
     QHBoxLayout,
     QLabel,
     QLayout,
@@ -18,6 +21,11 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
     QWidget,
 )
+
+_Part = QWidget | QLayout | None
+_Margin = int | tuple[int, int, int, int]
+"""All round, or left, top, right and bottom."""
+_Box = TypeVar("_Box", bound=QBoxLayout)
 
 
 def label(
@@ -61,6 +69,29 @@ def button(text: str, tip: str, on_click: Callable[[], Any]) -> QPushButton:
     return widget
 
 
+def check_box(text: str, tip: str = "", checked: bool = False) -> QCheckBox:
+    widget = QCheckBox(text)
+    widget.setToolTip(tooltip(tip))
+    widget.setChecked(checked)
+    return widget
+
+
+def dialog_buttons(dialog: QDialog, accept: str) -> tuple[QDialogButtonBox, QPushButton]:
+    """Cancel and a button that accepts. Make that the default once it is laid out, or Cancel takes Enter."""
+    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+    buttons.accepted.connect(dialog.accept)
+    buttons.rejected.connect(dialog.reject)
+    return buttons, buttons.addButton(accept, QDialogButtonBox.ButtonRole.AcceptRole)
+
+
+def make_action(parent: QObject, text: str, run: Callable[[], Any], keys: str = "", tip: str = "") -> QAction:
+    """`keys` are its shortcuts, with spaces between them."""
+    action = QAction(text, parent, toolTip=tooltip(tip))
+    action.setShortcuts([QKeySequence(one) for one in keys.split()])
+    action.triggered.connect(lambda: run())
+    return action
+
+
 def action_button(action: QAction) -> QToolButton:
     widget = QToolButton()
     widget.setDefaultAction(action)
@@ -91,17 +122,15 @@ class Choice(QComboBox):
         self.setCurrentIndex(max(self.findData(key), 0))
 
 
-def row(*parts: QWidget | QLayout | None, stretch: QWidget | None = None, margin: int = 0) -> QHBoxLayout:
+def row(*parts: _Part, stretch: QWidget | None = None, margin: _Margin = 0, spacing: int = 5) -> QHBoxLayout:
     """None is an empty space that stretches."""
-    layout = QHBoxLayout()
-    _fill(layout, parts, stretch, margin)
-    return layout
+    return _filled(QHBoxLayout(), parts, stretch, margin, spacing)
 
 
-def column(*parts: QWidget | QLayout | None, stretch: QWidget | None = None, margin: int = 0) -> QVBoxLayout:
-    layout = QVBoxLayout()
-    _fill(layout, parts, stretch, margin)
-    return layout
+def column(
+    *parts: _Part, stretch: QWidget | None = None, margin: _Margin = 0, spacing: int = 5
+) -> QVBoxLayout:
+    return _filled(QVBoxLayout(), parts, stretch, margin, spacing)
 
 
 def splitter(
@@ -123,11 +152,11 @@ def holder(layout: QLayout) -> QWidget:
     return widget
 
 
-def _fill(
-    layout: QBoxLayout, parts: tuple[QWidget | QLayout | None, ...], stretch: QWidget | None, margin: int
-) -> None:
-    layout.setContentsMargins(margin, margin, margin, margin)
-    layout.setSpacing(5)
+def _filled(
+    layout: _Box, parts: tuple[_Part, ...], stretch: QWidget | None, margin: _Margin, spacing: int
+) -> _Box:
+    layout.setContentsMargins(*((margin,) * 4 if isinstance(margin, int) else margin))
+    layout.setSpacing(spacing)
     for part in parts:
         if part is None:
             layout.addStretch(1)
@@ -135,3 +164,4 @@ def _fill(
             layout.addLayout(part)
         else:
             layout.addWidget(part, int(part is stretch))
+    return layout

@@ -26,9 +26,7 @@ class Fold(QWidget):
         rule = QFrame()
         rule.setFixedHeight(1)
         rule.setStyleSheet("background: rgba(128, 138, 152, 70)")  # faint in either theme
-        layout = column(rule, self.header, self.summary, content)
-        layout.setSpacing(1)
-        self.setLayout(layout)
+        self.setLayout(column(rule, self.header, self.summary, content, spacing=1))
         self._unfold(False)
 
     @property

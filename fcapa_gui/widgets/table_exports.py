@@ -1,14 +1,15 @@
 """The commands that take a table out of the window: in its right-click menu, and on Ctrl+C."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtCore import QModelIndex, QObject, Qt
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QTableView
 
 from fcapa_model.files.disk import csv_text
 
+from .basics import make_action
 from .table_text import Rows, latex_table, with_numbers
 
 
@@ -18,22 +19,17 @@ class TableExports(QObject):
     def __init__(self, table: QTableView, name: str) -> None:
         super().__init__(table)
         self.table, self.name = table, name
-        copy = self._add("Copy selected rows", self._copy_selection)
+        copy = make_action(self, "Copy selected rows", self._copy_selection)
         copy.setShortcut(QKeySequence.StandardKey.Copy)
         copy.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         self.commands = [
-            self._add("Copy table", lambda: self._copy_cells(self._all_rows)),
-            self._add("Copy as LaTeX", self._copy_latex),
-            self._add("Export as CSV…", self._export),
+            make_action(self, "Copy table", lambda: self._copy_cells(self._all_rows)),
+            make_action(self, "Copy as LaTeX", self._copy_latex),
+            make_action(self, "Export as CSV…", self._export),
         ]
         """Those that act on the whole table."""
+        table.addActions([copy, *self.commands])
         table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-
-    def _add(self, text: str, command: Callable[[], None]) -> QAction:
-        action = QAction(text, self)
-        action.triggered.connect(lambda: command())
-        self.table.addAction(action)
-        return action
 
     def _copy_selection(self) -> None:
         selected = sorted({index.row() for index in self.table.selectionModel().selectedIndexes()})

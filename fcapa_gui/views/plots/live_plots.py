@@ -7,7 +7,6 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QHBoxLayout
 
 from fcapa_model import Result
 from fcapa_model.arrays import Real
@@ -18,6 +17,7 @@ from ...state.playback import State
 from ...state.solver_run import Run
 from ...state.workspace import Workspace
 from ...theme import PAPER, Theme, user_colour
+from ...widgets.basics import row
 from ...widgets.ticks import tick_text, ticks
 from ..panel import Panel
 from .plot import DASHED, SYMBOLS, Plot
@@ -180,13 +180,10 @@ class LivePlots(Panel):
         self._later = QTimer(self, singleShot=True, interval=_DRAG_PACE_MS)
         self._later.timeout.connect(self._draw_iterations)
         self._in_drag = False
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(4)
+        self.setLayout(row(*self.plots, spacing=4))
         for plot in self.plots:
             plot.getAxis("left").setWidth(4 * self.fontMetrics().height())
             plot.getAxis("bottom").setHeight(2.3 * self.fontMetrics().height())
-            layout.addWidget(plot)
 
     def inputs(self) -> object:
         playback = self.workspace.playback

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QResizeEvent
-from PySide6.QtWidgets import QVBoxLayout
 from pyvistaqt import QtInteractor
 from vtkmodules.vtkRenderingCore import vtkLight
 
@@ -19,6 +18,7 @@ from fcapa_model.arrays import Mask, Real
 from ...state.metric_texts import score_text
 from ...state.playback import State
 from ...state.workspace import Workspace
+from ...widgets.basics import column
 from ..panel import Panel
 from .annotations import annotate_surface, annotate_users, contour_note, paint_frame
 from .camera import Viewpoint
@@ -51,9 +51,7 @@ class Stage(Panel):
         )
         self.plotter.setAcceptDrops(False)  # it would add a dropped mesh to the scene
         self.plotter.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # its keys close the plotter and change the style
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.plotter)
+        self.setLayout(column(self.plotter))
         self.closeup, self.world = CloseUp(self.plotter.renderers[0]), World(self.plotter.renderers[1])
         self.views: dict[str, CloseUp | World] = {"surface": self.closeup, "users": self.world}
         for view in self.views.values():
