@@ -58,11 +58,9 @@ class Pinned(Panel):
         before, now = metric_texts(old), metric_texts(new) if new else {}
         rows, tips = [], []
         for key, field in _NUMBERS.items():
-            change = (
-                difference_text(getattr(new, field) - getattr(old, field), getattr(old, field))
-                if new and field
-                else ""
-            )
+            change = ""
+            if new and field:
+                change = difference_text(getattr(new, field) - getattr(old, field), getattr(old, field))
             rows.append((METRICS[key][0], before[key], now.get(key, "…"), change))
             tips.append(METRICS[key][1])
         if any(metric_of(one.scenario).is_power for one in (old, new) if one):

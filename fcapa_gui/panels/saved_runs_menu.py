@@ -23,7 +23,7 @@ class SavedRunsButton(QPushButton):
 
     def _list(self) -> None:
         self.runs.clear()
-        for run in saved_runs(self._cache) if self._cache else []:
+        for run in saved_runs(self._cache):
             self.runs.addAction(_title(run).replace("&", "&&"), partial(self._on_choice, run))
         if self.runs.isEmpty():
             self.runs.addAction("None yet").setEnabled(False)

@@ -54,7 +54,7 @@ class Studies(Panel):
         self._redraw = QTimer(self, singleShot=True, interval=_REDRAW_MS)
         self._redraw.timeout.connect(self.redraw)
 
-        self.form, self.plot = StudyForm(workspace.problem.emit), StudyPlot()
+        self.form, self.plot = StudyForm(workspace), StudyPlot()
         self.start = button(
             "Run study", "Run on all cores. The same settings resume a cancelled run.", self._start
         )
@@ -127,7 +127,7 @@ class Studies(Panel):
             self.start.setText("Show kept run" if kept.is_complete else "Resume study")
 
     def _saved_run_of(self, study: Study) -> SavedRun | None:
-        for run in saved_runs(self._cache) if self._cache else []:
+        for run in saved_runs(self._cache):
             is_same = (
                 run.study.model_dump() == study.model_dump() and run.study.fingerprints == study.fingerprints
             )
@@ -154,21 +154,15 @@ class Studies(Panel):
         others = {name: f"Minus {study.label(name)}" for name in study.schemes if len(study.schemes) > 1}
         self.versus.set_titles(_MEANS | others)
         self.plot.show_all_curves()
-        self.workspace.notice.emit("")
-        self.workspace.problem.emit("")
+        self.workspace.announce("")
 
     def _open_run(self, run: SavedRun) -> None:
-        try:
-            outcomes = run.outcomes()
-        except InputError as error:
-            self.workspace.problem.emit(str(error))
-            return
-        if not outcomes:
-            self.workspace.problem.emit("That run was stopped before its first placement had finished.")
-            return
-        self.form.show_study(run.study)
-        self._show_run(run.study, outcomes, StudySource(), run.origin)
-        self.draw()
+        with self.workspace.reporting():
+            if not (outcomes := run.outcomes()):
+                raise InputError("That run was stopped before its first placement had finished.")
+            self.form.show_study(run.study)
+            self._show_run(run.study, outcomes, StudySource(), run.origin)
+            self.draw()
 
     def _outlook(self, done: int, total: int) -> str:
         if not self.running:
@@ -188,8 +182,7 @@ class Studies(Panel):
             handle.post(self._run, scene, [load_scheme(source, handle.cancelled) for source in sources])
 
         self.running, self._pace = True, None
-        self.workspace.problem.emit("")
-        self.workspace.notice.emit(f"Loading {', '.join(source.function for source in sources)}…")
+        self.workspace.announce(f"Loading {', '.join(source.function for source in sources)}…")
         self._worker.submit(load, self._refuse, doing="Loading your schemes")
         self.draw()
 

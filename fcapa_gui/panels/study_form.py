@@ -1,6 +1,6 @@
 """The settings of a study."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QMenu, QPushButton, QSpinBox, QWidget
@@ -14,6 +14,7 @@ from fcapa_model.studies.settings import MAX_DROPS, parse_values
 
 from ..state.setting_names import options
 from ..state.study_source import StudySource
+from ..state.workspace import Workspace
 from ..widgets import prompts
 from ..widgets.basics import Choice, button, label, row, tooltip
 
@@ -25,17 +26,13 @@ _SOLVERS = {"": "The scenario's solver"} | options("method")
 class StudyForm(QWidget):
     changed = Signal()
 
-    def __init__(self, on_problem: Callable[[str], None]) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._on_problem = on_problem
+        self._workspace = workspace
         self._own_files: dict[str, SchemeFile] = {}
         self._own_ticked: set[str] = set()
         """An own scheme keeps its tick from one study to the next."""
-        self.name = Choice(
-            STUDY_TITLES,
-            "What the study varies.",
-            self._load_defaults,
-        )
+        self.name = Choice(STUDY_TITLES, "What the study varies.", self._load_defaults)
         self.values, self.values_title = QLineEdit(), label()
         self.values.setToolTip(tooltip("The values to sweep, with decimal points and commas between them."))
         self.schemes, self.scheme_menu = QPushButton(), QMenu(self)
@@ -148,7 +145,7 @@ class StudyForm(QWidget):
         path = prompts.ask_to_open(self, "Choose the file of your scheme", "Python (*.py)")
         if path is None:
             return
-        try:
+        with self._workspace.reporting():
             names = functions_in(path)
             if not names:
                 raise InputError(f"{path}: has no function of one argument; write def my_scheme(scenario)")
@@ -156,13 +153,10 @@ class StudyForm(QWidget):
             if name is None:
                 return
             require_free_name(name)
-        except InputError as error:
-            self._on_problem(str(error))
-            return
-        self._on_problem("")
-        self._own_files[name] = SchemeFile(path, name)
-        self._offer_own(self._own_files[name], ticked=True)
-        self._count_schemes()
+            self._workspace.problem.emit("")
+            self._own_files[name] = SchemeFile(path, name)
+            self._offer_own(self._own_files[name], ticked=True)
+            self._count_schemes()
 
     def _able(self, scenario: Scenario) -> list[str]:
         """Of the ticked schemes. One that is ticked only by default is left out if it cannot run here."""

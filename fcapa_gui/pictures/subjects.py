@@ -1,7 +1,7 @@
 """What the export dialog can make a picture of."""
 
 from dataclasses import dataclass
-from typing import ClassVar, Protocol
+from typing import ClassVar
 
 from ..state.legend import Legend
 from ..views.plots.plot import Plot
@@ -10,38 +10,22 @@ from .page import Page
 from .view_picture import view_file
 
 
-class Subject(Protocol):
-    @property
-    def name(self) -> str: ...
-
-    @property
-    def view_count(self) -> int: ...
-
-    @property
-    def colour_range(self) -> tuple[float, float] | None:
-        """The ends of its colour bar on screen, if it has one."""
-
-    def file(self, page: Page, suffix: str) -> bytes:
-        """The contents of a picture file with this suffix."""
-
-
 @dataclass(frozen=True)
 class PlotSubject:
     plot: Plot
+    view_count: ClassVar = 1
 
     @property
     def name(self) -> str:
         return self.plot.name
 
     @property
-    def view_count(self) -> int:
-        return 1
-
-    @property
     def colour_range(self) -> tuple[float, float] | None:
+        """The ends of its colour bar on screen, if it has one."""
         return self.plot.colour_range
 
     def file(self, page: Page, suffix: str) -> bytes:
+        """The contents of a picture file with this suffix."""
         from .plot_figure import plot_file  # Matplotlib would slow the window's start
 
         return plot_file(self.plot, page, suffix)
@@ -81,3 +65,6 @@ class ViewSubject:
 
     def file(self, page: Page, suffix: str) -> bytes:
         return view_file(self.stage, self.view, page, suffix)
+
+
+Subject = PlotSubject | ViewSubject

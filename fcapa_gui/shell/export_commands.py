@@ -30,7 +30,7 @@ from ..state.workspace import Workspace
 from ..views.plots.plot import Plot
 from ..views.scene.stage import Stage
 from ..widgets import prompts
-from .file_commands import announce, finish_typing, reporting
+from .file_commands import finish_typing
 from .screenshots import save_picture
 
 _ANIMATION_MS, _LONGEST_FRAME_MS = 3000, 250
@@ -75,10 +75,8 @@ class ExportCommands:
             self._in_background(lambda: f"Exported {path}: {save_mesh(result, path, **choice[1])}")
 
     def result(self, suffix: str) -> None:
-        result = self._result()
-        if result and (
-            path := self._ask("users" if suffix == ".csv" else "result", suffix, "Results", RESULT_SUFFIXES)
-        ):
+        result, name = self._result(), "users" if suffix == ".csv" else "result"
+        if result and (path := self._ask(name, suffix, "Results", RESULT_SUFFIXES)):
 
             def write() -> str:
                 save_result(result, path)
@@ -103,10 +101,9 @@ class ExportCommands:
 
     def copy_as_python(self) -> None:
         if result := self._result():
-            playback = self._workspace.playback
-            finished = playback.state is State.SOLVED
+            finished = self._workspace.playback.state is State.SOLVED
             QApplication.clipboard().setText(python_script(result, finished=finished))
-            announce(self._workspace, "Copied a script that reproduces this result")
+            self._workspace.announce("Copied a script that reproduces this result")
 
     def view_picture(self) -> None:
         self._show_scene()
@@ -169,7 +166,7 @@ class ExportCommands:
         progress.setModal(True)
         progress.show()
         pictures: list[Image] = []
-        with reporting(self._workspace), contextlib.closing(progress):
+        with self._workspace.reporting(), contextlib.closing(progress):
             for frame in frames:
                 progress.setValue(len(pictures))
                 if progress.wasCanceled():
@@ -234,15 +231,15 @@ class ExportCommands:
     @contextlib.contextmanager
     def _exporting(self, path: Path) -> Iterator[None]:
         """Say that the file is written, or why it is not."""
-        with reporting(self._workspace):
+        with self._workspace.reporting():
             yield
-            announce(self._workspace, f"Exported {path}")
+            self._workspace.announce(f"Exported {path}")
 
     def _in_background(self, write: Callable[[], str]) -> None:
         def job(handle: JobHandle) -> None:
             handle.post(self._finished, write())
 
-        announce(self._workspace, "")
+        self._workspace.announce("")
         self.worker.submit(job, self._workspace.problem.emit, must_finish=True, doing="Exporting")
 
     def _finished(self, notice: str) -> None:

@@ -1,7 +1,6 @@
 """New, Open, Save and the imports. A refused file leaves the scene as it was."""
 
-import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
@@ -9,7 +8,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
 from fcapa_model import InputError, load_scenario, save_scenario
-from fcapa_model.files.tables.cells import at
+from fcapa_model.files.disk import naming
 from fcapa_model.files.tables.columns import Choices, ColumnDoubt
 from fcapa_model.files.tables.height_maps import HeightTable, read_height_table
 from fcapa_model.files.tables.paths import read_path_table
@@ -26,20 +25,6 @@ from .recovery import Recovery
 
 _Table = TypeVar("_Table")
 _HEIGHT_UNITS = {"Metres": "m", "Centimetres": "cm", "Millimetres": "mm", "Micrometres": "um", "Inches": "in"}
-
-
-@contextlib.contextmanager
-def reporting(workspace: Workspace) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        workspace.problem.emit(str(error))
-
-
-def announce(workspace: Workspace, notice: str) -> None:
-    """Report a command that went well, and take down the banner of an earlier one that did not."""
-    workspace.problem.emit("")
-    workspace.notice.emit(notice)
 
 
 def finish_typing() -> None:
@@ -74,13 +59,13 @@ class FileCommands:
         )
         if path is None:
             return
-        with reporting(self._workspace):
+        with self._workspace.reporting():
             load_scenario(path)  # a bad file is refused before any question
             if self.may_discard():
                 # Read again: the answer may have saved over this very file.
                 self._document.reset(load_scenario(path), None if example else path, example=example)
                 if example:
-                    announce(self._workspace, "")  # an earlier notice would cover its note
+                    self._workspace.announce("")  # an earlier notice would cover its note
                 else:
                     self._preferences.add_recent(path)
                     prompts.last_folder.note_file(path)
@@ -121,7 +106,7 @@ class FileCommands:
         text = QApplication.clipboard().text()
 
         def read(columns: Choices | None) -> UserTable:
-            with at("the clipboard"):
+            with naming("the clipboard"):
                 return parse_user_table(text, columns)
 
         self._take_users(read, "the clipboard")
@@ -130,7 +115,7 @@ class FileCommands:
         path = prompts.ask_to_open(self._window, "Import a height map", prompts.TABLES)
         if path is None:
             return
-        with reporting(self._workspace):
+        with self._workspace.reporting():
             title = f"Import a height map from {path.name}"
             table = self._read_table(
                 title, lambda columns: read_height_table(path, columns), _heights_understood
@@ -140,11 +125,11 @@ class FileCommands:
             unit = table.stated_unit or self._ask_height_unit(path)
             if unit is None:
                 return
-            with at(path):
+            with naming(path):
                 heights, understood = table.in_metres(unit)
             aperture = {"shape": "height_map", "height_map_m": heights}
             if self._document.edit("Import a height map", aperture=aperture):
-                announce(self._workspace, f"Read {path.name}: {understood}")
+                self._workspace.announce(f"Read {path.name}: {understood}")
 
     def offer_recovery(self, recovery: Recovery) -> None:
         with recovery.orphan() as orphan:
@@ -184,16 +169,16 @@ class FileCommands:
     def _take_users(
         self, read: Callable[[Choices | None], UserTable], source: str, title: str = "Import users"
     ) -> None:
-        with reporting(self._workspace):
+        with self._workspace.reporting():
             table = self._read_table(f"{title} from {source}", read, lambda table: table.understood)
             if table and self._document.edit(title, users=table.users):
-                announce(self._workspace, f"Read {source}: {table.understood}")
+                self._workspace.announce(f"Read {source}: {table.understood}")
 
     def _save_to(self, path: Path) -> bool:
-        with reporting(self._workspace):
+        with self._workspace.reporting():
             save_scenario(self._document.scenario, path)
             self._document.mark_saved(path)
             self._preferences.add_recent(path)
-            announce(self._workspace, f"Saved {path}")
+            self._workspace.announce(f"Saved {path}")
             return True
         return False

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from markdown_it import MarkdownIt
-from PySide6.QtCore import QEvent, QLoggingCategory, QSize, Qt, QUrl
+from PySide6.QtCore import QEvent, QLoggingCategory, QSignalBlocker, QSize, Qt, QUrl
 from PySide6.QtGui import (
     QDesktopServices,
     QImage,
@@ -100,10 +100,8 @@ class Manual(QDialog):
         self.browser.document().setDocumentMargin(16)
         self.browser.anchorClicked.connect(self._follow)
         self.browser.sourceChanged.connect(self._mark_page)
-        self.search, self.outcome = (
-            QLineEdit(placeholderText="Find in the manual", clearButtonEnabled=True),
-            note(wrap=False),
-        )
+        self.search = QLineEdit(placeholderText="Find in the manual", clearButtonEnabled=True)
+        self.outcome = note(wrap=False)
         self.search.returnPressed.connect(self._find)
         self.search.textChanged.connect(self.outcome.clear)
         QShortcut(QKeySequence.StandardKey.Find, self).activated.connect(self.search.setFocus)
@@ -139,9 +137,8 @@ class Manual(QDialog):
     def _mark_page(self, url: QUrl) -> None:
         self.outcome.clear()
         if url.fileName() in self._names:
-            self.contents.blockSignals(True)
-            self.contents.setCurrentRow(self._names.index(url.fileName()))
-            self.contents.blockSignals(False)
+            with QSignalBlocker(self.contents):
+                self.contents.setCurrentRow(self._names.index(url.fileName()))
 
     def _find(self) -> None:
         """The next place, on this page or on those after it, round to this one again."""

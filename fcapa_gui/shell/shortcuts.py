@@ -19,20 +19,11 @@ _MOUSE = (
 
 
 def show_shortcuts(window: QMainWindow) -> None:
-    actions = [action for menu in window.menuBar().findChildren(QMenu) for action in menu.actions()]
-    native = QKeySequence.SequenceFormat.NativeText
-    keyed = [
-        (
-            action.text().replace("&", "").strip("… "),
-            ", ".join(keys.toString(native) for keys in action.shortcuts()),
-        )
-        for action in actions
-        if action.shortcuts()
-    ]
-    rows = [
-        *_MOUSE,
-        *((text.split()[0] if text.startswith(("Undo", "Redo")) else text, keys) for text, keys in keyed),
-    ]
+    rows, native = list(_MOUSE), QKeySequence.SequenceFormat.NativeText
+    for action in (action for menu in window.menuBar().findChildren(QMenu) for action in menu.actions()):
+        if keys := ", ".join(one.toString(native) for one in action.shortcuts()):
+            text = action.text().replace("&", "").strip("… ")
+            rows.append((text.split()[0] if text.startswith(("Undo", "Redo")) else text, keys))
     dialog, table = QDialog(window), TextTable({"Command": "", "Mouse or keys": ""}, "Shortcuts")
     table.show_rows(rows, [""] * len(rows))
     buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)

@@ -32,7 +32,8 @@ _TITLE_BAR = 40
 _FIRST_PICTURE_MS = 2000
 """The longest wait for it: a window that starts minimized draws nothing."""
 _NOTICE_MS = 15_000
-_SCENE, _ANALYSIS, _STUDIES = _TABS = "Scene", "Analysis", "Studies"
+_TABS = "Scene", "Analysis", "Studies"
+_SCENE, _ANALYSIS, _STUDIES = range(3)
 
 
 class MainWindow(QMainWindow):
@@ -97,16 +98,16 @@ class MainWindow(QMainWindow):
         self.scene.stage.plotter.frameSwapped.connect(self._hurry, Qt.ConnectionType.SingleShotConnection)
 
     def show_scene(self) -> None:
-        self.tabs.setCurrentIndex(_TABS.index(_SCENE))
+        self.tabs.setCurrentIndex(_SCENE)
 
     def show_analysis(self, name: str | None = None) -> None:
         """That one, or else the last one shown."""
         if name:
             self.scene.choose_analysis(name)
-        self.tabs.setCurrentIndex(_TABS.index(_ANALYSIS))
+        self.tabs.setCurrentIndex(_ANALYSIS)
 
     def show_studies(self) -> None:
-        self.tabs.setCurrentIndex(_TABS.index(_STUDIES))
+        self.tabs.setCurrentIndex(_STUDIES)
 
     def show_stage(self) -> None:
         """An analysis stays open, since its field map or its lobes may be what the 3D view is wanted for."""
@@ -195,8 +196,7 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(main)
         self._splitters = main, self.scene.above, self.scene.beside
 
-    def _turn_to(self, index: int) -> None:
-        tab = _TABS[index]
+    def _turn_to(self, tab: int) -> None:
         self._scene_commands.setVisible(tab != _STUDIES)
         if tab != _STUDIES:
             self.scene.set_analysing(tab == _ANALYSIS)
@@ -239,7 +239,7 @@ class MainWindow(QMainWindow):
             "open_groups", [title for title, fold in self.sidebar.folds.items() if fold.is_open]
         )
         self.preferences.set("analysis", self.scene.analysis_name)
-        self.preferences.set("analysis_shown", _TABS[self.tabs.currentIndex()] == _ANALYSIS)
+        self.preferences.set("analysis_shown", self.tabs.currentIndex() == _ANALYSIS)
         if self.recovery:
             self.recovery.close(keep=keep_unsaved)
         self.hide()

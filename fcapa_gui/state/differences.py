@@ -1,33 +1,27 @@
 """What differs between two scenarios, in the words and units of the window's controls."""
 
-from collections.abc import Iterator
-
 from pydantic import BaseModel
-
-from fcapa_model import Scenario
 
 from .setting_names import option_title, setting
 
 _PER_UNIT = {"GHz": 1e9}
 
 
-def differences(old: Scenario, new: Scenario) -> list[str]:
+def differences(old: BaseModel, new: BaseModel) -> list[str]:
     """Such as "Slope limit none → 0.9". A list or a grid that differs is only named."""
-    return list(_changes(old, new))
-
-
-def _changes(old: BaseModel, new: BaseModel) -> Iterator[str]:
+    found = []
     for key, before in old:
         after = getattr(new, key)
         if before == after or key == "format":  # the file's format follows from the rest
             continue
         title, unit = setting(key)
         if isinstance(before, BaseModel) and isinstance(after, BaseModel):
-            yield from _changes(before, after)
+            found += differences(before, after)
         elif any(isinstance(value, tuple | BaseModel) for value in (before, after)):
-            yield title
+            found.append(title)
         else:
-            yield f"{title} {_text(key, before, unit)} → {_text(key, after, unit)}"
+            found.append(f"{title} {_text(key, before, unit)} → {_text(key, after, unit)}")
+    return found
 
 
 def _text(key: str, value: object, unit: str) -> str:

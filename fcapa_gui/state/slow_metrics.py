@@ -74,10 +74,8 @@ class SlowMetrics(QObject):
             handle.post(self._set_radiated, radiated_power(result, cancelled=handle.cancelled), budget)
 
         def rank(handle: JobHandle) -> None:
-            solves, names = (
-                SolveCache(result.scenario, result, handle.cancelled),
-                compared_schemes(result.scenario),
-            )
+            solves = SolveCache(result.scenario, result, handle.cancelled)
+            names = compared_schemes(result.scenario)
             for name in sorted(names, key=lambda name: SCHEMES[name].is_slow):
                 if name not in rows:
                     handle.doing = f"Comparing with {SCHEMES[name].title}"

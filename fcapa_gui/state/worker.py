@@ -83,10 +83,8 @@ class Worker(QThread):
             if self._closing:
                 return
             self._supersede()
-            self._waiting, self._must_finish = (
-                JobHandle(self, job, on_error, grace_s, doing, on_stop),
-                must_finish,
-            )
+            self._waiting = JobHandle(self, job, on_error, grace_s, doing, on_stop)
+            self._must_finish = must_finish
             self._unfinished.append(self._waiting)
             self._wake.notify()
         self.start()

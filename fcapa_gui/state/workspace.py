@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from fcapa_model import Result, Scenario
+from fcapa_model import InputError, Result, Scenario
 from fcapa_model.arrays import Real
 
 from ..theme import THEMES, Theme
@@ -140,6 +140,19 @@ class Workspace(QObject):
                 traceback.print_exc()
             # Later, since the banner cannot be shown in the middle of a paint.
             QTimer.singleShot(0, self, lambda: self.problem.emit(_FAULT.format(message)))
+
+    @contextlib.contextmanager
+    def reporting(self) -> Iterator[None]:
+        """Show a refusal in the banner."""
+        try:
+            yield
+        except InputError as error:
+            self.problem.emit(str(error))
+
+    def announce(self, notice: str) -> None:
+        """Report a command that went well, and take down the banner of an earlier one that did not."""
+        self.problem.emit("")
+        self.notice.emit(notice)
 
     def hold(self, on: bool) -> None:
         """Keep the surface on screen while the users and the currents change, or let it morph again."""

@@ -21,14 +21,15 @@ _CLOSE_IT = "if it is open in Excel or another program, close it there and try a
 
 
 @contextlib.contextmanager
-def naming(source: PathLike) -> Iterator[None]:
-    """Put a file's name before each line of any refusal."""
+def naming(place: object) -> Iterator[None]:
+    """Put a file, a row or a column before each line of any refusal, which keeps its class."""
     try:
         yield
     except FileError:
         raise
     except InputError as error:
-        raise InputError("\n".join(f"{source}: {line}" for line in str(error).split("\n"))) from None
+        error.args = ("\n".join(f"{place}: {line}" for line in str(error).split("\n")),)
+        raise
 
 
 @contextlib.contextmanager

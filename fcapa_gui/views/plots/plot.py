@@ -46,7 +46,7 @@ class Plot(pg.PlotWidget):
         self.name = name
         self.table: Table = ((), ())
         self._labels = x_label, y_label
-        self._heading = self._key = ""
+        self.heading = self._key = ""
         self._ticks: dict[str, Sequence[tuple[float, str]]] = {}
         self.setMinimumSize(170, 130)
         # Qt repaints the window at once for each scene, and composes it with OpenGL each time, unless
@@ -74,8 +74,8 @@ class Plot(pg.PlotWidget):
 
     def set_heading(self, text: str, key: str = "") -> None:
         """`key` explains the marks on screen. On paper, a legend does."""
-        if (text, key) != (self._heading, self._key):
-            self._heading, self._key = text, key
+        if (text, key) != (self.heading, self._key):
+            self.heading, self._key = text, key
             self._write_heading()
 
     def set_limits(self, x: tuple[float, float], y: tuple[float, float]) -> None:
@@ -86,10 +86,6 @@ class Plot(pg.PlotWidget):
         if self._ticks.get(side) != marks:
             self._ticks[side] = marks
             self.getAxis(side).setTicks([marks])
-
-    @property
-    def heading(self) -> str:
-        return self._heading
 
     def draw_on(self, axes: "Axes", colour_range: Limits | None = None) -> None:
         """On paper, over the range that is on screen. `colour_range` replaces that of a colour bar."""
@@ -125,12 +121,12 @@ class Plot(pg.PlotWidget):
             self.plotItem.setLabel(side, html.escape(text), color=self.theme.muted if self.theme else None)
 
     def _write_heading(self) -> None:
-        if self.theme and self._heading:
+        if self.theme and self.heading:
             # A title that is too long would push the plot beyond its widget.
             room = self.width() - self._heading_margin
-            text = f"{self._heading} ({self._key})" if self._key else self._heading
+            text = f"{self.heading} ({self._key})" if self._key else self.heading
             if self._key and self.fontMetrics().horizontalAdvance(text) > room:
-                text = f"{self._heading.split()[0]} ({self._key})"
+                text = f"{self.heading.split()[0]} ({self._key})"
             if self._key and self.fontMetrics().horizontalAdvance(text) > room:
                 text = self._key
             text = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, room)

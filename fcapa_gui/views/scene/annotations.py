@@ -6,10 +6,9 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter, QPen, QRegion
 
-from fcapa_model import Scenario
 from fcapa_model.arrays import Mask, Real
 
-from ...state.workspace import Choices
+from ...state.workspace import Choices, Workspace
 from ...theme import Theme, user_colour
 from ...widgets.ticks import tick_text
 from .axes import paint_axes
@@ -86,16 +85,10 @@ def _write_parts(writer: TextPainter, parts: list[str], colour: str) -> None:
 
 
 def annotate_users(
-    painter: QPainter,
-    pane: Pane,
-    world: World,
-    choices: Choices,
-    scenario: Scenario,
-    served: Mask,
-    selected: int,
-    ringed: bool,
+    painter: QPainter, pane: Pane, world: World, workspace: Workspace, served: Mask, ringed: bool
 ) -> None:
-    """The `selected` user's paths are drawn. The selection is `ringed` on screen, and not on paper."""
+    """The selected user's paths are drawn. The selection is `ringed` on screen, and not on paper."""
+    choices, scenario, selected = workspace.choices, workspace.document.scenario, workspace.selected
     theme, project, names = choices.theme, world.camera.project, scenario.user_names
     if choices.scene_legend and pane.bars:
         paint_colour_bar(TextPainter(painter, pane.bars[0], theme), choices.scene_legend)

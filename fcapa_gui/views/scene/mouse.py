@@ -116,13 +116,11 @@ class MouseLayer(QWidget):
             drag.vertical = vertical
         drag.moved |= (pixel - drag.pixel).manhattanLength() > _CLICK_SLACK_PX
         if drag.moved:
-            position = self._world.dragged(drag.start, pixel - drag.pixel, vertical)
+            position = self._world.dragged(drag.start, pixel - drag.pixel, vertical).tolist()
             if drag.kind == "user":
-                document.preview(users=document.users_with(drag.index, position_m=position.tolist()))
+                document.preview(users=document.users_with(drag.index, position_m=position))
             else:
-                document.preview(
-                    scatterers=document.scatterers_with(drag.index, position_m=position.tolist())
-                )
+                document.preview(scatterers=document.scatterers_with(drag.index, position_m=position))
 
     def _position(self, kind: str, index: int) -> Real:
         scenario = self._workspace.document.scenario

@@ -111,7 +111,8 @@ def _legends_below(rect: QRectF, bar_count: int, line: float) -> Pane | None:
     chart, rest = _cut_right(strip, strip.width() - around.left() - side - around.right())
     if rest.width() < 9 * line:
         return None
-    bars = _stack(rest.left(), rest.center().y() - bars_height / 2, rest.width(), bar_count, line)
+    top, bar = rest.center().y() - bars_height / 2, _bar_height(line)
+    bars = tuple(QRectF(rest.left(), top + n * bar, rest.width(), bar) for n in range(bar_count))
     return Pane(rect, scene, bars, MapPlace(chart, chart.marginsRemoved(around)))
 
 
@@ -119,11 +120,6 @@ def _map_margins(line: float, titled: bool) -> QMarginsF:
     if titled:
         return QMarginsF(4.1 * line, 1.4 * line, 1.3 * line, 2.7 * line)
     return QMarginsF(4.1 * line, 0.5 * line, 1.3 * line, 1.6 * line)
-
-
-def _stack(left: float, top: float, width: float, count: int, line: float) -> tuple[QRectF, ...]:
-    height = _bar_height(line)
-    return tuple(QRectF(left, top + n * height, width, height) for n in range(count))
 
 
 def _bar_height(line: float) -> float:

@@ -116,14 +116,11 @@ class Stage(Panel):
         )
 
     def draw(self) -> None:
-        workspace, scenario, theme = (
-            self.workspace,
-            self.workspace.document.scenario,
-            self.workspace.choices.theme,
-        )
+        workspace, choices = self.workspace, self.workspace.choices
+        scenario, theme = workspace.document.scenario, choices.theme
         result, pose = self._recorded or workspace.playback.shown, self._pose
         scale = pose.scale if pose else self.devicePixelRatioF()
-        banded, choices = result.scenario if result else scenario, workspace.choices
+        banded = result.scenario if result else scenario
         self._when_changed("band", self.closeup.show_band, banded, theme, scale)
         if result:
             in_drag = workspace.playback.state is State.PREVIEW
@@ -148,17 +145,7 @@ class Stage(Panel):
             kept_free = 0
         if pane := self.panes.get("users"):
             paint_frame(painter, pane, theme, self._users_heading() if titled else [], kept_free)
-            scenario = workspace.document.scenario
-            annotate_users(
-                painter,
-                pane,
-                self.world,
-                choices,
-                scenario,
-                self.served(),
-                workspace.selected,
-                ringed=not self._pose,
-            )
+            annotate_users(painter, pane, self.world, workspace, self.served(), ringed=not self._pose)
         painter.setClipping(False)
         if self._pose:
             return
@@ -249,13 +236,10 @@ class Stage(Panel):
         return ["Users", "drag to move", "Shift: up and down"]
 
     def _elements(self) -> Real | None:
-        rows = self.workspace.slow.rows
-        chosen = (
-            [row for row in rows if row.scheme == self.workspace.choices.elements]
-            if isinstance(rows, tuple)
-            else []
-        )
-        return chosen[0].elements_m if chosen and not self._recorded else None
+        rows, scheme = self.workspace.slow.rows, self.workspace.choices.elements
+        if self._recorded or not isinstance(rows, tuple):
+            return None
+        return next((row.elements_m for row in rows if row.scheme == scheme), None)
 
     def _when_changed(self, part: str, show: Callable[..., None], *inputs: Any) -> None:
         if self._last.get(part) != inputs:

@@ -5,7 +5,7 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ...errors import InputError
@@ -47,16 +47,6 @@ class Worksheet(NamedTuple):
 
     delimiter: str
     rows: list[Row]
-
-
-@contextlib.contextmanager
-def at(place: object) -> Iterator[None]:
-    """Put a file, a row or a column before each line of any refusal, which keeps its class."""
-    try:
-        yield
-    except InputError as error:
-        error.args = ("\n".join(f"{place}: {line}" for line in str(error).split("\n")),)
-        raise
 
 
 def split_text(text: str) -> Worksheet:

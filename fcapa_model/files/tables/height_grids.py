@@ -8,17 +8,8 @@ import numpy as np
 
 from ...arrays import Real
 from ...errors import InputError
-from .cells import (
-    Numbers,
-    Row,
-    Worksheet,
-    at,
-    counts_up,
-    is_missing,
-    is_number,
-    number_and_unit,
-    unmarked,
-)
+from ..disk import naming
+from .cells import Numbers, Row, Worksheet, counts_up, is_missing, is_number, number_and_unit, unmarked
 from .units import length_unit, name_and_unit
 
 IF_HEIGHTS = "if they are all heights, put the line '# heights only' above them"
@@ -57,7 +48,7 @@ def read_columns(rows: Sequence[Row], places: Sequence[int], delimiter: str) -> 
                 if abs(value) > _LARGEST:
                     raise InputError(f"{row.cells[place]!r:.60} is too large for a length; correct it")
             except InputError:
-                with at(f"row {row.line}, column {place + 1}"):
+                with naming(f"row {row.line}, column {place + 1}"):
                     raise
     return values
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 from ...arrays import Real
 from ...errors import InputError
 from ...records import MAX_HEIGHT_MAP_SIDE, Aperture
-from ..disk import PathLike
+from ..disk import PathLike, naming
 from . import height_grids as grids
 from . import height_points as points
-from .cells import Row, Worksheet, at, number_and_unit
+from .cells import Row, Worksheet, number_and_unit
 from .columns import Choices, Columns
 from .layout import find_table
 from .reading import NoTable, read_table
@@ -80,7 +80,7 @@ def load_height_map(
     if unit is not None and unit not in METRES_PER_UNIT:
         raise InputError(f"unit: {unit!r} is unknown; use {UNIT_LIST}")
     table = read_height_table(path, columns)
-    with at(path):
+    with naming(path):
         return table.in_metres(unit).heights_m
 
 

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 from ...errors import InputError
 from ...records import PropagationPath, User
-from ..disk import PathLike, suffix_of, write_csv
-from .cells import Numbers, Row, Worksheet, at, is_number
+from ..disk import PathLike, naming, suffix_of, write_csv
+from .cells import Numbers, Row, Worksheet, is_number
 from .columns import AXES, Choices, Columns, Meaning, TableKind, axis
 from .quantities import Quantities, Unit
 from .reading import read_table
@@ -58,13 +58,13 @@ def _paths(sheet: Worksheet, users: Sequence[User], choices: Choices | None) -> 
     cells = Quantities(columns, {key: _UNITS[key] for key in pairs[0]})
     paths = defaultdict(list)
     for row in cells.rows:
-        with at(f"row {row.line}"):
+        with naming(f"row {row.line}"):
             source, gain = cells.position(row), _gain(row, cells, pairs[0])
             owner = _owner(plain_name(cells.text(row, "user")), users)
             paths[owner].append(PropagationPath(source_m=source, gain=(gain.real, gain.imag)))
     changed = []
     for k, user in enumerate(users):
-        with at(user.name or f"User {k + 1}"):
+        with naming(user.name or f"User {k + 1}"):
             changed.append(user.replace(paths=paths.get(k, ())))
     count = len(cells.rows)
     path_word, user_word = "path" if count == 1 else "paths", "user" if len(users) == 1 else "users"

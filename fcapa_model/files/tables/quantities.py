@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from ...errors import InputError
-from .cells import Numbers, Row, at, number_and_unit, unmarked
+from ..disk import naming
+from .cells import Numbers, Row, number_and_unit, unmarked
 from .columns import AXES, Columns
 from .layout import aligned
 from .units import UNIT_LIST, doubt_about, in_metres, is_unit, length_unit, mentions, settle, words_of
@@ -62,7 +63,7 @@ class Quantities:
 
     def number(self, row: Row, key: str) -> float:
         digits, unit = number_and_unit(self.text(row, key))
-        with at(key):
+        with naming(key):
             unit = unit or self._unit_in_row(row, key)
             value = self._numbers.read(digits)
             if key in self._units:

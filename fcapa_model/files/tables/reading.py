@@ -6,8 +6,8 @@ from typing import TypeVar
 
 from ...errors import InputError
 from ..decoding import WESTERN, decode, tidy
-from ..disk import PathLike, read_bytes, require_small
-from .cells import Worksheet, at, split_text
+from ..disk import PathLike, naming, read_bytes, require_small
+from .cells import Worksheet, split_text
 from .workbooks import is_workbook, visible_sheets
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".p2m", ".xlsx", ".xlsm")
@@ -22,7 +22,7 @@ class NoTable(InputError):
 def read_table(path: PathLike, parse: Callable[[Worksheet], _Table]) -> tuple[_Table, str]:
     """What `parse` makes of the file, and a remark to append on where and how its text was found."""
     data = read_bytes(path)
-    with at(path):
+    with naming(path):
         if is_workbook(data):
             return _parse_sheets(visible_sheets(data), parse)
         text, encoding = decode(data)
@@ -42,7 +42,7 @@ def _parse_sheets(sheets: dict[str, Worksheet], parse: Callable[[Worksheet], _Ta
     tables, faults, misses = {}, {}, {}
     for name, sheet in sheets.items():
         try:
-            with at(f"sheet {name!r}"):
+            with naming(f"sheet {name!r}"):
                 tables[name] = parse(sheet)
         except NoTable as error:
             misses[name] = error

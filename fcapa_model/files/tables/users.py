@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from ...errors import InputError
 from ...records import User
 from ...scenario import MAX_USERS
-from ..disk import FORMULA_STARTS, PathLike
-from .cells import Numbers, Row, Worksheet, at, counts_up, has_decimals, is_missing, is_number, unmarked
+from ..disk import FORMULA_STARTS, PathLike, naming
+from .cells import Numbers, Row, Worksheet, counts_up, has_decimals, is_missing, is_number, unmarked
 from .columns import AXES, Choices, Columns, Meaning, TableKind, axis
 from .layout import Table, find_table
 from .quantities import Quantities, Unit
@@ -112,7 +112,7 @@ def _users(sheet: Worksheet, choices: Choices | None) -> UserTable:
         raise InputError(f"{len(table.rows)} users is over the limit of {MAX_USERS}; remove some")
     cells, users = Quantities(columns, _UNITS), []
     for row in cells.rows:
-        with at(f"row {row.line}"):
+        with naming(f"row {row.line}"):
             users.append(_user(row, cells))
     return UserTable(tuple(users), _understood(columns, cells))
 
@@ -238,7 +238,7 @@ def parse_polarization(text: str) -> tuple[float, ...]:
     for separator in (r"\s*[;|]\s*", r",?\s+", r"\s*,\s*"):
         parts = re.split(separator, text)
         if len(parts) == 3 and all(map(is_number, parts)):
-            with at("polarization"):
+            with naming("polarization"):
                 return tuple(map(Numbers(parts, ";").read, parts))
     raise InputError(
         f"polarization: {text!r:.60} is not a direction; write x, y, z or three numbers, as in 0 0 1"

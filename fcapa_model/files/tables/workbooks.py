@@ -7,7 +7,8 @@ import zipfile
 from typing import Any
 
 from ...errors import InputError
-from .cells import Row, Worksheet, at, clean, trimmed
+from ..disk import naming
+from .cells import Row, Worksheet, clean, trimmed
 from .units import is_unit
 
 _MOST_UNPACKED_BYTES = 50_000_000
@@ -50,7 +51,7 @@ def _sheets(data: bytes) -> dict[str, Worksheet]:
     sheets = {}
     for sheet in load_workbook(io.BytesIO(data)).worksheets:
         if sheet.sheet_state == "visible" and (texts := _texts(values[sheet.title], sheet, is_stale)):
-            with at(f"sheet {sheet.title!r}"):
+            with naming(f"sheet {sheet.title!r}"):
                 sheets[sheet.title] = Worksheet("\t", _rows(texts, sheet.merged_cells.ranges))
     return sheets
 

@@ -3,7 +3,7 @@
 import math
 
 from ...analysis.schemes import SolveCache
-from ...errors import CancelCheck, Cancelled, InputError
+from ...errors import InputError
 from ...scenario import Scenario
 from ...solvers.blas import one_blas_thread
 from ...version import __version__
@@ -11,9 +11,7 @@ from ..outcomes import Outcome
 from ..settings import Study
 
 
-def run_task(
-    study: Study, value: float, drop: int, version: str, cancelled: CancelCheck = None
-) -> list[Outcome]:
+def run_task(study: Study, value: float, drop: int, version: str) -> list[Outcome]:
     if version != __version__:
         raise InputError(f"a worker has FCAPA Studio {__version__}, not {version}; install the same on all")
     outcomes = []
@@ -21,7 +19,7 @@ def run_task(
     for name in study.schemes:
         try:
             scheme, scenario = study.scheme(name), study.scenario_of(value, drop, name)
-            solves = caches.setdefault(scenario, SolveCache(scenario, None, cancelled))
+            solves = caches.setdefault(scenario, SolveCache(scenario, None, None))
             with one_blas_thread():
                 measured = study.kind.measure(scheme, solves, value)
                 history = study.kind.history(scheme, solves)
@@ -31,8 +29,6 @@ def run_task(
                 outcome = outcome.with_scores(tuple(map(study.metric.score, history or [measured])))
             if not math.isfinite(outcome.arpu):
                 raise ArithmeticError("the rate is not finite")
-        except Cancelled:
-            raise
         except Exception as error:  # one bad drop must not end a long sweep; it is counted and reported
             reason = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
             outcome = Outcome(value, drop, name, math.nan, math.nan, reason)

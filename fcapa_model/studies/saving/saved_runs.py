@@ -33,10 +33,10 @@ class SavedRun:
         return [outcome for task in tasks.values() for outcome in task]
 
 
-def saved_runs(cache: Path) -> list[SavedRun]:
+def saved_runs(cache: Path | None) -> list[SavedRun]:
     """Of every release, the newest first. One that cannot be read is left out."""
     runs = []
-    for journal in cache.glob("*/*.journal"):
+    for journal in cache.glob("*/*.journal") if cache else ():
         with contextlib.suppress(InputError, OSError, TypeError, AttributeError):
             runs.append(_read(journal))
     return sorted(runs, key=lambda run: run.changed_at, reverse=True)
