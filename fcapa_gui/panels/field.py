@@ -7,7 +7,7 @@ import numpy as np
 from fcapa_model import User
 from fcapa_model.arrays import Real
 
-from ..state.field_map import FieldMap
+from ..state.radiation import FieldMap
 from ..state.worker import JobHandle
 from ..state.workspace import Workspace
 from ..views.extent import extent

@@ -13,7 +13,7 @@ from fcapa_model.cache import LruCache
 from fcapa_model.scenario import channel_of
 
 from ..state.legend import Legend
-from ..state.lobes import Lobes
+from ..state.radiation import Lobes
 from ..state.worker import JobHandle
 from ..state.workspace import Workspace
 from ..views.plots.cut_plot import CutPlot, signed

@@ -23,8 +23,7 @@ from ..views.panel import Panel
 from ..views.plots.study_plot import StudyPlot
 from ..widgets import prompts
 from ..widgets.basics import Choice, button, column, label, note, row, set_colour
-from .saved_runs_menu import SavedRunsButton
-from .study_form import StudyForm
+from .study_form import SavedRunsButton, StudyForm
 
 _REDRAW_MS = 400
 _MOST_LINES, _LONGEST_LINE = 10, 500

@@ -1,19 +1,26 @@
-"""Frames as a GIF. Its 256 colours are chosen once for all frames, so that nothing flickers."""
+"""A run's iterations as a GIF, with enough surfaces between them for the motion to be smooth."""
 
 import io
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 from PySide6.QtGui import QColor
 
+from fcapa_model import Iteration, Result, Scenario, evaluate, result_at
 from fcapa_model.arrays import Index, Real
+from fcapa_model.drawing.colours import Limits
+from fcapa_model.errors import CancelCheck
 
 from ..state.legend import Legend
+from ..state.workspace import Choices
 from ..theme import PAPER, colour_table, user_colour
+from ..views.colouring import CURRENTS, colour
+from ..views.scene.closeup import surface_axes
 
+MOST_FRAMES = 40
 _LAST_FRAME_MS = 1500
 _COLOURS, _MOST_USERS = 256, 24
 _BAR_COLOURS, _SHARED_BAR_COLOURS = 104, 32
@@ -25,6 +32,38 @@ _UNSEEN, _COARSEST_GRAIN = 2, 22
 """In any channel: a miss that needs no mixing, and the most by which a colour that is mixed in may miss."""
 _PATTERN = np.array([[0, 2], [3, 1]])
 Colours = NDArray[np.uint8]
+
+
+class Frame(NamedTuple):
+    result: Result
+    name: str
+
+
+def morph_frames(scenario: Scenario, steps: Sequence[Iteration], cancelled: CancelCheck) -> Iterator[Frame]:
+    """Each has its own true currents and figures.
+
+    The band and the limits are convex, so the straight way between two iterations keeps to them.
+    Algorithm 1 gets no such surfaces: its currents lag behind the best, which would make the rate flicker.
+    """
+    shown = np.unique(np.linspace(0, len(steps) - 1, MOST_FRAMES).round().astype(int)).tolist()
+    parts = (MOST_FRAMES - 1) // max(len(shown) - 1, 1) if scenario.solver.method == "joint" else 1
+    for before, index in zip([0, *shown], shown, strict=False):
+        start, end = steps[before].control_points_m, steps[index].control_points_m
+        if not np.array_equal(start, end):
+            for part in range(1, parts):
+                between = evaluate(scenario, start + (end - start) * part / parts, cancelled=cancelled)
+                yield Frame(between, f"toward iteration {index}")
+        yield Frame(result_at(scenario, steps[: index + 1], cancelled=cancelled), f"iteration {index}")
+
+
+def common_limits(frames: Sequence[Frame], choices: Choices, user: int) -> Limits | None:
+    """One colour scale that holds those of all the frames, unless the choices have fixed it already."""
+    if choices.colour_limits or choices.colouring not in CURRENTS:
+        return None
+    axes = surface_axes(frames[0].result.scenario)
+    legends = [colour(choices.colouring, frame.result, user, *axes, choices.decibels)[1] for frame in frames]
+    fitted = [legend.limits for legend in legends if legend.colours]
+    return (min(low for low, _ in fitted), max(high for _, high in fitted)) if fitted else None
 
 
 def meaningful_colours(user_count: int, legends: Sequence[Legend]) -> Colours:
@@ -45,7 +84,7 @@ def _along(bar: str, count: int, shade: float) -> Colours:
 
 
 def gif_of(frames: Sequence[Image.Image], frame_ms: int, kept: Colours) -> bytes:
-    """The palette holds the `kept` colours exactly."""
+    """One palette serves all frames, so that nothing flickers. It holds the `kept` colours exactly."""
     counts = np.zeros(1 << 24, np.uint32)
     for frame in frames:
         codes, times = np.unique(_codes(frame), return_counts=True)

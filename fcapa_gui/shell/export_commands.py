@@ -19,8 +19,7 @@ from fcapa_model.files.exports.results import RESULT_SUFFIXES, python_script
 
 from ..panels.mesh_dialog import MESH_FORMATS, MeshDialog
 from ..panels.picture_dialog import PICTURE_FORMATS, PictureDialog
-from ..pictures.animation import gif_of, meaningful_colours
-from ..pictures.morph_frames import Frame, common_limits, morph_frames
+from ..pictures.animation import Frame, common_limits, gif_of, meaningful_colours, morph_frames
 from ..pictures.page import RASTER_SUFFIXES, Page
 from ..pictures.subjects import PlotSubject, Subject, ViewSubject
 from ..pictures.view_picture import view_image

@@ -1,4 +1,4 @@
-"""The menu bar."""
+"""The menu bar, and the sheet of shortcuts that is made from it."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtGui import QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMainWindow, QMenu, QMessageBox
 
 from fcapa_model import __version__
 
@@ -18,18 +18,28 @@ from ..state.playback import DEFAULT_PACE
 from ..state.workspace import Workspace
 from ..theme import THEMES
 from ..views.plots.plot import Plot
-from ..widgets.basics import make_action
+from ..widgets.basics import column, make_action
 from ..widgets.table_exports import TableExports
+from ..widgets.text_table import TextTable
 from .export_commands import ExportCommands
 from .file_commands import FileCommands
 from .preferences import Preferences
-from .shortcuts import show_shortcuts
 
 _PACES = (1, 2, 4, 8, 15, 30, 60)
 """Iterations a second."""
 _ABOUT = (
     f"FCAPA Studio {__version__}\n\nAn implementation of “Flexible Continuous Aperture Arrays” by "
     "K. R. R. Ranasinghe, Z. Wang, G. T. F. de Abreu and E. Björnson."
+)
+_MOUSE = (
+    ("Move a user", "Drag it"),
+    ("Move a user up or down", "Shift+drag"),
+    ("Abandon a drag", "Esc"),
+    ("Turn, pan, zoom the view", "Drag, right-drag, scroll"),
+    ("Change the colours and their scale", "Click the colour bar"),
+    ("Reset a view", "Double-click"),
+    ("Export a plot or a table", "Right-click it"),
+    ("Copy a whole table", "Ctrl+A, Ctrl+C"),
 )
 
 
@@ -209,3 +219,20 @@ def _help(menu: QMenu, parts: WindowParts) -> None:
     add(menu, "&Manual", partial(_show_manual, parts.window), "Shift+F1")
     add(menu, "&Shortcuts", partial(show_shortcuts, parts.window), "F1")
     add(menu, "&About", lambda: QMessageBox.about(parts.window, "About", _ABOUT))
+
+
+def show_shortcuts(window: QMainWindow) -> None:
+    rows, native = list(_MOUSE), QKeySequence.SequenceFormat.NativeText
+    for action in (action for menu in window.menuBar().findChildren(QMenu) for action in menu.actions()):
+        if keys := ", ".join(one.toString(native) for one in action.shortcuts()):
+            text = action.text().replace("&", "").strip("… ")
+            rows.append((text.split()[0] if text.startswith(("Undo", "Redo")) else text, keys))
+    dialog, table = QDialog(window), TextTable({"Command": "", "Mouse or keys": ""}, "Shortcuts")
+    table.show_rows(rows, [""] * len(rows))
+    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+    buttons.rejected.connect(dialog.reject)
+    dialog.setWindowTitle("Shortcuts")
+    dialog.setLayout(column(table, buttons, margin=8))
+    dialog.resize(440, 600)
+    dialog.finished.connect(dialog.deleteLater)
+    dialog.show()

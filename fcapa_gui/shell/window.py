@@ -9,10 +9,9 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QStackedWidget, QTabBar, QWidg
 from fcapa_model import Scenario
 
 from ..assets import ICON
-from ..panels.activity import Activity
-from ..panels.example_note import ExampleNote
 from ..panels.scene_page import ANALYSES, ScenePage
 from ..panels.sidebar import Sidebar
+from ..panels.status_bar import Activity, ExampleNote
 from ..panels.transport import Transport
 from ..state.workspace import Workspace
 from ..theme import THEMES, apply_theme

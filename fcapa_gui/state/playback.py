@@ -8,14 +8,13 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from fcapa_model import Result, Scenario
+from fcapa_model import Result, Scenario, solve
 from fcapa_model.scenario import released
 from fcapa_model.solvers.parts import model_of
 
 from .document import Document
-from .lagging_shape import LaggingShape
 from .solver_run import Run, SolveJob
-from .worker import Worker
+from .worker import JobHandle, Worker
 
 DEFAULT_PACE = 4
 _DRAG_GRACE_S = 1.0
@@ -221,3 +220,36 @@ def _same_sheet(one: Scenario, other: Scenario) -> bool:
     """Whether a surface of one is a surface of the other."""
     first, second = (dict(scenario.aperture) | {"held_shape_m": None} for scenario in (one, other))
     return first == second and one.morph_range_m == other.morph_range_m
+
+
+class LaggingShape(QObject):
+    """For a model too slow to reshape in every frame of a drag: a shape that catches up on its thread."""
+
+    moved = Signal()
+
+    def __init__(self, parent: QObject, worker: Worker) -> None:
+        super().__init__(parent)
+        self._worker = worker
+        self._latest: Result | None = None
+        self._solving = False
+
+    def follow(self, scenario: Scenario, first: Result) -> Result:
+        """The result with the newest shape, which is `first` as a drag begins. Starts on the next if idle."""
+        self._latest = start = self._latest or first
+
+        def job(handle: JobHandle) -> None:
+            handle.post(self._adopt, solve(scenario, start=start, cancelled=handle.cancelled))
+
+        if not self._solving and start.scenario != scenario:
+            self._solving = True
+            # After a failure the shape stays, and the fresh solve at the drag's end reports the cause.
+            self._worker.submit(job, lambda _: None, doing="Reshaping the sheet")
+        return start
+
+    def stop(self) -> None:
+        self._worker.cancel()
+        self._latest, self._solving = None, False
+
+    def _adopt(self, result: Result) -> None:
+        self._latest, self._solving = result, False
+        self.moved.emit()

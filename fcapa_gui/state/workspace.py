@@ -15,10 +15,9 @@ from fcapa_model.arrays import Real
 
 from ..theme import THEMES, Theme
 from .document import Document
-from .field_map import FieldMap
 from .legend import Legend
-from .lobes import Lobes
 from .playback import Playback, State
+from .radiation import FieldMap, Lobes
 from .setting_names import in_window_terms
 from .slow_metrics import SlowMetrics
 from .worker import JobHandle, Worker

@@ -7,8 +7,8 @@ import numpy as np
 from fcapa_model import Result, Scenario, received_power
 from fcapa_model.errors import CancelCheck
 
-from ..state.field_map import FieldMap, Plane
 from ..state.legend import Legend
+from ..state.radiation import FieldMap, Plane
 from .colouring import in_decibels
 from .extent import extent
 

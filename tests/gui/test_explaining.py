@@ -15,7 +15,7 @@ from fcapa_gui.panels.user_model import WEIGHT
 from fcapa_gui.shell.manual import Manual, page_html
 from fcapa_gui.state.differences import differences
 from fcapa_gui.widgets.prompts import ask_to_open, ask_to_save
-from fcapa_gui.widgets.table_text import latex_table
+from fcapa_gui.widgets.table_exports import latex_table
 from fcapa_model import default_scenario, random_users
 
 

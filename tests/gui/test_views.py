@@ -16,7 +16,7 @@ from fcapa_gui.shell.screenshots import picture_of
 from fcapa_gui.state.legend import Legend
 from fcapa_gui.theme import colour_table, user_colour
 from fcapa_gui.views.scene.axes import box_in_view
-from fcapa_gui.views.scene.height_map import map_area
+from fcapa_gui.views.scene.legends import map_area
 from fcapa_gui.views.scene.panes import pane_with_map, plain_pane, with_footer
 from fcapa_gui.views.scene.relief import Relief
 

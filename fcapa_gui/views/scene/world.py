@@ -1,4 +1,4 @@
-"""The right viewport: the aperture, its users and the scatterers over a ground grid."""
+"""The right viewport: the aperture, its users, the scatterers and the lobes over a ground grid."""
 
 from typing import Any, Literal
 
@@ -9,12 +9,11 @@ from fcapa_model import Scenario
 from fcapa_model.arrays import Mask, Real
 from fcapa_model.physics.multipath import scatterer_positions
 
-from ...state.field_map import FieldMap
+from ...state.radiation import FieldMap, Lobes
 from ...theme import Theme, user_colour
 from ...widgets.ticks import tick_step
 from ..extent import extent, shown_region
 from .camera import Camera, corners
-from .lobes import LobeShape
 from .shapes import Balls, Lines, Sheet, blend, polylines, rgb
 
 CROWD = 16
@@ -22,6 +21,8 @@ CROWD = 16
 SCATTERER_PX = 7.0
 _REACH_PX = 13.0
 _LEAST_TILT = 0.12
+_SHARES_OF_SCENE = np.array([0.25, 0.5])
+"""Within these, the lobes stop short of the nearest user."""
 
 
 def user_radius_px(count: int) -> float:
@@ -122,3 +123,37 @@ class World:
             start,
             np.clip(start + move, camera.box[0] - size / 2, camera.box[1] + size / 2).round(3),
         )
+
+
+class LobeShape(Sheet):
+    """A pattern as a solid around the aperture: its radius and its colour both follow the gain in dBi."""
+
+    def __init__(self, renderer: Any, camera: Camera) -> None:
+        super().__init__(renderer, lit=True)
+        self._camera = camera
+        self._drawn: tuple[Lobes | None, float] = None, 0.0
+        self._tips: Real = np.zeros((0, 3))
+
+    def follow(self, lobes: Lobes | None, refit: bool) -> None:
+        """Sized by the camera's box. With `refit`, the camera takes in the lobes that leave that box."""
+        least, most = _SHARES_OF_SCENE * np.abs(self._camera.box).max()
+        reach = float(np.clip(0.9 * lobes.nearest_user_m, least, most)) if lobes else 0.0
+        if (lobes, reach) != self._drawn:
+            self._drawn, self._tips = (lobes, reach), np.zeros((0, 3))
+            if lobes is None:
+                self.hide()
+            else:
+                self._draw(lobes, reach)
+        if refit:
+            self._camera.landmarks = self._tips
+
+    def _draw(self, lobes: Lobes, reach: float) -> None:
+        low, high = lobes.legend.limits
+        radii = reach * np.clip((lobes.gain_dbi - low) / (high - low), 1e-3, 1)
+        points = lobes.directions * radii[..., None]
+        normals = np.cross(np.gradient(points, axis=1), np.gradient(points, axis=0))
+        normals += 1e-12 * reach**2 * lobes.directions  # the poles have no area
+        normals /= np.linalg.norm(normals, axis=-1, keepdims=True)
+        self.show(points, lobes.gain_dbi, lobes.legend.colours, lobes.legend.limits, normals)
+        flat = points.reshape(-1, 3)
+        self._tips = flat[np.concatenate([flat.argmin(axis=0), flat.argmax(axis=0)])]

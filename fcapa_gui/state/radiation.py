@@ -1,4 +1,4 @@
-"""A stream's gain over the sphere, which the Pattern panel samples and the 3D view shows."""
+"""What the Field and Pattern panels compute and the 3D view shows too: power on a plane, and 3D lobes."""
 
 from dataclasses import dataclass
 
@@ -7,12 +7,38 @@ import numpy as np
 from fcapa_model import Pattern
 from fcapa_model.analysis.sphere import directions_of
 from fcapa_model.arrays import Real
+from fcapa_model.solvers.result import Result
 
 from .legend import Legend
 
 _RANGE_DB = 30
 _LEAST_SAMPLES, _MOST_SAMPLES = 97, 161
 _SAMPLES_PER_LOBE = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Plane:
+    origin: Real
+    directions: Real
+    """(2, 3) unit vectors along the map's horizontal and vertical axes."""
+    limits: Real
+    """(2, 2): (low, high) along each."""
+    labels: tuple[str, str]
+
+    def coordinates(self, points: Real) -> tuple[Real, Real]:
+        """Each point's place on the map, and its distance from the plane."""
+        offsets = points - self.origin
+        return offsets @ self.directions.T, np.abs(offsets @ np.cross(*self.directions))
+
+
+@dataclass(frozen=True, eq=False)
+class FieldMap:
+    result: Result
+    plane: Plane
+    axes: tuple[Real, Real]
+    points: Real
+    decibels: Real
+    legend: Legend
 
 
 @dataclass(frozen=True, eq=False)

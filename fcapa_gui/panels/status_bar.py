@@ -1,21 +1,45 @@
-"""What the window is working on and for how long, once that is long enough to wonder about."""
+"""What the status bar shows, to leave the views their room: an example's note, and the work under way."""
 
 import time
 
 from PySide6.QtCore import QTimer
+from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QWidget
 
+from ..assets import EXAMPLE_NOTES
 from ..state.worker import JobHandle
 from ..state.workspace import Workspace
+from ..views.panel import Panel
 from ..widgets.basics import button, label, note, row, set_colour
+from ..widgets.elided_label import ElidedLabel
 
 _QUIET_S = 0.5
 _TICK_MS = 125
 _SPINNER = "◐◓◑◒"
 
 
+class ExampleNote(Panel):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.title, self.sentences = label(bold=True), ElidedLabel()
+        self.title.setForegroundRole(QPalette.ColorRole.Link)
+        parts = self.title, self.sentences
+        self.setLayout(row(*parts, stretch=self.sentences, margin=(6, 0, 0, 0), spacing=10))
+        workspace.document.file_changed.connect(self.refresh)
+
+    def inputs(self) -> str | None:
+        """The example, while its note still speaks of the users on screen."""
+        document = self.workspace.document
+        return document.example if document.has_examples_users else None
+
+    def draw(self) -> None:
+        example = self.inputs()
+        self.title.setText(example or "")
+        self.sentences.show_text(EXAMPLE_NOTES[example] if example else "")
+
+
 class Activity(QWidget):
-    """It lies in the status bar. Its clock runs only while a thread has work."""
+    """Names work that takes long enough to wonder about. Its clock runs only while a thread has work."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
