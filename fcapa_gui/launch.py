@@ -70,14 +70,14 @@ def _flush_help(parser: argparse.ArgumentParser) -> None:
 
 
 def _start(arguments: argparse.Namespace, signals: Signals) -> int:
-    with signals.nothing_to_lose(), fast_imports():
+    with signals.exit_immediately(), fast_imports():
         from fcapa_model import InputError, load_scenario
 
         from .shell.screenshots import PictureRequest
 
     path, size = arguments.file, _SIZE if arguments.size is None else arguments.size
     try:
-        with signals.nothing_to_lose():
+        with signals.exit_immediately():
             scenario = load_scenario(START if path is None else path)
             request = PictureRequest(arguments.screenshot, arguments.picture, size)
             if problem := display_problem():

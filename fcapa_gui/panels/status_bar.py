@@ -44,7 +44,7 @@ class Activity(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self._task: JobHandle | None = None
+        self._handle: JobHandle | None = None
         self.text = label(bold=True)
         self.stop = button("Stop", "End this work, and keep what is on screen.", self._stop)
         self.stop.setFont(note().font())
@@ -60,20 +60,20 @@ class Activity(QWidget):
             self._clock.start()
 
     def _tick(self) -> None:
-        tasks, now = self._workspace.named_tasks(), time.monotonic()
-        if not tasks:
+        jobs, now = self._workspace.named_jobs(), time.monotonic()
+        if not jobs:
             self._clock.stop()
-        self._task = next((handle for handle in tasks if now - handle.submitted > _QUIET_S), None)
-        if self._task:
-            seconds = now - self._task.submitted
+        self._handle = next((handle for handle in jobs if now - handle.submitted > _QUIET_S), None)
+        if self._handle:
+            seconds = now - self._handle.submitted
             spinner = _SPINNER[int(2 * seconds) % len(_SPINNER)]
-            self.text.setText(f"{spinner} {self._task.doing}… {seconds:.0f} s")
+            self.text.setText(f"{spinner} {self._handle.doing}… {seconds:.0f} s")
             set_colour(self.text, self._workspace.choices.theme.accent)
-            self.stop.setVisible(self._task.on_stop is not None)
-        self.setVisible(self._task is not None)
+            self.stop.setVisible(self._handle.on_stop is not None)
+        self.setVisible(self._handle is not None)
 
     def _stop(self) -> None:
-        handle = self._task
+        handle = self._handle
         if handle and handle.on_stop and handle is handle.worker.live_job:
             handle.worker.cancel()
             handle.on_stop()

@@ -65,7 +65,7 @@ class Studies(Panel):
         self.progress = QProgressBar(format="", value=0)
         self.form.changed.connect(self._say_if_it_resumes)
         self.plot.picked.connect(self._open_drop)
-        self.kept = SavedRunsButton(cache, self._open_run)
+        self.saved_runs = SavedRunsButton(cache, self._open_run)
         self.versus = Choice(
             _MEANS,
             "Subtract one scheme from each, placement by placement. That has a much tighter interval.",
@@ -75,7 +75,7 @@ class Studies(Panel):
         self.changed = label(wrap=True)
         self.changed.hide()
         commands = row(
-            self.start, self.cancel, self.kept, self.export, self.progress, self.figure, self.versus,
+            self.start, self.cancel, self.saved_runs, self.export, self.progress, self.figure, self.versus,
             stretch=self.progress,
         )  # fmt: skip
         hint = note(
@@ -91,7 +91,7 @@ class Studies(Panel):
 
     def draw(self) -> None:
         self.plot.restyle(self.workspace.choices.theme)
-        self.kept.setEnabled(not self.running)
+        self.saved_runs.setEnabled(not self.running)
         self.figure.setEnabled(self.study is not None and len(self.study.kind.recorded) > 1)
         self.versus.setEnabled(self.study is not None and len(self.study.schemes) > 1)
         self.form.setEnabled(not self.running)
@@ -108,7 +108,7 @@ class Studies(Panel):
         done, total = len(self.outcomes) // len(self.study.schemes), self.study.task_count
         self.progress.setRange(0, total)
         self.progress.setValue(done)
-        self.progress.setFormat(f"{done} of {total}{self._outlook(done, total)}")
+        self.progress.setFormat(f"{done} of {total}{self._progress_suffix(done, total)}")
         if self.isVisible():
             self._draw_plot(self.study)
         else:
@@ -163,7 +163,7 @@ class Studies(Panel):
             self._show_run(run.study, outcomes, StudySource(), run.origin)
             self.draw()
 
-    def _outlook(self, done: int, total: int) -> str:
+    def _progress_suffix(self, done: int, total: int) -> str:
         if not self.running:
             return ", finished" if done == total else ", stopped"
         if self._pace is None or done <= self._pace[1]:

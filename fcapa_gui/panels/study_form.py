@@ -91,7 +91,7 @@ class StudyForm(QWidget):
             values=tuple(
                 float(f"{value * STUDIES[name].per_unit:.15g}") for value in parse_values(self.values.text())
             ),
-            schemes=tuple(self._able(scenario)),
+            schemes=tuple(self._runnable_schemes(scenario)),
             own_schemes=tuple(own_schemes),
             drops=self.drops.value(),
             seed=self.seed.value(),
@@ -126,13 +126,13 @@ class StudyForm(QWidget):
         self.scheme_menu.clear()
         for key in dict.fromkeys((*kind.schemes, *kind.offered)):
             title = "FCAPA, the scenario's ξ" if key == "fcapa" else scheme_named(key).title
-            self._offer(key, title, ticked=key in kind.schemes)
+            self._add_scheme(key, title, ticked=key in kind.schemes)
         if kind.takes_own_schemes:
             for source in self._own_files.values():
-                self._offer_own(source, ticked=source.function in self._own_ticked)
+                self._add_own_scheme(source, ticked=source.function in self._own_ticked)
         self._count_schemes()
 
-    def _offer(self, key: str, title: str, ticked: bool) -> None:
+    def _add_scheme(self, key: str, title: str, ticked: bool) -> None:
         """Add a scheme to the menu, or renew its entry."""
         known = {action.data(): action for action in self.scheme_menu.actions()}
         action = known.get(key) or self.scheme_menu.addAction("")
@@ -141,8 +141,8 @@ class StudyForm(QWidget):
         action.setCheckable(True)
         action.setChecked(ticked)
 
-    def _offer_own(self, source: SchemeFile, ticked: bool) -> None:
-        self._offer(source.function, f"{source.function} ({source.path.name})", ticked)
+    def _add_own_scheme(self, source: SchemeFile, ticked: bool) -> None:
+        self._add_scheme(source.function, f"{source.function} ({source.path.name})", ticked)
 
     def _ask_for_own(self) -> None:
         path = prompts.ask_to_open(self, "Choose the file of your scheme", "Python (*.py)")
@@ -158,10 +158,10 @@ class StudyForm(QWidget):
             require_free_name(name)
             self._workspace.problem.emit("")
             self._own_files[name] = SchemeFile(path, name)
-            self._offer_own(self._own_files[name], ticked=True)
+            self._add_own_scheme(self._own_files[name], ticked=True)
             self._count_schemes()
 
-    def _able(self, scenario: Scenario) -> list[str]:
+    def _runnable_schemes(self, scenario: Scenario) -> list[str]:
         """Of the ticked schemes. One that is ticked only by default is left out if it cannot run here."""
         kind = STUDIES[self.name.currentData()]
         unable = set(kind.schemes) - set(kind.usual_schemes(scenario, None))

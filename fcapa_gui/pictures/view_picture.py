@@ -21,7 +21,7 @@ from fcapa_model import InputError
 from ..theme import PAPER
 from ..views.scene.axes import axis_covers
 from ..views.scene.closeup import CloseUp
-from ..views.scene.panes import HEADING_HEIGHT, Pose
+from ..views.scene.panes import HEADING_HEIGHT, ExportLayout
 from ..views.scene.stage import Stage
 from ..views.scene.world import World
 from .page import VECTOR_SUFFIXES, Page
@@ -88,10 +88,10 @@ def _paint(device: QPaintDevice, stage: Stage, view: str | None, page: Page) -> 
     scale = page.font_pt * page.dpi / _POINTS_PER_INCH / font.pixelSize()
     whole = QRectF(0, 0, page.pixels[0] / scale, page.pixels[1] / scale)
     # Without a title, the room for the heading lies above the page.
-    pose = Pose(
+    export = ExportLayout(
         whole.adjusted(0, 0 if page.titled else -HEADING_HEIGHT, 0, 0), scale, page.titled, page.colour_range
     )
-    with stage.posing(pose, theme=PAPER, enlarged=view), QPainter(device) as painter:
+    with stage.exporting(export, theme=PAPER, enlarged=view), QPainter(device) as painter:
         painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.LosslessImageRendering)
         painter.scale(scale, scale)
         painter.setFont(font)
@@ -100,7 +100,7 @@ def _paint(device: QPaintDevice, stage: Stage, view: str | None, page: Page) -> 
         for name, pane in stage.panes.items():
             area = _scaled(pane.scene, scale).toRect()
             if not area.isEmpty():
-                pixels = _scene(stage, name, area, pose, page)
+                pixels = _scene(stage, name, area, export, page)
                 image = QImage(
                     pixels.data, *area.size().toTuple(), QImage.Format.Format_RGBA8888_Premultiplied
                 )
@@ -109,21 +109,21 @@ def _paint(device: QPaintDevice, stage: Stage, view: str | None, page: Page) -> 
             stage.annotate(painter)
 
 
-def _scene(stage: Stage, name: str, area: QRect, pose: Pose, page: Page) -> Pixels:
+def _scene(stage: Stage, name: str, area: QRect, export: ExportLayout, page: Page) -> Pixels:
     """(rows, columns, 4) premultiplied RGBA of one view, for an area of the page's pixels."""
     view, overlap = stage.views[name], round(_OVERLAP_PT * page.dpi / _POINTS_PER_INCH)
-    pixels = _rendered(stage, view, area, pose.scale, overlap)
+    pixels = _rendered(stage, view, area, export.scale, overlap)
     if not page.transparent:
         return pixels
     # What shows through is what differs between a white and a black ground. That holds for smoothed edges,
     # and for the faint lines, which are drawn opaque in a blend with the ground.
-    with stage.posing(pose, theme=replace(PAPER, base="#000000")):
-        on_black = _rendered(stage, view, area, pose.scale, overlap)
+    with stage.exporting(export, theme=replace(PAPER, base="#000000")):
+        on_black = _rendered(stage, view, area, export.scale, overlap)
     # OpenGL smooths edges in linear light, so the channels disagree a little: be exact on a white ground.
     through = np.minimum(np.maximum(pixels, on_black) - on_black, pixels)[..., :3].min(axis=-1, keepdims=True)
     pixels -= through
     for cover in axis_covers(view.camera):
-        blank = (_scaled(cover, pose.scale).toRect() & area).translated(-area.topLeft())
+        blank = (_scaled(cover, export.scale).toRect() & area).translated(-area.topLeft())
         pixels[blank.top() : blank.bottom() + 1, blank.left() : blank.right() + 1] = 0
     return pixels
 

@@ -95,12 +95,14 @@ class FileCommands:
 
     def import_users(self, path: Path | None = None) -> None:
         if chosen := path or prompts.ask_to_open(self._window, "Import users", prompts.TABLES):
-            self._take_users(lambda columns: read_user_table(chosen, columns), chosen.name)
+            self._import_user_table(lambda columns: read_user_table(chosen, columns), chosen.name)
 
     def import_paths(self) -> None:
         if path := prompts.ask_to_open(self._window, "Import paths", prompts.TABLES):
             users = self._document.scenario.users
-            self._take_users(lambda columns: read_path_table(path, users, columns), path.name, "Import paths")
+            self._import_user_table(
+                lambda columns: read_path_table(path, users, columns), path.name, "Import paths"
+            )
 
     def paste_users(self) -> None:
         text = QApplication.clipboard().text()
@@ -109,7 +111,7 @@ class FileCommands:
             with naming("the clipboard"):
                 return parse_user_table(text, columns)
 
-        self._take_users(read, "the clipboard")
+        self._import_user_table(read, "the clipboard")
 
     def import_height_map(self) -> None:
         path = prompts.ask_to_open(self._window, "Import a height map", prompts.TABLES)
@@ -166,7 +168,7 @@ class FileCommands:
         dialog.deleteLater()
         return None if choices is None else read(choices)
 
-    def _take_users(
+    def _import_user_table(
         self, read: Callable[[Choices | None], UserTable], source: str, title: str = "Import users"
     ) -> None:
         with self._workspace.reporting():

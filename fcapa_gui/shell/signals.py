@@ -32,7 +32,7 @@ class Signals:
             signal.signal(number, signal.SIG_IGN)
 
     @contextlib.contextmanager
-    def nothing_to_lose(self) -> Iterator[None]:
+    def exit_immediately(self) -> Iterator[None]:
         """Within this a signal ends the process at once, however slow an import or a read is."""
         over = threading.Event()
 

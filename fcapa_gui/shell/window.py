@@ -94,7 +94,9 @@ class MainWindow(QMainWindow):
         self._first_picture = QTimer(self, singleShot=True, interval=_FIRST_PICTURE_MS)
         self._first_picture.timeout.connect(self._begin_now)
         self._first_picture.start()
-        self.scene.stage.plotter.frameSwapped.connect(self._hurry, Qt.ConnectionType.SingleShotConnection)
+        self.scene.stage.plotter.frameSwapped.connect(
+            self._on_first_frame, Qt.ConnectionType.SingleShotConnection
+        )
 
     def show_scene(self) -> None:
         self.tabs.setCurrentIndex(_SCENE)
@@ -163,7 +165,7 @@ class MainWindow(QMainWindow):
         # Later, so that a question does not freeze the program that the file came from.
         QTimer.singleShot(0, self, lambda: self.files.open_dropped(path))
 
-    def _hurry(self) -> None:
+    def _on_first_frame(self) -> None:
         if self._first_picture.isActive():
             self._first_picture.start(0)
 

@@ -84,7 +84,7 @@ class SolveJob:
         self._began = self._checking_s = 0.0
 
     def __call__(self, handle: JobHandle) -> None:
-        run, self._task = self._run, handle
+        run, self._handle = self._run, handle
         handle.doing = "Solving the flat sheet, to compare with"
         self._post(run.set_flat, self._baseline("capa"))
         if run.is_held:
@@ -106,28 +106,28 @@ class SolveJob:
             self._post(run.set_frozen, self._baseline("frozen"))
 
     def _post(self, change: Callable[[Any], None], value: Any) -> None:
-        self._task.post(self._tell, self._run, change, value)
+        self._handle.post(self._tell, self._run, change, value)
 
     def _baseline(self, scheme: str) -> float:
         """NaN where there is none: for example, a user stands where the flat aperture would."""
         return metric_of(self._scenario).score(
-            baseline(scheme, SolveCache(self._scenario, None, self._task.cancelled))
+            baseline(scheme, SolveCache(self._scenario, None, self._handle.cancelled))
         )
 
     def _on_surface_of(self, other: Result) -> Result:
         return evaluate(
-            released(self._scenario), other.surface.control_points_m, cancelled=self._task.cancelled
+            released(self._scenario), other.surface.control_points_m, cancelled=self._handle.cancelled
         )
 
     def _hold(self) -> None:
-        run, cancelled = self._run, self._task.cancelled
-        self._task.doing = "Fitting the currents to the held shape"
+        run, cancelled = self._run, self._handle.cancelled
+        self._handle.doing = "Fitting the currents to the held shape"
         result = solve(self._scenario, cancelled=cancelled)
         self._post(run.steps.extend, result.history)
         # A preview is shown once, whole. Otherwise the held shape need not wait for a fresh solve.
         if not run.preview:
             self._post(run.finish, result)
-        self._task.doing = "Shaping a free sheet, to compare with"
+        self._handle.doing = "Shaping a free sheet, to compare with"
         if run.lagging:
             morphing = self._on_surface_of(run.lagging)
         else:
@@ -139,12 +139,15 @@ class SolveJob:
     def _solve(self) -> None:
         run, self._began = self._run, time.monotonic()
         result = solve(
-            self._scenario, start=self._start, on_iteration=self._on_iteration, cancelled=self._task.cancelled
+            self._scenario,
+            start=self._start,
+            on_iteration=self._on_iteration,
+            cancelled=self._handle.cancelled,
         )
         if run.glides_from:
             self._post(run.glide.extend, self._between(run.glides_from, result))
         self._post(run.finish, result)
-        self._task.doing = "Checking the earlier iterations"
+        self._handle.doing = "Checking the earlier iterations"
         for count in self._put_off:
             if count < len(self._history):
                 self._check(count)
@@ -163,7 +166,7 @@ class SolveJob:
             self._checking_s += time.monotonic() - now
 
     def _check(self, count: int) -> None:
-        frame = result_at(self._scenario, self._history[:count], cancelled=self._task.cancelled)
+        frame = result_at(self._scenario, self._history[:count], cancelled=self._handle.cancelled)
         self._post(self._run.add_frame, frame)
 
     def _between(self, old: Result, new: Result) -> list[Result]:
@@ -175,7 +178,7 @@ class SolveJob:
         for part in np.linspace(0, 1, _GLIDE_FRAMES + 2)[1:-1]:
             eased = part * part * (3 - 2 * part)
             frames.append(
-                evaluate(self._scenario, first + eased * (last - first), cancelled=self._task.cancelled)
+                evaluate(self._scenario, first + eased * (last - first), cancelled=self._handle.cancelled)
             )
             if time.monotonic() - began > _GLIDE_WORK_S:
                 break

@@ -73,7 +73,7 @@ class Workspace(QObject):
         self._timer.timeout.connect(self.refresh)
         self.choices = Choices()
         self.faults: set[str] = set()
-        """What `surviving_faults` has caught."""
+        """What `catching_errors` has caught."""
         self.document = Document(self, scenario, path)
         self.playback = Playback(self, self.document, self.new_worker)
         self.slow = SlowMetrics(self, self.playback, self.new_worker)
@@ -128,7 +128,7 @@ class Workspace(QObject):
             self.choices = before
 
     @contextlib.contextmanager
-    def surviving_faults(self) -> Iterator[None]:
+    def catching_errors(self) -> Iterator[None]:
         """For drawing that Qt calls: an exception that escaped into an event would end the process."""
         try:
             yield
@@ -201,10 +201,10 @@ class Workspace(QObject):
         self._workers[-1].submitted.connect(self.work_began)
         return self._workers[-1]
 
-    def named_tasks(self) -> list[JobHandle]:
+    def named_jobs(self) -> list[JobHandle]:
         """Those under way that say what they do. The solver's comes first."""
-        tasks = [worker.live_job for worker in self._workers]
-        return [handle for handle in tasks if handle and handle.doing]
+        jobs = [worker.live_job for worker in self._workers]
+        return [handle for handle in jobs if handle and handle.doing]
 
     def close(self) -> None:
         """Cancel and join every thread."""

@@ -24,11 +24,11 @@ class Panel(QWidget):
 
     def redraw(self) -> None:
         """`draw`, for a signal or an event to call."""
-        with self.workspace.surviving_faults():
+        with self.workspace.catching_errors():
             self.draw()
 
     def refresh(self) -> None:
-        with self.workspace.surviving_faults():
+        with self.workspace.catching_errors():
             if self.isVisible() and (inputs := (self.inputs(), self.workspace.choices.theme)) != self._drawn:
                 self._drawn = inputs
                 self.draw()

@@ -25,5 +25,5 @@ class Lazy(QWidget):
         return widget
 
     def showEvent(self, event: QShowEvent) -> None:
-        with self._workspace.surviving_faults():
+        with self._workspace.catching_errors():
             self.content.show()

@@ -26,7 +26,7 @@ from fcapa_gui.shell.screenshots import picture_of
 from fcapa_gui.theme import THEMES, colour_table, user_colour
 from fcapa_gui.views.plots.plot import Plot
 from fcapa_gui.views.plots.study_plot import StudyPlot
-from fcapa_gui.views.scene.panes import Pose
+from fcapa_gui.views.scene.panes import ExportLayout
 from fcapa_model import InputError
 from fcapa_model.drawing import plot_rates
 from fcapa_model.studies import Study, run_study, summarize
@@ -93,7 +93,7 @@ def test_a_views_tiles_transparency_title_range_and_zoom(app, monkeypatch):
     camera, spot = app.stage.closeup.camera, np.array([0.2, 0.1, 0.2])
     camera.zoom(6, QPointF(*camera.project(spot)))
     camera.pan(camera.rect.center() - QPointF(*camera.project(spot)))
-    with app.stage.posing(Pose(QRectF(0, 0, 400, 300), 2.0, True, None), enlarged="surface"):
+    with app.stage.exporting(ExportLayout(QRectF(0, 0, 400, 300), 2.0, True, None), enlarged="surface"):
         assert (camera.rect.center() - QPointF(*camera.project(spot))).manhattanLength() < 25
 
 

@@ -151,8 +151,8 @@ def open_kept(app, tmp_path):
     (tmp_path / "home/studies/torn/morph.journal").write_text("{")
     app.window.show_studies()
     tab = app.window.studies.content
-    tab.kept.runs.aboutToShow.emit()
-    (entry,) = tab.kept.runs.actions()
+    tab.saved_runs.runs.aboutToShow.emit()
+    (entry,) = tab.saved_runs.runs.actions()
     assert "Morph: 3 drops, 2 schemes, 8 users, release 1.0.0" in entry.text()
     entry.trigger()
     return tab

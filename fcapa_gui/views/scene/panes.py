@@ -33,7 +33,7 @@ class Pane:
 
 
 @dataclass(frozen=True)
-class Pose:
+class ExportLayout:
     """The stage as an exported picture wants it, in place of the widget's own size."""
 
     rect: QRectF
@@ -43,7 +43,7 @@ class Pose:
     colour_range: tuple[float, float] | None
 
 
-def share_out(whole: QRectF, enlarged: str | None) -> dict[str, QRectF]:
+def split_views(whole: QRectF, enlarged: str | None) -> dict[str, QRectF]:
     """The rectangle of each view that is shown."""
     if enlarged:
         return {enlarged: whole}

@@ -24,7 +24,7 @@ from .annotations import annotate_surface, annotate_users, contour_note, paint_f
 from .camera import Viewpoint
 from .closeup import CloseUp, Colours
 from .mouse import MouseLayer
-from .panes import Pane, Pose, pane_with_map, plain_pane, share_out, viewport_of, with_footer
+from .panes import ExportLayout, Pane, pane_with_map, plain_pane, split_views, viewport_of, with_footer
 from .world import World
 
 PRESETS = {
@@ -66,7 +66,7 @@ class Stage(Panel):
         self.layer = _Layer(self)
         self._recorded: Result | None = None
         self._recorded_name = ""
-        self._pose: Pose | None = None
+        self._export: ExportLayout | None = None
         self._last: dict[str, object] = {}
 
     def look_from(self, preset: str) -> None:
@@ -86,19 +86,19 @@ class Stage(Panel):
             self.draw()
 
     @contextlib.contextmanager
-    def posing(self, pose: Pose, **choices: Any) -> Iterator[None]:
+    def exporting(self, export: ExportLayout, **choices: Any) -> Iterator[None]:
         """Draw for an exported picture for a moment: without the selection and the hints for the mouse."""
-        before, self._pose = self._pose, pose
-        if pose.colour_range and choices.get("enlarged") == "users":
+        before, self._export = self._export, export
+        if export.colour_range and choices.get("enlarged") == "users":
             for name in ("field_map", "lobes"):
                 if shown := getattr(self.workspace.choices, name):
-                    choices[name] = replace(shown, legend=shown.legend._replace(limits=pose.colour_range))
+                    choices[name] = replace(shown, legend=shown.legend._replace(limits=export.colour_range))
         try:
             with self.workspace.choosing(**choices):
                 self.draw()
                 yield
         finally:
-            self._pose = before
+            self._export = before
             self.draw()
 
     def served(self) -> Mask:
@@ -118,8 +118,8 @@ class Stage(Panel):
     def draw(self) -> None:
         workspace, choices = self.workspace, self.workspace.choices
         scenario, theme = workspace.document.scenario, choices.theme
-        result, pose = self._recorded or workspace.playback.shown, self._pose
-        scale = pose.scale if pose else self.devicePixelRatioF()
+        result, export = self._recorded or workspace.playback.shown, self._export
+        scale = export.scale if export else self.devicePixelRatioF()
         banded = result.scenario if result else scenario
         self._when_changed("band", self.closeup.show_band, banded, theme, scale)
         if result:
@@ -138,16 +138,16 @@ class Stage(Panel):
 
     def annotate(self, painter: QPainter) -> None:
         workspace, choices, theme = self.workspace, self.workspace.choices, self.workspace.choices.theme
-        kept_free, titled = 0 if self._pose else self.button_width, self._is_titled
+        kept_free, titled = 0 if self._export else self.button_width, self._is_titled
         if pane := self.panes.get("surface"):
             paint_frame(painter, pane, theme, self._surface_heading() if titled else [], kept_free)
-            annotate_surface(painter, pane, self.closeup, choices, clickable=not self._pose)
+            annotate_surface(painter, pane, self.closeup, choices, clickable=not self._export)
             kept_free = 0
         if pane := self.panes.get("users"):
             paint_frame(painter, pane, theme, self._users_heading() if titled else [], kept_free)
-            annotate_users(painter, pane, self.world, workspace, self.served(), ringed=not self._pose)
+            annotate_users(painter, pane, self.world, workspace, self.served(), ringed=not self._export)
         painter.setClipping(False)
-        if self._pose:
+        if self._export:
             return
         # At a fractional display scale OpenGL's picture can be a pixel short of the widget.
         painter.setPen(QPen(QColor(theme.base), 3))
@@ -165,26 +165,26 @@ class Stage(Panel):
 
     @property
     def _is_titled(self) -> bool:
-        return self._pose is None or self._pose.titled
+        return self._export is None or self._export.titled
 
     def _colours(self, result: Result) -> Colours:
         choices, playback = self.workspace.choices, self.workspace.playback
-        limits = (self._pose and self._pose.colour_range) or choices.colour_limits
+        limits = (self._export and self._export.colour_range) or choices.colour_limits
         is_settled = playback.is_current and playback.is_at_end and not self._recorded
         return Colours(
             choices.colouring, self.workspace.selected_in(result), choices.decibels, limits, not is_settled
         )
 
     def _lay_out(self) -> None:
-        choices, whole = self.workspace.choices, self._pose.rect if self._pose else QRectF(self.rect())
-        rects = share_out(whole, choices.enlarged)
+        choices, whole = self.workspace.choices, self._export.rect if self._export else QRectF(self.rect())
+        rects = split_views(whole, choices.enlarged)
         panes = {name: self._pane(name, rect) for name, rect in rects.items()}
         for name, view in self.views.items():
             view.renderer.SetDraw(name in panes)
             if pane := panes.get(name):
                 view.renderer.SetViewport(*viewport_of(pane.rect, whole))
                 view.renderer.SetBackground(*QColor(choices.theme.base).getRgbF()[:3])  # type: ignore[index]
-                view.camera.rect, view.camera.holds_zoom = pane.scene, self._pose is not None
+                view.camera.rect, view.camera.holds_zoom = pane.scene, self._export is not None
                 view.camera.update()
                 view.camera.apply(view.renderer, pane.rect)
             else:
@@ -200,10 +200,10 @@ class Stage(Panel):
             return plain_pane(rect, choices.scene_legend is not None, line)
         bar_count = 1 if choices.colouring == "height" else 2
         mapped = "height_map" in choices.overlays
-        is_tight = self._pose is not None or self.height() > self.width()
+        is_tight = self._export is not None or self.height() > self.width()
         pane = pane_with_map(rect, bar_count, line, is_tight) if mapped else None
         pane = pane or plain_pane(rect, True, line)
-        return with_footer(pane, line) if self._pose and "contours" in choices.overlays else pane
+        return with_footer(pane, line) if self._export and "contours" in choices.overlays else pane
 
     def _surface_heading(self) -> list[str]:
         result, playback = self.closeup.result, self.workspace.playback
@@ -218,7 +218,7 @@ class Stage(Panel):
             parts.append("preview" if playback.state in (State.PREVIEW, State.GLIDING) else "out of date")
         elif playback.state is not State.SOLVED:
             parts.append(f"iteration {result.iterations}")
-        if self._pose:
+        if self._export:
             return [*parts, f"ξ = {result.scenario.aperture.morph_range_wavelengths:g}λ", score_text(result)]
         overlays = self.workspace.choices.overlays
         if "contours" in overlays and (contours := contour_note(self.closeup)):
@@ -227,7 +227,7 @@ class Stage(Panel):
 
     def _users_heading(self) -> list[str]:
         camera = self.world.camera
-        if self._pose:
+        if self._export:
             return ["Users"]
         if self.workspace.document.scenario.users[self.workspace.selected].paths:
             return ["Users", "dashed paths stay put"]
@@ -254,6 +254,6 @@ class _Layer(MouseLayer):
         self.view_changed.connect(stage.redraw)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter, self._stage.workspace.surviving_faults():
+        with QPainter(self) as painter, self._stage.workspace.catching_errors():
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self._stage.annotate(painter)

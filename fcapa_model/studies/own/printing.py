@@ -5,15 +5,15 @@ import sys
 from typing import Any, TextIO
 
 
-def forgive_printing() -> None:
+def ignore_print_errors() -> None:
     """Never lifted: a Dask worker's threads would restore the streams under each other."""
     for name in ("stdout", "stderr"):
         stream = getattr(sys, name)
-        if not isinstance(stream, _Forgiving):
-            setattr(sys, name, _Forgiving(stream))
+        if not isinstance(stream, _SafeStream):
+            setattr(sys, name, _SafeStream(stream))
 
 
-class _Forgiving:
+class _SafeStream:
     """Survives a closed pipe, a full disk, a legacy console, and having no stream at all."""
 
     def __init__(self, stream: TextIO | None) -> None:

@@ -47,7 +47,7 @@ class ClusterPool:
         self._failure: Exception | None = None
         self._threads = 0
         self._other_version = ""
-        self._answered_at = self._staffed_at = time.monotonic()
+        self._answered_at = self._had_workers_at = time.monotonic()
         self._news: str | None = None
         self._closing = threading.Event()
         self._watcher = threading.Thread(target=self._run_client, name="Dask watcher", daemon=True)
@@ -93,7 +93,7 @@ class ClusterPool:
     def _reason_to_wait(self) -> str | None:
         if time.monotonic() - self._answered_at > _SILENT_SECONDS:
             return f"the scheduler at {self._address} does not answer; waiting for it"
-        if self._answered_at - self._staffed_at > _EMPTY_SECONDS:
+        if self._answered_at - self._had_workers_at > _EMPTY_SECONDS:
             return f"the cluster has no workers; waiting for one. To start one: dask worker {self._address}"
         return None
 
@@ -151,13 +151,13 @@ class ClusterPool:
             await self._compare_versions(client)
             return self._unusable(error)
         await self._compare_versions(client)
-        self._staffed_at = time.monotonic()
+        self._had_workers_at = time.monotonic()
         self._connected = True
         with contextlib.suppress(Exception):  # Dask has many ways to say that the connection is gone
             while client.status == "running":
                 self._threads = sum((await client.nthreads()).values())
                 if self._threads:
-                    self._staffed_at = time.monotonic()
+                    self._had_workers_at = time.monotonic()
                 self._answered_at = time.monotonic()
                 await asyncio.sleep(_ASK_SECONDS)
         return self._lost()

@@ -12,7 +12,7 @@ from ...interrupts import uninterrupted
 from ...solvers.blas import one_blas_thread
 from ...version import __version__
 from ..outcomes import Outcome
-from ..own.printing import forgive_printing
+from ..own.printing import ignore_print_errors
 from ..settings import Study
 from .tasks import run_task
 from .workers import Pool
@@ -27,7 +27,7 @@ _KILLED = "the worker died on this drop, also when it ran alone; it crashed or r
 def work(study: Study, value: float, drop: int, version: str) -> list[Outcome]:
     one_blas_thread()  # for good: a worker has no other use for more
     if study.own_schemes:
-        forgive_printing()
+        ignore_print_errors()
     return run_task(study, value, drop, version)
 
 
@@ -51,7 +51,7 @@ class Dispatcher:
         self._left = study.task_count - len(finished)
         self._running: dict[Future[list[Outcome]], Task] = {}
         self._suspects: deque[Task] = deque()
-        self._on_trial: Task | None = None
+        self._isolated: Task | None = None
 
     def run(self, cancelled: CancelCheck) -> Iterator[list[Outcome]]:
         """Each task's outcomes, as it ends."""
@@ -68,15 +68,15 @@ class Dispatcher:
 
     def _submit(self) -> None:
         room = self._pool.available() * _QUEUED_PER_WORKER - len(self._running)
-        if room <= 0 or self._on_trial:
+        if room <= 0 or self._isolated:
             return
         if not self._suspects:
             tasks = list(islice(self._waiting, room))
         elif self._running:
             return
         else:
-            self._on_trial = self._suspects.popleft()
-            tasks = [self._on_trial]
+            self._isolated = self._suspects.popleft()
+            tasks = [self._isolated]
         for task in tasks:
             self._running[self._pool.submit(work, self._study, *task, __version__)] = task
 
@@ -87,8 +87,8 @@ class Dispatcher:
 
     def _outcomes(self, future: Future[list[Outcome]]) -> list[Outcome] | None:
         value, drop = task = self._running.pop(future)
-        ran_alone = task == self._on_trial
-        self._on_trial = None
+        ran_alone = task == self._isolated
+        self._isolated = None
         if not self._pool.worker_died(future):
             return future.result()
         if ran_alone:

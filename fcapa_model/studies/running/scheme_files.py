@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ...errors import CancelCheck, InputError, stop_if
 from ...files.disk import naming, read_bytes
 from ...interrupts import uninterrupted
-from ..own.printing import forgive_printing
+from ..own.printing import ignore_print_errors
 from ..own.schemes import OwnScheme, describe_failure, own_scheme, require_free_name
 from .runner import open_pool
 
@@ -75,7 +75,7 @@ def _takes_one(arguments: ast.arguments) -> bool:
 
 def _run_file(path: Path, function: str) -> OwnScheme:
     """Like `python FILE`, but not as `__main__`. The process serves nothing else, so nothing is undone."""
-    forgive_printing()
+    ignore_print_errors()
     sys.argv = [str(path)]
     sys.path.insert(0, str(path.parent))
     sys.dont_write_bytecode = True  # Python takes a cached module for current after an edit within a second

@@ -59,9 +59,9 @@ class LocalPool:
         if self._broken:
             self._stop()
             self._start()
-        if not self._greeting.done():
+        if not self._ping.done():
             return 0
-        if error := self._greeting.exception():
+        if error := self._ping.exception():
             raise WorkerError(f"a worker process died as it started; {_FEWER}") from error
         return self._count
 
@@ -101,7 +101,7 @@ class LocalPool:
         )
         try:
             # The answer tells workers that cannot start from tasks that kill them.
-            self._greeting = self.submit(os.getpid)
+            self._ping = self.submit(os.getpid)
         except OSError as error:
             self.close()
             raise WorkerError(
