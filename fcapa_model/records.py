@@ -91,6 +91,7 @@ class Aperture(Record):
     morph_range_wavelengths: ξ. The surface stays within ±ξ/2 of the base shape.
     control_points: n, for a spline of n × n points.
     max_slope, max_stretch: material limits on ‖∇g‖ and on area ÷ footprint, or None.
+    min_bend_radius_m: the smallest radius to which the material may be bent, or None.
     height_map_m: base heights on an even grid, with rows from −z to +z and columns from −x to +x.
     model: the physics of the current.
     sheet_resistance_ohm: all loss in the coupled model, the feed's too.
@@ -109,8 +110,11 @@ class Aperture(Record):
     model: Model = "paper"
     sheet_resistance_ohm: Number = Field(default=2.0, ge=1e-4, le=1e6)
     held_shape_m: tuple[tuple[Number, ...], ...] | None = None
+    min_bend_radius_m: Annotated[Number, Field(ge=1e-6, le=1e6)] | None = None
 
-    newer_keys = MappingProxyType({"model": 2, "sheet_resistance_ohm": 2, "held_shape_m": 3})
+    newer_keys = MappingProxyType(
+        {"model": 2, "sheet_resistance_ohm": 2, "held_shape_m": 3, "min_bend_radius_m": 3}
+    )
 
     @field_validator("height_map_m")
     @classmethod

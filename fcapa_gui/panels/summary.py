@@ -32,7 +32,7 @@ class Summary(Panel):
             return
         is_input = model_of(result.scenario).budget_is_input_power
         of_power = ("efficiency", "current") if is_input else ("radiated", "equal")
-        keys = "arpu", "min_rate", "served", "fairness", "stretch", "slope", *of_power, "error"
+        keys = "arpu", "min_rate", "served", "fairness", "stretch", "slope", "bend", *of_power, "error"
         texts = metric_texts(result, slow.radiated, slow.budget)
         self.table.show_rows(
             [(METRICS[key][0], texts[key], METRICS[key][1]) for key in keys], [""] * len(keys)

@@ -3,6 +3,7 @@
 import math
 
 from fcapa_model import RadiatedPower, Result
+from fcapa_model.analysis.advice import bend_radius_text
 from fcapa_model.analysis.power import PowerBudget, power_kind
 from fcapa_model.beamforming.metrics import ARPU, MIN_RATE
 from fcapa_model.solvers.parts import metric_of
@@ -13,6 +14,7 @@ METRICS = {
     "min_rate": (MIN_RATE.name, MIN_RATE.meaning),
     "stretch": ("Stretch", "The surface's area ÷ its footprint, which is how far the material must stretch."),
     "slope": ("Largest slope", "The largest ‖∇g‖ anywhere on the surface, where 1 is 45°."),
+    "bend": ("Bend radius", "The smallest radius to which the material is bent anywhere."),
     "served": ("Users served", "How many users get a rate, since the best sum can leave some out."),
     "fairness": (
         "Jain's fairness",
@@ -99,6 +101,7 @@ def metric_texts(
         "power": watts_text(watts_of(result.total_power_a2), with_dbm=False),
         "stretch": f"{result.stretch:.2f}×",
         "slope": f"{result.max_slope:.2f}",
+        "bend": "…" if radiated is None else bend_radius_text(result),
         "served": f"{result.served.sum()} of {len(result.rates)}",
         "fairness": f"{result.fairness:.2f}",
         "radiated": slow[0],

@@ -54,7 +54,7 @@ _IN_MESSAGES = {
 def setting(key: str) -> Setting:
     """A key that has no entry is shown as its own words."""
     if key in LIMITS:
-        return Setting(f"{LIMITS[key].name.capitalize()} limit")
+        return Setting(f"{LIMITS[key].name.capitalize()} limit", LIMITS[key].unit)
     return _SETTINGS.get(key, Setting(key.replace("_", " ").capitalize()))
 
 

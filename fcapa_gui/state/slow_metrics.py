@@ -69,6 +69,7 @@ class SlowMetrics(QObject):
             return
 
         def radiate(handle: JobHandle) -> None:
+            result.bend_radius_m  # noqa: B018 - the result keeps it, and it can take too long for a frame
             is_input = model_of(result.scenario).budget_is_input_power
             budget = power_budget(result, cancelled=handle.cancelled) if is_input else None
             handle.post(self._set_radiated, radiated_power(result, cancelled=handle.cancelled), budget)

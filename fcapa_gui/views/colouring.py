@@ -16,11 +16,13 @@ COLOURINGS = {
     "height": "Height of the surface",
     "displacement": "Displacement",
     "slope": "Slope",
+    "bend": "Bend radius",
 }
 CURRENTS = ("current", "user")
 """The colourings whose scale is fitted to their values, and can be in dB."""
 _MOST_BEYOND, _LEAST_SPAN = 0.4, 0.25
 """A steady scale gives way once so much of the sheet is beyond it, or the pattern spans so little of it."""
+_RADIUS_SPAN, _FLAT_BELOW_PER_M = 5.0, 1e-6
 
 
 def in_decibels(ratio: Real) -> Real:
@@ -54,6 +56,8 @@ def colour(
         return np.hypot(*result.surface.slopes(u, v)), Legend(
             "Slope ‖∇g‖", "plasma", (0, result.max_slope or 1)
         )
+    if kind == "bend":
+        return _bend_radii(result, u, v)
     currents = result.sheet_currents.for_display(u, v, list(range(len(result.rates))))
     if kind != "current" and not result.powers_a2[user]:
         return np.full(currents.shape[:2], np.nan), Legend(f"{name} has no current", "", (0, 1))
@@ -65,6 +69,17 @@ def colour(
     return amplitude_db(values) if decibels else values, Legend(
         title, "glow", fitted_limits(values, decibels)
     )
+
+
+def _bend_radii(result: Result, u: Real, v: Real) -> tuple[Real, Legend]:
+    """The bar starts at the sharpest bend, or at the limit, where it then holds still in a drag."""
+    radii = 1000 / np.maximum(result.surface.curvatures(u, v), _FLAT_BELOW_PER_M)
+    if radii.min() >= 1000 / _FLAT_BELOW_PER_M:
+        return np.full(radii.shape, np.nan), Legend("The sheet is not bent", "", (0, 1))
+    limit = result.scenario.aperture.min_bend_radius_m
+    low = float(radii.min()) if limit is None else 1000 * limit
+    high = max(_RADIUS_SPAN * low, float(np.percentile(radii, 25)))
+    return radii, Legend("Bend radius (mm)", "plasma", (low, high))
 
 
 def still_serves(limits: Limits, values: Real, fitted: Limits) -> bool:

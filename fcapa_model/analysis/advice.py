@@ -7,9 +7,7 @@ from ..solvers.parts import model_of
 from ..solvers.result import Result
 from .power import PowerBudget
 
-AREA_NOTE = (
-    "This shape maximizes area, whoever the users are. Tight limits on slope or stretch make it follow them."
-)
+AREA_NOTE = "This shape maximizes area, whoever the users are. Tight material limits make it follow them."
 _AT_LIMIT, _NEARLY_ALL = 0.99, 0.9
 
 
@@ -20,6 +18,13 @@ def maximizes_area(result: Result) -> bool:
     reach = result.scenario.morph_range_m / 2
     at_limit = np.abs(result.surface.control_points_m) >= _AT_LIMIT * reach
     return reach > 0 and bool(at_limit.mean() >= _NEARLY_ALL)
+
+
+def bend_radius_text(result: Result) -> str:
+    radius = result.bend_radius_m
+    if np.isinf(radius):
+        return "not bent"
+    return f"{1000 * radius:.3g} mm" if radius < 0.9995 else f"{radius:.3g} m"
 
 
 def superdirective_note(budget: PowerBudget) -> str:

@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..analysis.advice import AREA_NOTE, maximizes_area, superdirective_note
+from ..analysis.advice import AREA_NOTE, bend_radius_text, maximizes_area, superdirective_note
 from ..analysis.baselines import Baseline
 from ..analysis.power import PowerBudget, RadiatedPower, power_kind
 from ..analysis.precision import precision_note
 from ..beamforming.metrics import ARPU
 from ..files.exports.results import summary
+from ..geometry.limits import LIMITS
 from ..solvers.parts import metric_of
 from ..solvers.result import Result
 from ..watts import watts_of
@@ -31,6 +32,8 @@ class Report(NamedTuple):
 def as_json(report: Report) -> dict[str, Any]:
     result, radiated, budget, rows, shape_error = report
     figures = summary(result) | {"names": result.scenario.user_names, "stop_reason": result.stop_reason}
+    if math.isinf(result.bend_radius_m):
+        figures["bend_radius_m"] = None  # JSON has no infinity
     if maximizes_area(result):
         figures["note"] = AREA_NOTE
     if note := precision_note(result):
@@ -64,6 +67,7 @@ def as_text(report: Report) -> str:
         ("weighted rate", f"{result.weighted_rate:.3f} bit/s/Hz"),
         ("stretch", f"{result.stretch:.3f}"),
         ("largest slope", f"{result.max_slope:.3f}"),
+        ("smallest bend radius", bend_radius_text(result)),
         ("users served", f"{result.served.sum()} of {len(result.rates)}"),
         ("Jain's fairness", f"{result.fairness:.3f}"),
         ("quadrature error", f"{result.quadrature_error:.1e} bit/s/Hz"),
@@ -91,7 +95,7 @@ def as_text(report: Report) -> str:
         users.append([shown, f"{result.rates[k]:.3f}", sinr, *power])
     tables = [_table(figures), _table(users)]
     if maximizes_area(result):
-        tables.append(f"{AREA_NOTE}\nSet max_slope or max_stretch under [aperture] in the scenario.")
+        tables.append(f"{AREA_NOTE}\nSet {' or '.join(LIMITS)} under [aperture] in the scenario.")
     if note := precision_note(result):
         tables.append(note)
     if budget and budget.superdirective:

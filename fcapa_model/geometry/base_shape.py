@@ -36,6 +36,21 @@ def base_shape(aperture: Aperture, u: Real, v: Real) -> tuple[Real, Real, Real]:
     return a * u**2 + b * v**2, zero + 2 * a * u, zero + 2 * b * v
 
 
+def base_hessian(aperture: Aperture, u: Real, v: Real) -> Real:
+    """g_uu, g_uv and g_vv on the grid of the axes u and v, (3, len(u), len(v))."""
+    if aperture.shape == "height_map":
+        spline = _height_map_spline(aperture.height_map_m)
+        width, height = aperture.size_x_m, aperture.size_z_m
+        return np.array(
+            [
+                _across(spline(u / width, n) / width**n, v / height, 2 - n) / height ** (2 - n)
+                for n in (2, 1, 0)
+            ]
+        )
+    a, b = (aperture.curvature_per_m * sign for sign in _QUADRICS[aperture.shape])
+    return np.multiply.outer([2 * a, 0, 2 * b], np.ones((len(u), len(v))))
+
+
 def detail(aperture: Aperture) -> int:
     """How many polynomial pieces the base shape has along its finer axis."""
     rows = aperture.height_map_m
@@ -93,7 +108,10 @@ def distances_to_sheet(
 
 def zoom(u: Real, v: Real, values: Real) -> tuple[Real, Real]:
     """A finer grid over the cells that touch the largest of the values."""
-    i, j = divmod(int(values.argmax()), len(v))
+    return zoom_at(u, v, *divmod(int(values.argmax()), len(v)))
+
+
+def zoom_at(u: Real, v: Real, i: int, j: int) -> tuple[Real, Real]:
     steps = np.arange(17) / 16
     (u0, u1), (v0, v1) = (
         (axis[max(n - 1, 0)], axis[min(n + 1, len(axis) - 1)]) for axis, n in ((u, i), (v, j))

@@ -16,10 +16,11 @@ from ..arrays import Real
 from ..errors import InputError
 from ..records import Aperture
 from .quadrature import Rule, simpson_rule
-from .surface import Surface, area_factor
+from .surface import Surface, area_factor, hessian_norm
 
 _ROUNDING = 1e-9
 _LEAST_EXTRA_AREA = 1e-4
+_SMOOTHING = 0.02
 
 
 class Usage(NamedTuple):
@@ -43,8 +44,13 @@ class MaterialLimit(ABC):
     """Of what it limits."""
     meaning: ClassVar[str]
     unit_in_words: ClassVar[str]
+    unit: ClassVar[str] = ""
+    is_minimum: ClassVar[bool] = False
+    """Whether the quantity must stay above the bound."""
     usual: ClassVar[float]
     """The bound that the window offers first."""
+    step: ClassVar[float] = 0.05
+    """Of its box in the window."""
     study_values: ClassVar[tuple[float, ...]]
     tolerance: ClassVar[float] = 1e-3
     """How far past the bound, relatively, the solvers' own grids can leave a surface."""
@@ -70,6 +76,17 @@ class MaterialLimit(ABC):
 
     def measure(self, surface: Surface) -> float:
         return self.on_rule(fine_rule(surface.aperture), surface.control_points_m)
+
+    def excess(self, value: float) -> float:
+        """How far a value of the quantity is past the bound, relatively. It is negative within it."""
+        return (self.bound / value if self.is_minimum else value / self.bound) - 1
+
+    def text(self, value: float) -> str:
+        return f"{value:.4g} {self.unit}".rstrip()
+
+    def steepest(self, relief_m: float, side_m: float) -> float:
+        """The most slope that it allows along a side, if the heights span no more than `relief_m`."""
+        return math.inf
 
     def share_allowed(self, rule: Rule, safe: Real, control: Real, most: float) -> float:
         """The largest t ≤ `most` for which safe + t (control − safe) meets the limit, as `safe` does."""
@@ -101,6 +118,9 @@ class SlopeLimit(MaterialLimit):
 
     def measure(self, surface: Surface) -> float:
         return surface.max_slope()
+
+    def steepest(self, relief_m: float, side_m: float) -> float:
+        return self.bound
 
     def usage(self, rule: Rule, control: Real) -> Usage:
         (p_u, p_v), factor = rule.slopes(control), 2 / self.bound**2
@@ -177,7 +197,79 @@ class StretchLimit(MaterialLimit):
         )
 
 
-LIMITS: dict[str, type[MaterialLimit]] = {"max_slope": SlopeLimit, "max_stretch": StretchLimit}
+class BendLimit(MaterialLimit):
+    """‖∇²g‖₂ ≤ 1/R, which is exact where the sheet is level, and cautious where it is steep.
+
+    With (g_uu, g_uv, g_vv) in units of 1/R, the Hessian's eigenvalues are m ± ρ, where m = (g_uu + g_vv)/2,
+    d = (g_uu − g_vv)/2 and ρ = √(d² + g_uv²). So each node has the two usages u = ρ ± m. A small ε under
+    the root keeps them smooth where the sheet bends alike in all directions.
+    """
+
+    name, unit, unit_in_words, is_minimum = "bend radius", "m", "at least", True
+    meaning = "The smallest radius to which the material may be bent, anywhere and in any direction."
+    usual, step, study_values = 0.12, 0.01, (0.01, 0.02, 0.04, 0.08, 0.12, 0.25, 0.5)
+    tolerance = 5e-3
+    typical_slope, constraint_scale = 1.0, 1.0
+
+    def on_rule(self, rule: Rule, control: Real) -> float:
+        return 1 / max(float(hessian_norm(rule.hessian.of(control)).max()), 1e-300)
+
+    def measure(self, surface: Surface) -> float:
+        return surface.bend_radius_m()
+
+    def steepest(self, relief_m: float, side_m: float) -> float:
+        """From a slope s, the sheet rises s² R / 2 before it is level, unless the side ends sooner."""
+        if 2 * relief_m * self.bound <= side_m**2:
+            return math.sqrt(2 * relief_m / self.bound)
+        return relief_m / side_m + side_m / (2 * self.bound)
+
+    def usage(self, rule: Rule, control: Real) -> Usage:
+        hessian, radius = rule.hessian, self.bound
+        g_uu, g_uv, g_vv = radius * hessian.of(control)
+        mean, half_difference = (g_uu + g_vv) / 2, (g_uu - g_vv) / 2
+        rho = np.sqrt(half_difference * half_difference + g_uv * g_uv + _SMOOTHING**2)
+        of_rho = np.array([half_difference / 2, g_uv, -half_difference / 2]) / rho  # ∂ρ/∂h, (3, …)
+        of_mean = np.array([0.5, 0, 0.5])[:, None, None]
+        gradients = radius * np.array([of_rho + of_mean, of_rho - of_mean])  # ∂u/∂h, (2, 3, …)
+
+        def change(step: Real) -> Real:
+            return (gradients * hessian.change(step)).sum(axis=1).ravel()
+
+        def pull(weights: Real) -> Real:
+            return hessian.pull((weights.reshape(2, 1, *rho.shape) * gradients).sum(axis=0))
+
+        def curvature(weights: Real, stiffness: Real) -> Real:
+            """∇²ρ = (∇²ρ²/2 − ∇ρ ∇ρᵀ) / ρ, and m is linear."""
+            of_square = np.array([[0.25, 0, -0.25], [0, 1, 0], [-0.25, 0, 0.25]])[:, :, None, None]
+            total = radius**2 * weights.reshape(2, *rho.shape).sum(axis=0) / rho
+            by_entries = total * (of_square - of_rho[:, None] * of_rho)
+            for stiff, gradient in zip(stiffness.reshape(2, *rho.shape), gradients, strict=True):
+                by_entries += (stiff * gradient)[:, None] * gradient
+            return hessian.pull_curvature(by_entries)
+
+        return Usage(np.array([rho + mean, rho - mean]).ravel(), change, pull, curvature)
+
+    def share_allowed(self, rule: Rule, safe: Real, control: Real, most: float) -> float:
+        """Without ε, and only at the nodes that bend too sharply, since the norm is convex in t."""
+        from scipy.optimize import brentq  # slow to import: the window opens without it
+
+        end = rule.hessian.of(control)
+        sharp = hessian_norm(end) * self.bound > 1 + _ROUNDING
+        if not sharp.any():
+            return most
+        start, end = rule.hessian.of(safe)[:, sharp], end[:, sharp]
+
+        def excess(t: float) -> float:
+            return hessian_norm(start + t * (end - start)).max() * self.bound - (1 + _ROUNDING)
+
+        return brentq(excess, 0.0, most, xtol=1e-6) if excess(most) > 0 else most
+
+
+LIMITS: dict[str, type[MaterialLimit]] = {
+    "max_slope": SlopeLimit,
+    "max_stretch": StretchLimit,
+    "min_bend_radius_m": BendLimit,
+}
 
 
 def limits_of(aperture: Aperture) -> dict[str, MaterialLimit]:
@@ -195,15 +287,16 @@ def fine_rule(aperture: Aperture) -> Rule:
 def require_within_limits(subject: str, aperture: Aperture, control: Real) -> None:
     """Refuse (n, n) control points that break a limit. `subject` is what the message calls them."""
     if breach := _first_breach(aperture, control.tobytes()):
-        raise InputError(f"{subject}: the surface's {breach}; flatten it or raise the limit")
+        raise InputError(f"{subject}: the surface's {breach}; flatten it or loosen the limit")
 
 
 @lru_cache(maxsize=8)  # a drag checks the same surface in every frame
 def _first_breach(aperture: Aperture, control: bytes) -> str | None:
     surface = Surface(aperture, np.frombuffer(control).reshape(aperture.control_points, -1))
     for key, limit in limits_of(aperture).items():
-        if (value := limit.measure(surface)) > limit.bound * (1 + limit.tolerance):
-            return f"{limit.name} is {value:.4g}, over aperture.{key} = {limit.bound:g}"
+        if limit.excess(value := limit.measure(surface)) > limit.tolerance:
+            side = "under" if limit.is_minimum else "over"
+            return f"{limit.name} is {limit.text(value)}, {side} aperture.{key} = {limit.bound:g}"
     return None
 
 

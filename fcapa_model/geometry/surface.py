@@ -11,9 +11,12 @@ from ..arrays import Real
 from ..errors import InputError
 from ..records import Aperture
 from ..validation import real_array
-from .base_shape import base_shape, detail, distances_to_sheet, grid_axes, zoom
+from .base_shape import base_hessian, base_shape, detail, distances_to_sheet, grid_axes, zoom, zoom_at
 
 DEGREE = 3
+_MOST_SAMPLES, _PEAKS_LOCATED = 1200, 6
+"""In the search for the sharpest bend: samples a side, and how many of their peaks are followed up."""
+_FLAT_BELOW_PER_M = 1e-9
 
 
 def span_count(aperture: Aperture) -> int:
@@ -83,10 +86,48 @@ class Grid:
         return _as_hessian(_pairs(self._bu, self._bu).T @ by_heights @ _pairs(self._bv, self._bv))
 
     @cached_property
+    def hessian(self) -> "HessianMap":
+        return HessianMap(self.aperture, self.u, self.v)
+
+    @cached_property
     def _basis_pairs(self) -> tuple[Real, list[Real]]:
         bu, du, bv, dv = self._bu, self._du, self._bv, self._dv
         along_u = np.concatenate([_pairs(du, du), _pairs(du, bu), _pairs(bu, du), _pairs(bu, bu)])
         return along_u, [_pairs(bv, bv), _pairs(bv, dv), _pairs(dv, bv), _pairs(dv, dv)]
+
+
+class HessianMap:
+    """The linear map from control points to h = (g_uu, g_uv, g_vv), which is (3, len(u), len(v))."""
+
+    def __init__(self, aperture: Aperture, u: Real, v: Real) -> None:
+        basis, width, height = _basis(aperture.control_points), aperture.size_x_m, aperture.size_z_m
+        self._along_u = np.array([basis(u / width, n) / width**n for n in (2, 1, 0)])  # (3, len(u), n)
+        self._along_v = np.array([basis(v / height, n) / height**n for n in (0, 1, 2)])
+        self._base = base_hessian(aperture, u, v)
+
+    def of(self, control: Real) -> Real:
+        return self._base + self.change(control)
+
+    def change(self, step: Real) -> Real:
+        return self._along_u @ step @ self._along_v.transpose(0, 2, 1)
+
+    def pull(self, by_entry: Real) -> Real:
+        """Chain rule: a derivative by h, as one by the control points."""
+        return (self._along_u.transpose(0, 2, 1) @ by_entry @ self._along_v).sum(axis=0)
+
+    def pull_curvature(self, by_entries: Real) -> Real:
+        """The same for second derivatives, (3, 3, len(u), len(v)); see `Grid.pull_curvature`."""
+        along_u, along_v = self._basis_pairs
+        by_pair = by_entries.reshape(9, *self._base.shape[1:]) @ along_v
+        return _as_hessian(np.concatenate(along_u).T @ np.concatenate(by_pair))
+
+    @cached_property
+    def _basis_pairs(self) -> tuple[Real, Real]:
+        along_u, along_v = (
+            np.array([_pairs(first, second) for first in bases for second in bases])
+            for bases in (self._along_u, self._along_v)
+        )
+        return along_u, along_v
 
 
 def _pairs(first: Real, second: Real) -> Real:
@@ -109,6 +150,13 @@ def unit_normals(slope_u: Real, slope_v: Real) -> Real:
     """(…, 3), on the side of +y."""
     normals = np.stack([-slope_u, np.ones_like(slope_u), -slope_v], axis=-1)
     return normals / area_factor(slope_u, slope_v)[..., None]
+
+
+def hessian_norm(entries: Real) -> Real:
+    """‖∇²g‖₂, the larger absolute eigenvalue, from (g_uu, g_uv, g_vv). No principal curvature exceeds it."""
+    g_uu, g_uv, g_vv = entries
+    half_difference = (g_uu - g_vv) / 2
+    return np.abs(g_uu + g_vv) / 2 + np.sqrt(half_difference * half_difference + g_uv * g_uv)
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,6 +199,38 @@ class Surface:
             squares = slope_u * slope_u + slope_v * slope_v
             u, v = zoom(u, v, squares)
         return float(np.sqrt(squares.max()))
+
+    def curvatures(self, u: Real, v: Real) -> Real:
+        """The larger absolute principal curvature in 1/m, which is 1 ÷ the bend radius at each point.
+
+        It is |H| + √(H² − K), with the mean curvature H and the Gaussian curvature K of a graph.
+        """
+        grid = self._grid(u, v)
+        g_u, g_v = grid.slopes(self.control_points_m)
+        g_uu, g_uv, g_vv = grid.hessian.of(self.control_points_m)
+        zeta = area_factor(g_u, g_v)
+        square = zeta * zeta
+        mean = ((1 + g_v * g_v) * g_uu - 2 * g_u * g_v * g_uv + (1 + g_u * g_u) * g_vv) / (2 * zeta * square)
+        gaussian = (g_uu * g_vv - g_uv * g_uv) / (square * square)
+        return np.abs(mean) + np.sqrt(np.maximum(mean * mean - gaussian, 0))
+
+    def bend_radius_m(self) -> float:
+        """The smallest radius of curvature anywhere, in any direction. It is infinite for a plane."""
+        from scipy.ndimage import maximum_filter  # slow to import: the window opens without it
+
+        # A crest is about as wide as its radius, so the samples must be closer. They include the knots.
+        aperture, spans = self.aperture, span_count(self.aperture)
+        per_span = max(20, math.ceil(4 * detail(aperture) / spans))
+        coarse = self._grid(*grid_axes(aperture, 4 * spans + 1))
+        sharpest = hessian_norm(coarse.hessian.of(self.control_points_m)).max()
+        needed = math.ceil(1.5 * sharpest * max(aperture.size_x_m, aperture.size_z_m) / spans)
+        u, v = grid_axes(aperture, spans * max(per_span, min(needed, _MOST_SAMPLES // spans)) + 1)
+        sampled = self.curvatures(u, v)
+        peaks, largest = np.flatnonzero(sampled == maximum_filter(sampled, 3)), sampled.max()
+        for peak in peaks[np.argsort(-sampled.flat[peaks])[:_PEAKS_LOCATED]]:
+            near = zoom_at(u, v, *divmod(int(peak), len(v)))
+            largest = max(largest, self.curvatures(*zoom(*near, self.curvatures(*near))).max())
+        return 1 / float(largest) if largest > _FLAT_BELOW_PER_M else math.inf
 
     def _grid(self, u: Real, v: Real) -> Grid:
         u, v = real_array("u", u), real_array("v", v)

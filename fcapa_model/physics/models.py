@@ -8,7 +8,8 @@ import numpy as np
 
 from ..arrays import Real
 from ..errors import CancelCheck, InputError
-from ..geometry.base_shape import detail
+from ..geometry.base_shape import base_shape, detail, grid_axes
+from ..geometry.limits import limits_of
 from ..geometry.quadrature import Rule, gauss_rule, node_count
 from ..geometry.surface import span_count
 from ..records import SHEET_MODELS, Aperture
@@ -132,7 +133,7 @@ class CoupledModel(SheetModel):
         if span_node_count(self._finer(orders)) > MOST_CHECK_NODES:
             raise InputError(
                 "aperture: this surface is too steep for the coupled model to check in memory; "
-                "set max_slope, or lower morph_range_wavelengths or control_points"
+                "set a material limit, or lower morph_range_wavelengths or control_points"
             )
         while True:
             rule, orders = span_rule(aperture, orders), self._finer(orders)
@@ -150,17 +151,20 @@ class CoupledModel(SheetModel):
         raise InputError(
             f"aperture.model: this sheet of {width:.3g} × {height:.3g} wavelengths needs {nodes:,} points in "
             "the coupled model, more than fit in memory; lower frequency_hz, the size, control_points or "
-            "morph_range_wavelengths, set a lower max_slope, or use the paper's model"
+            "morph_range_wavelengths, tighten a material limit, or use the paper's model"
         )
 
     def _steepest(self, aperture: Aperture, channel: Channel) -> SpanOrders:
-        """The orders of a tray as deep as the band, or of the slope limit everywhere if that takes fewer."""
+        """The orders of a tray as deep as the band, or of the limits' steepest slope if that takes fewer."""
         reach = aperture.morph_range_wavelengths * channel.wavelength_m / 2
         orders = ArcOrders(aperture, channel)
         tray = np.pad(np.full((aperture.control_points - 2,) * 2, -reach), 1, constant_values=reach)
         candidates = [max(orders.of(tray), orders.of(-tray), key=span_node_count)]
-        if aperture.max_slope is not None:
-            candidates.append(orders.for_slopes(aperture.max_slope, aperture.max_slope))
+        relief = 2 * reach + float(np.ptp(base_shape(aperture, *grid_axes(aperture, 33))[0]))
+        for limit in limits_of(aperture).values():
+            slopes = [limit.steepest(relief, side) for side in (aperture.size_x_m, aperture.size_z_m)]
+            if max(slopes) < math.inf:
+                candidates.append(orders.for_slopes(*slopes))
         return min(candidates, key=span_node_count)
 
     def _finer(self, orders: SpanOrders) -> SpanOrders:

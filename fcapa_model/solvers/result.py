@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -110,6 +111,11 @@ class Result:
     def score(self) -> float:
         """The objective's figure: the ARPU or the smallest rate in bit/s/Hz, or the least power in dBm."""
         return metric_of(self.scenario).score(self)
+
+    @cached_property
+    def bend_radius_m(self) -> float:
+        """The smallest radius to which the surface is bent anywhere. It is infinite for a plane."""
+        return self.surface.bend_radius_m()
 
     @property
     def served(self) -> Mask:

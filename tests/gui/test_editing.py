@@ -125,7 +125,7 @@ def test_add_remove_and_reshuffle(app):
     assert (app.solved().scenario.positions_m != oracle.scene().positions_m).any(axis=1).all()
 
 
-@pytest.mark.parametrize("kind", ["current", "user", "phase", "displacement", "slope"])
+@pytest.mark.parametrize("kind", ["current", "user", "phase", "displacement", "slope", "bend"])
 def test_the_colours_are_the_results_own_values(app, kind):
     app.workspace.choose(selected=2)
     app.command(COLOURINGS[kind])
@@ -138,6 +138,7 @@ def test_the_colours_are_the_results_own_values(app, kind):
         "phase": np.degrees(np.angle(currents[..., 2])),
         "displacement": 1000 * (heights - u[:, None] ** 2 - v**2),
         "slope": np.hypot(*slopes),
+        "bend": 1000 / result.surface.curvatures(u, v),
     }[kind]
     np.testing.assert_allclose(app.stage.closeup.surface.mesh["values"], expected.ravel(), atol=1e-3)
     assert app.stage.closeup.surface.mapper.GetScalarRange() == app.stage.closeup.legend.limits

@@ -61,7 +61,13 @@ def test_the_least_slope_of_a_cylinder_is_found():
 
 
 @pytest.mark.parametrize(
-    "limits", [{"max_slope": 1.0}, {"max_stretch": 1.1}, {"max_slope": 2, "max_stretch": 1.3}]
+    "limits",
+    [
+        {"max_slope": 1.0},
+        {"max_stretch": 1.1},
+        {"min_bend_radius_m": 0.1},
+        {"max_slope": 2, "max_stretch": 1.3},
+    ],
 )
 def test_the_constraints_derivatives_match_finite_differences(limits):
     bounds = FeasibleSet(scene(control_points=5, size_z_m=0.4, **limits).aperture, 0.125)
@@ -89,7 +95,9 @@ def test_the_reduced_gradient_is_exact_and_its_curvature_is_the_areas(discrete):
         scenes = [scene(users=users, control_points=5, size_z_m=0.4, radio=radio) for users, radio in drops]
         rule = element_rule(scenes[0]) if discrete else gauss_rule(scenes[0].aperture, (5, 6))
         problems = [Problem(one, rule) for one in scenes]
-        return lambda x: ReducedObjective(problems, [one.weights for one in problems]).local_model(x.reshape(5, 5))
+        return lambda x: ReducedObjective(problems, [one.weights for one in problems]).local_model(
+            x.reshape(5, 5)
+        )
 
     local = reduced_of((at([0.4, 1.5, 0.3], [-1, 4, 1]), {}), (at([2, 20, -2], [1, 9, 0]), {}))
     expected = central_differences(lambda x: local(x).value, CONTROL, 1e-6)

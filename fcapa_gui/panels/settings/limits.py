@@ -19,7 +19,10 @@ class LimitsGroup(Form):
         self.rows = {key: self._add_limit(key) for key in LIMITS}
 
     def summary(self, scenario: Scenario) -> str:
-        in_use = [f"{limit.name} ≤ {limit.bound:g}" for limit in limits_of(scenario.aperture).values()]
+        in_use = [
+            f"{limit.name} {'≥' if limit.is_minimum else '≤'} {limit.bound:g} {limit.unit}".rstrip()
+            for limit in limits_of(scenario.aperture).values()
+        ]
         return ", ".join(in_use).capitalize() or "None"
 
     def inputs(self) -> object:
@@ -35,7 +38,7 @@ class LimitsGroup(Form):
 
     def _add_limit(self, key: str) -> tuple[QCheckBox, NumberBox]:
         limit = LIMITS[key]
-        check, box = QCheckBox(f"Limit the {limit.name}"), NumberBox("", limit.meaning, 0.05)
+        check, box = QCheckBox(f"Limit the {limit.name}"), NumberBox(limit.unit, limit.meaning, limit.step)
         check.setToolTip(tooltip(limit.meaning))
         box.show_value(limit.usual)
         check.clicked.connect(lambda on: self.edit("aperture", key, box.value() if on else None))

@@ -31,6 +31,7 @@ def summary(result: Result) -> dict[str, Any]:
         "rates": result.rates.tolist(),
         "stretch": result.stretch,
         "max_slope": result.max_slope,
+        "bend_radius_m": result.bend_radius_m,
         "iterations": result.iterations,
         "sinr": result.sinr.tolist(),
         "powers_a2": result.powers_a2.tolist(),

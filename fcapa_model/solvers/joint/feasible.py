@@ -12,7 +12,7 @@ import numpy as np
 from ...arrays import Real
 from ...errors import CancelCheck, InputError, stop_if
 from ...geometry.base_shape import base_shape
-from ...geometry.limits import fine_rule, limits_of
+from ...geometry.limits import MaterialLimit, fine_rule, limits_of
 from ...geometry.quadrature import Rule, simpson_rule
 from ...geometry.surface import control_abscissae
 from ...records import Aperture
@@ -28,13 +28,19 @@ class FeasibleSet:
     def __init__(self, aperture: Aperture, half_range_m: float, cancelled: CancelCheck = None) -> None:
         self.aperture, self.half_range_m = aperture, half_range_m
         self.rule, self._fine = simpson_rule(aperture, 6, 2), fine_rule(aperture)
-        self.limits = limits_of(aperture)
-        self._flattest = self._find_flattest(cancelled)
-        least = {key: limit.on_rule(self._fine, self._flattest) for key, limit in self.limits.items()}
-        self._refuse_if_beyond(least)
-        self.limits = {
-            key: replace(one, bound=max(one.bound, least[key])) for key, one in self.limits.items()
-        }
+        self.limits = asked = limits_of(aperture)
+        # The flattest surface depends a little on the limits. Loosening them until they are met finds
+        # values for the refusal that will then be accepted.
+        while True:
+            self._flattest = self._find_flattest(cancelled)
+            if not (broken := self._loosened(_TOLERANCE)):
+                break
+            self.limits = self.limits | {
+                key: replace(one, bound=float(f"{one.bound:.4g}")) for key, one in broken.items()
+            }
+        if self.limits != asked:
+            raise self._refusal([key for key in asked if self.limits[key] != asked[key]])
+        self.limits = asked | self._loosened(0.0)
 
     def restore(self, control: Real) -> Real:
         """The surface itself if it is within the limits, or else the first one toward the flattest."""
@@ -81,16 +87,24 @@ class FeasibleSet:
             self.half_range_m / (top * total)
         )
 
-    def _refuse_if_beyond(self, least: dict[str, float]) -> None:
-        broken = [key for key, limit in self.limits.items() if least[key] > limit.bound * (1 + _TOLERANCE)]
-        if broken:
-            keys = " and ".join(f"aperture.{key}" for key in broken)
-            reached = " and ".join(f"a {self.limits[key].name} of {least[key]:.4g}" for key in broken)
-            raise InputError(
-                f"{keys}: no surface within ξ = {self.aperture.morph_range_wavelengths:g} λ of the base "
-                f"shape meets the limits; the flattest has {reached}. Raise the limit or the morphing range, "
-                "or flatten the base shape"
-            )
+    def _loosened(self, tolerance: float) -> dict[str, MaterialLimit]:
+        """The limits that the flattest surface breaks, each with the bound that it meets."""
+        least = {key: limit.on_rule(self._fine, self._flattest) for key, limit in self.limits.items()}
+        return {
+            key: replace(limit, bound=least[key])
+            for key, limit in self.limits.items()
+            if limit.excess(least[key]) > tolerance
+        }
+
+    def _refusal(self, broken: list[str]) -> InputError:
+        keys = " and ".join(f"aperture.{key}" for key in broken)
+        limits = [self.limits[key] for key in broken]
+        reached = " and ".join(f"a {limit.name} of {limit.text(limit.bound)}" for limit in limits)
+        return InputError(
+            f"{keys}: no surface within ξ = {self.aperture.morph_range_wavelengths:g} λ of the base shape "
+            f"meets the limits; the flattest has {reached}. Loosen the limit, raise the morphing range, "
+            "or flatten the base shape"
+        )
 
 
 class Constraints:

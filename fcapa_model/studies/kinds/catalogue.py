@@ -62,7 +62,7 @@ def _target_rate(base: Scenario, value: float) -> dict[str, Any]:
 
 def _limit_study(key: str) -> Kind:
     return Kind(
-        f"{LIMITS[key].name.capitalize()} limit", "", LIMITS[key].study_values, _LIMIT_SCHEMES,
+        f"{LIMITS[key].name.capitalize()} limit", LIMITS[key].unit, LIMITS[key].study_values, _LIMIT_SCHEMES,
         lambda base, value: {"aperture": base.aperture.replace(**{key: value})},
     )  # fmt: skip
 
@@ -95,7 +95,7 @@ STUDIES = {
         lambda base, value: {"aperture": base.aperture.replace(control_points=_whole(value))},
         whole_numbers=True, published=("score", "stretch"),
     ),
-    **{LIMITS[key].name: _limit_study(key) for key in reversed(LIMITS)},
+    **{LIMITS[key].name.replace(" ", "_"): _limit_study(key) for key in reversed(LIMITS)},
     "resistance": Kind(
         "Sheet resistance", "Ω", (0.0128, 0.1, 0.5, 2, 10, 50),
         ("fcapa", "capa_base", "capa", "flexible_mimo", "mimo"), _resistance,
