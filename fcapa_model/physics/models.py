@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
-from ..arrays import Real
+from ..arrays import Complex, Real
 from ..errors import CancelCheck, InputError
 from ..geometry.base_shape import base_shape, detail, grid_axes
 from ..geometry.limits import limits_of
@@ -23,10 +23,10 @@ from .coupled.rules import (
     span_node_count,
     span_rule,
 )
-from .coupled.sheet import CoupledSheet
+from .coupled.sheet import CoupledSheet, pull_together
 from .orders import MAX_SOLVER_NODES, MAX_SOLVER_SAMPLES, solver_order
 from .paper_sheet import PaperSheet
-from .sheet import Sheet
+from .sheet import Sample, ShapeGradient, Sheet
 from .sources import Surroundings
 
 
@@ -57,6 +57,10 @@ class SheetModel(Protocol):
         return Surroundings()
 
     def sheet(self, channel: Channel, rule: Rule, cancelled: CancelCheck) -> Sheet: ...
+
+    def pull_all(self, samples: Sequence[Sample], by_grams: Sequence[Complex]) -> list[ShapeGradient]:
+        """For samples of one surface: terms that add up to the sum of their gradients."""
+        return [sample.pull(by_gram) for sample, by_gram in zip(samples, by_grams, strict=True)]
 
     def search_rule(self, aperture: Aperture, channels: Sequence[Channel]) -> Rule:
         """One rule that is good enough to search with each of these channels."""
@@ -124,6 +128,9 @@ class CoupledModel(SheetModel):
 
     def sheet(self, channel: Channel, rule: Rule, cancelled: CancelCheck) -> Sheet:
         return CoupledSheet(channel, rule, cancelled)
+
+    def pull_all(self, samples: Sequence[Any], by_grams: Sequence[Complex]) -> list[ShapeGradient]:
+        return [pull_together(samples, by_grams)]
 
     def search_rule(self, aperture: Aperture, channels: Sequence[Channel]) -> Rule:
         return ArcRule(aperture, min(channels, key=lambda one: np.linalg.norm(one.targets_m, axis=1).min()))

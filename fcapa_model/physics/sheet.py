@@ -70,6 +70,6 @@ class Sheet(Protocol):
     def sample(self, control: Real) -> Sample: ...
 
     def among(self, users: Index) -> "Sheet":
-        """The same for some of the users, prepared for many evaluations at the cost of memory."""
+        """For some of the users, and a search's many evaluations. It may cost memory or the last digits."""
 
     def currents(self, control: Real, coefficients: Complex) -> SheetCurrents: ...

@@ -14,45 +14,63 @@ from ...cache import LruCache
 from ...errors import CancelCheck, InputError, stop_if
 from ..line_of_sight import IMPEDANCE
 from ..sources import Nodes
-from .kernel import Dipoles, Pairs
 
-_TILE_ROWS, _TILE_COLUMNS = 96, 128
-"""A tile's twenty arrays stay in the processor's cache."""
+_BLOCK_ROWS, _BLOCK_COLUMNS = 64, 1024
 _FACTORED_AT_ONCE, _PANEL, _PANEL_ROWS = 1400, 256, 768
 _CACHE_BYTES = 400e6
+_SINGLE_ABOVE = 1e-4
+"""The least loss, in units of κ, that single precision resolves: about 0.01 Ω on a search's rule."""
 
 
 class Coupling:
-    """A = L Lᵀ for one surface on one rule, and on request the derivatives of κ. Each is (N, N)."""
+    """A = L Lᵀ for one surface on one rule. `lower` is L, (N, N), and its upper triangle means nothing.
+
+    A `rough` one is factored in single precision where the loss allows. That is exact for a slightly
+    different A, so its Gram matrices still have the right rank.
+    """
 
     def __init__(
-        self,
-        nodes: Nodes,
-        wavelength_m: float,
-        resistance_ohm: float,
-        derivatives: bool,
-        cancelled: CancelCheck,
+        self, nodes: Nodes, wavelength_m: float, resistance_ohm: float, rough: bool, cancelled: CancelCheck
     ) -> None:
-        dipoles, count = Dipoles.of(nodes, wavelength_m), nodes.areas.size
+        from .kernel import kernel
+
         self.strength = 2 * np.pi / wavelength_m**2
         self.losses = 2 * resistance_ohm / (IMPEDANCE * nodes.areas.ravel())
-        matrix = np.zeros((count, count))  # only its lower triangle is filled and read
-        self.by_height, self.by_angle = np.empty((2, count, count) if derivatives else (2, 0, 0))
-        """[n, m] is the derivative of κ_nm by k y_n, and by θ_n."""
-        for rows, columns in _lower_tiles(count):
-            stop_if(cancelled)
-            pairs = Pairs(dipoles.part(rows), dipoles.part(columns), derivatives)
-            matrix[rows, columns] = self.strength * pairs.kernel()
-            if derivatives:
-                by_height, (by_row_angle, by_column_angle) = pairs.by_height(), pairs.by_angles()
-                self.by_height[rows, columns], self.by_height[columns, rows] = by_height, -by_height.T
-                self.by_angle[rows, columns], self.by_angle[columns, rows] = by_row_angle, by_column_angle.T
+        self._dipoles = dipoles_of(nodes, wavelength_m)
+        single = rough and self.losses.min() > _SINGLE_ABOVE * self.strength
+        matrix = np.zeros((len(self.losses),) * 2, np.float32 if single else np.float64)
+        for rows, columns, pair in self._lower_blocks(cancelled):
+            np.multiply(kernel(*pair), self.strength, out=matrix[rows, columns])
         np.fill_diagonal(matrix, matrix.diagonal() + self.losses)
-        self.lower = _cholesky(matrix, cancelled)
+        self.lower = _cholesky(matrix, cancelled).astype(float, copy=False)
 
     @property
     def nbytes(self) -> int:
-        return self.lower.nbytes + self.by_height.nbytes + self.by_angle.nbytes
+        return self.lower.nbytes
+
+    def pull(self, left: Complex, right: Complex, cancelled: CancelCheck) -> Real:
+        """(2, N): the derivatives of Σ_nm G_nm (2π/λ²) κ_nm by each k y_n and each θ_n.
+
+        G = Re(left rightᴴ) must be symmetric. Both are (N, columns), and G is made a block at a time.
+        """
+        from .kernel import kernel_gradient
+
+        first, second = (np.ascontiguousarray(one).view(float) for one in (left, right))
+        total = np.zeros((2, len(first)))
+        for rows, columns, pair in self._lower_blocks(cancelled):
+            weights = first[rows] @ second[columns].T
+            weights[:, : max(0, rows.start - columns.start)] *= 2  # these also stand for their mirror images
+            by_row, by_column = kernel_gradient(*pair, weights)
+            total[:, rows] += by_row
+            total[:, columns] += by_column
+        return self.strength * total
+
+    def _lower_blocks(self, cancelled: CancelCheck) -> Iterator[tuple[slice, slice, tuple[Real, Real]]]:
+        """The lower triangle, with whole squares along the diagonal. Each block comes with its dipoles."""
+        for rows in slices(len(self.losses), _BLOCK_ROWS):
+            stop_if(cancelled)
+            for columns in slices(rows.stop, _BLOCK_COLUMNS):
+                yield rows, columns, (self._dipoles[:, rows].copy(), self._dipoles[:, columns].copy())
 
     def whiten(self, vectors: Complex) -> Complex:
         """L⁻¹ vectors, (N, K)."""
@@ -71,22 +89,19 @@ class Coupling:
 
 
 _FACTORS: LruCache[bytes, Coupling] = LruCache(_CACHE_BYTES, lambda coupling: coupling.nbytes)
-_WITH_DERIVATIVES: LruCache[bytes, Coupling] = LruCache(_CACHE_BYTES / 10, lambda coupling: coupling.nbytes)
+_ROUGH: LruCache[bytes, Coupling] = LruCache(_CACHE_BYTES / 10, lambda coupling: coupling.nbytes)
 """Apart, so that a search's trial surfaces do not push out the ones that results rest on."""
 
 
 def coupling_of(
-    nodes: Nodes, wavelength_m: float, resistance_ohm: float, derivatives: bool, cancelled: CancelCheck
+    nodes: Nodes, wavelength_m: float, resistance_ohm: float, rough: bool, cancelled: CancelCheck
 ) -> Coupling:
     parts = nodes.u, nodes.v, nodes.heights, nodes.areas, nodes.tilts, [wavelength_m, resistance_ohm]
     key = np.concatenate([np.ravel(part) for part in parts if part is not None]).tobytes()
-    if found := _WITH_DERIVATIVES.peek(key):
-        return found
-    cache, matrices = (_WITH_DERIVATIVES, 3) if derivatives else (_FACTORS, 1)
-    return cache.get(
+    return (_ROUGH if rough else _FACTORS).get(
         key,
-        lambda: Coupling(nodes, wavelength_m, resistance_ohm, derivatives, cancelled),
-        expected_size=8 * matrices * nodes.areas.size**2,
+        lambda: Coupling(nodes, wavelength_m, resistance_ohm, rough, cancelled),
+        expected_size=8 * nodes.areas.size**2,
     )
 
 
@@ -95,34 +110,35 @@ def real_product(matrix: Real, vectors: Complex) -> Complex:
     return (matrix @ np.ascontiguousarray(vectors).view(float)).view(complex)
 
 
-def kernel_times(at: Dipoles, sources: Dipoles, moments: Complex, cancelled: CancelCheck) -> Complex:
-    """Σ_m κ(at, source m) moments[m], (len(at), streams), in bounded memory."""
-    sums = np.zeros((len(at.x), moments.shape[1]), complex)
-    for rows in slices(len(at.x), _TILE_ROWS):
+def dipoles_of(nodes: Nodes, wavelength_m: float) -> Real:
+    """(5, N), as `kernel.py` takes them."""
+    return np.ascontiguousarray(
+        np.vstack([2 * np.pi / wavelength_m * nodes.points.T, nodes.directions.T[1:]])
+    )
+
+
+def kernel_times(at: Real, sources: Real, moments: Complex, cancelled: CancelCheck) -> Complex:
+    """Σ_m κ(at, source m) moments[m], (dipoles of `at`, streams), in bounded memory."""
+    from .kernel import kernel
+
+    sums = np.zeros((at.shape[1], moments.shape[1]), complex)
+    for rows in slices(len(sums), _BLOCK_ROWS):
         stop_if(cancelled)
-        for columns in slices(len(sources.x), _TILE_COLUMNS):
-            sums[rows] += real_product(Pairs(at.part(rows), sources.part(columns)).kernel(), moments[columns])
+        sums[rows] = real_product(kernel(at[:, rows].copy(), sources), moments)
     return sums
-
-
-def _lower_tiles(count: int) -> Iterator[tuple[slice, slice]]:
-    for rows in slices(count, _TILE_ROWS):
-        for columns in slices(rows.stop, _TILE_COLUMNS):
-            yield rows, columns
 
 
 def _cholesky(matrix: Real, cancelled: CancelCheck) -> Real:
     """L in place of the lower triangle. A large matrix goes by panels, to cancel between them."""
-    from scipy.linalg import solve_triangular
-    from scipy.linalg.lapack import dpotrf
+    from scipy.linalg import get_lapack_funcs, solve_triangular
 
-    count = len(matrix)
+    count, factor = len(matrix), get_lapack_funcs("potrf", [matrix])
     for panel in slices(count, count if count <= _FACTORED_AT_ONCE else _PANEL):
         done = matrix[panel, : panel.start]
         if panel.start:
             matrix[panel, panel] -= done @ done.T
         # The transpose is in LAPACK's order, and its upper triangle is our lower one.
-        upper, failed = dpotrf(matrix[panel, panel].T, overwrite_a=True, clean=False)
+        upper, failed = factor(matrix[panel, panel].T, overwrite_a=True, clean=False)
         if failed:
             raise InputError("aperture.sheet_resistance_ohm: is too low for double precision here; raise it")
         matrix[panel, panel] = upper.T

@@ -5,95 +5,105 @@ For dipoles along t and t′, with d = k (s − s′), x = ‖d‖ and f_n = j_n
     κ = (f₀ − f₁) t·t′ + f₂ (t·d)(t′·d)            κ = 2/3 for a dipole with itself
 
 Derivatives follow from ∇f_n = −f_{n+1} d. No current has a component along x.
+
+Dipoles are (5, N) arrays, with the rows k x, k y, k z, t_y and t_z. Numba compiles the loops at their first
+use, and loading it is slow, so import this module inside functions.
 """
 
-from typing import NamedTuple
+import math
+from collections.abc import Callable
+from typing import Any
 
+import numba
 import numpy as np
 
 from ...arrays import Real
-from ..sources import Nodes
 
 _SERIES_BELOW = 0.05
 """x², below which the recurrence for f_n cancels and four terms of the series are exact to 10⁻¹⁰."""
-_SERIES = np.array(
-    [
-        [1, -1 / 6, 1 / 120, -1 / 5040],
-        [1 / 3, -1 / 30, 1 / 840, -1 / 45360],
-        [1 / 15, -1 / 210, 1 / 7560, -1 / 498960],
-        [1 / 105, -1 / 1890, 1 / 83160, -1 / 6486480],
-    ]
-)
-"""Row n: f_n in powers of x²."""
+_SINE = tuple((-1) ** n / math.factorial(2 * n + 1) for n in reversed(range(9)))
+_COSINE = tuple((-1) ** n / math.factorial(2 * n) for n in reversed(range(9)))
+"""Taylor coefficients in the squared angle, highest first. They are right to 10⁻¹² up to π/2."""
+
+_OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy"}
+_inlined = numba.njit(forceinline=True, **_OPTIONS)
 
 
-class Dipoles(NamedTuple):
-    """Positions times k, and unit directions (0, t_y, t_z). Each is (N,)."""
-
-    x: Real
-    y: Real
-    z: Real
-    along_y: Real
-    along_z: Real
-
-    @classmethod
-    def of(cls, nodes: Nodes, wavelength_m: float) -> "Dipoles":
-        return cls(*np.vstack([2 * np.pi / wavelength_m * nodes.points.T, nodes.directions.T[1:]]))
-
-    def part(self, chosen: slice) -> "Dipoles":
-        return Dipoles(*(values[chosen] for values in self))
+def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    """The machine code is kept beside this file, or else in the user's cache folder."""
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # neither can be written, so each process compiles for itself
+        return numba.njit(**_OPTIONS)(function)
 
 
-class Pairs:
-    """Every dipole of `rows` with every one of `columns`. All arrays are (rows, columns)."""
-
-    def __init__(self, rows: Dipoles, columns: Dipoles, with_derivatives: bool = False) -> None:
-        self._rows, self._columns = rows, columns
-        dx, self._dy, self._dz = (np.subtract.outer(rows[axis], columns[axis]) for axis in range(3))
-        squares = dx * dx + self._dy * self._dy + self._dz * self._dz
-        self._f = _bessel_ratios(squares, 4 if with_derivatives else 3)
-        self._own = np.column_stack([rows.along_y, rows.along_z])
-        self._aligned = self._own @ np.array([columns.along_y, columns.along_z])  # t·t′
-        self._ahead = rows.along_y[:, None] * self._dy + rows.along_z[:, None] * self._dz  # t·d
-        self._other_ahead = columns.along_y * self._dy + columns.along_z * self._dz  # t′·d
-        self._both_ahead = self._ahead * self._other_ahead
-        self._across = self._f[0] - self._f[1]
-
-    def kernel(self) -> Real:
-        return self._across * self._aligned + self._f[2] * self._both_ahead
-
-    def by_height(self) -> Real:
-        """∂κ/∂(k y) of the row's dipole. That of the column's is its negative."""
-        _, f1, f2, f3 = self._f
-        radial = (f2 - f1) * self._aligned - f3 * self._both_ahead
-        turning = self._rows.along_y[:, None] * self._other_ahead + self._columns.along_y * self._ahead
-        return self._dy * radial + f2 * turning
-
-    def by_angles(self) -> tuple[Real, Real]:
-        """∂κ/∂θ of the row's dipole and of the column's, for t = (0, sin θ, cos θ).
-
-        κ is linear in t, so each is κ with τ = ∂t/∂θ = (0, t_z, −t_y) in its place. τ·t′ = −t·τ′.
-        """
-        rows, columns, f2 = self._rows, self._columns, self._f[2]
-        crossed = self._across * (self._own @ np.array([-columns.along_z, columns.along_y]))
-        normal = rows.along_z[:, None] * self._dy - rows.along_y[:, None] * self._dz  # τ·d
-        other_normal = columns.along_z * self._dy - columns.along_y * self._dz  # τ′·d
-        return crossed + f2 * normal * self._other_ahead, f2 * self._ahead * other_normal - crossed
+@_inlined
+def _sine_and_cosine(x: float) -> tuple[float, float]:
+    """As polynomials, which the compiler can vectorize, unlike the C library's functions."""
+    half_turns = np.rint(x / np.pi)
+    sign = 1 - 2 * (half_turns - 2 * np.floor(half_turns / 2))
+    angle = x - half_turns * np.pi
+    square, sine, cosine = angle * angle, 0.0, 0.0
+    for n in range(len(_SINE)):
+        sine, cosine = sine * square + _SINE[n], cosine * square + _COSINE[n]
+    return sign * angle * sine, sign * cosine
 
 
-def _bessel_ratios(squares: Real, count: int) -> list[Real]:
-    """f₀, f₁, … at x², by f_{n+1} = ((2n + 1) f_n − f_{n−1}) / x², with cos x in the place of f₋₁."""
-    near = np.flatnonzero(squares < _SERIES_BELOW)
-    series = _SERIES[:count] @ squares.flat[near] ** np.arange(4)[:, None]
-    squares.flat[near] = 1.0
-    x = np.sqrt(squares)
-    # One tangent of the half angle gives both the sine and the cosine.
-    tangent = np.tan(0.5 * x)
-    one_plus_cosine = 2 / (1 + tangent * tangent)
-    inverse = 1 / squares
-    ratios = [one_plus_cosine - 1, tangent * one_plus_cosine * x * inverse]
-    for n in range(count - 1):
-        ratios.append(((2 * n + 1) * ratios[-1] - ratios[-2]) * inverse)
-    for ratio, exact in zip(ratios[1:], series, strict=True):
-        ratio.flat[near] = exact
-    return ratios[1:]
+@_inlined
+def _bessel_ratios(square: float) -> tuple[float, float, float, float]:
+    """f₀ to f₃ at x², by f_{n+1} = ((2n + 1) f_n − f_{n−1}) / x², with cos x in the place of f₋₁."""
+    safe = max(square, _SERIES_BELOW)
+    x, inverse = math.sqrt(safe), 1 / safe
+    sine, cosine = _sine_and_cosine(x)
+    f0 = sine * x * inverse
+    f1 = (f0 - cosine) * inverse
+    f2 = (3 * f1 - f0) * inverse
+    f3 = (5 * f2 - f1) * inverse
+    if square < _SERIES_BELOW:
+        f1 = 1 / 3 - square * (1 / 30 - square * (1 / 840 - square / 45360))
+        f2 = 1 / 15 - square * (1 / 210 - square * (1 / 7560 - square / 498960))
+        f3 = 1 / 105 - square * (1 / 1890 - square * (1 / 83160 - square / 6486480))
+        f0 = 3 * f1 - square * f2
+    return f0, f1, f2, f3
+
+
+@_compiled
+def kernel(rows: Real, columns: Real) -> Real:
+    """κ of every dipole of `rows` with every one of `columns`."""
+    values = np.empty((rows.shape[1], columns.shape[1]))
+    for n in range(rows.shape[1]):
+        x, y, z, t_y, t_z = rows[0, n], rows[1, n], rows[2, n], rows[3, n], rows[4, n]
+        for m in range(columns.shape[1]):
+            dx, dy, dz = x - columns[0, m], y - columns[1, m], z - columns[2, m]
+            other_y, other_z = columns[3, m], columns[4, m]
+            f0, f1, f2, _ = _bessel_ratios(dx * dx + dy * dy + dz * dz)
+            ahead, other_ahead = t_y * dy + t_z * dz, other_y * dy + other_z * dz  # t·d and t′·d
+            values[n, m] = (f0 - f1) * (t_y * other_y + t_z * other_z) + f2 * ahead * other_ahead
+    return values
+
+
+@_compiled
+def kernel_gradient(rows: Real, columns: Real, weights: Real) -> tuple[Real, Real]:
+    """The derivatives of Σ weights[n, m] κ_nm by each dipole's k y and θ, for t = (0, sin θ, cos θ).
+
+    Returns (2, rows) and (2, columns). κ is linear in t, so ∂κ/∂θ is κ with τ = (0, t_z, −t_y) in its place.
+    """
+    by_row, by_column = np.empty((2, rows.shape[1])), np.zeros((2, columns.shape[1]))
+    for n in range(rows.shape[1]):
+        x, y, z, t_y, t_z = rows[0, n], rows[1, n], rows[2, n], rows[3, n], rows[4, n]
+        row_height = row_angle = 0.0
+        for m in range(columns.shape[1]):
+            dx, dy, dz = x - columns[0, m], y - columns[1, m], z - columns[2, m]
+            other_y, other_z, weight = columns[3, m], columns[4, m], weights[n, m]
+            f0, f1, f2, f3 = _bessel_ratios(dx * dx + dy * dy + dz * dz)
+            ahead, other_ahead = t_y * dy + t_z * dz, other_y * dy + other_z * dz
+            normal, other_normal = t_z * dy - t_y * dz, other_z * dy - other_y * dz  # τ·d and τ′·d
+            radial = (f2 - f1) * (t_y * other_y + t_z * other_z) - f3 * ahead * other_ahead
+            by_height = weight * (radial * dy + f2 * (t_y * other_ahead + other_y * ahead))
+            crossed = (f0 - f1) * (t_z * other_y - t_y * other_z)  # τ·t′ = −t·τ′
+            row_height += by_height
+            row_angle += weight * (f2 * normal * other_ahead + crossed)
+            by_column[0, m] -= by_height
+            by_column[1, m] += weight * (f2 * ahead * other_normal - crossed)
+        by_row[0, n], by_row[1, n] = row_height, row_angle
+    return by_row, by_column

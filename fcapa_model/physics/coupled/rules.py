@@ -16,7 +16,7 @@ SpanOrders = tuple[tuple[int, ...], tuple[int, ...]]
 """The points in each knot span along u, and along v."""
 
 MOST_SEARCH_NODES, MOST_CHECK_NODES = 5200, 10_000
-"""A search keeps three N × N matrices, and the check one."""
+"""Both keep an N × N matrix. A search factors hundreds of them."""
 
 _PROBES = 12
 _LEAST_ORDER = 2

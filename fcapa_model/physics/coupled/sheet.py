@@ -19,14 +19,15 @@ from ..channel import Channel
 from ..line_of_sight import IMPEDANCE
 from ..sheet import ShapeGradient
 from ..sources import DipoleGrid, Nodes
-from .coupling import Coupling, coupling_of, kernel_times, real_product
-from .kernel import Dipoles
+from .coupling import Coupling, coupling_of, dipoles_of, kernel_times, real_product
 from .rules import MOST_SEARCH_NODES, order_for_arc
 
 
 class CoupledSheet:
-    def __init__(self, channel: Channel, rule: Rule, cancelled: CancelCheck = None) -> None:
-        self.rule, self._channel, self._cancelled = rule, channel, cancelled
+    def __init__(
+        self, channel: Channel, rule: Rule, cancelled: CancelCheck = None, rough: bool = False
+    ) -> None:
+        self.rule, self._channel, self._cancelled, self._rough = rule, channel, cancelled, rough
         self._last: tuple[weakref.ref[Coupling], Complex] | None = None
 
     def gram(self, control: Real) -> Complex:
@@ -58,15 +59,15 @@ class CoupledSheet:
         rule = self.rule.fitted_to(control)
         nodes = Nodes.on(rule, control, tilted=True)
         slopes = rule.slopes(control)
-        coupling = self._coupling(nodes, derivatives=True)
+        coupling = self._coupling(nodes)
         rays = self._channel.rays(rule.u, rule.v)
         channel, by_height, by_angle = rays.with_derivatives(nodes.heights, slopes[1])
         whitened = coupling.whiten(channel.conj().T)
         wavenumber = 2 * np.pi / self._channel.wavelength_m
-        return _Sample(rule, slopes, coupling, whitened, by_height, by_angle, wavenumber)
+        return _Sample(rule, slopes, coupling, whitened, by_height, by_angle, wavenumber, self._cancelled)
 
     def among(self, users: Index) -> "CoupledSheet":
-        return CoupledSheet(self._channel[users], self.rule, self._cancelled)
+        return CoupledSheet(self._channel[users], self.rule, self._cancelled, rough=True)
 
     def currents(self, control: Real, coefficients: Complex) -> "_Currents":
         nodes = Nodes.on(self.rule, control, tilted=True)
@@ -80,9 +81,9 @@ class CoupledSheet:
             self._last = weakref.ref(coupling), coupling.whiten(nodes.channels(self._channel).conj().T)
         return self._last[1]
 
-    def _coupling(self, nodes: Nodes, derivatives: bool = False) -> Coupling:
+    def _coupling(self, nodes: Nodes) -> Coupling:
         resistance = self.rule.aperture.sheet_resistance_ohm
-        return coupling_of(nodes, self._channel.wavelength_m, resistance, derivatives, self._cancelled)
+        return coupling_of(nodes, self._channel.wavelength_m, resistance, self._rough, self._cancelled)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,35 +97,45 @@ class _Sample:
     channel_by_angle: Complex
     """∂H/∂y and ∂H/∂θ, (K, N), where θ = arctan g_v."""
     wavenumber: float
+    cancelled: CancelCheck
 
     @cached_property
     def gram(self) -> Complex:
         return _gram(self.whitened)
 
     def pull(self, by_gram: Complex) -> ShapeGradient:
-        """A node's height and angle enter H, and its row and its column of κ. Its area enters the loss."""
-        coupling, rule, shape = self.coupling, self.rule, self.rule.weights.shape
-        moments = coupling.moments(self.whitened)  # X, (N, K)
-        weighted = moments @ by_gram  # X S
+        return pull_together([self], [by_gram])
 
-        def by_node(of_channel: Complex, of_kernel: Real, scale: float) -> Real:
-            coupled = scale * coupling.strength * real_product(of_kernel, moments).conj()
-            return 2 * (weighted * (of_channel.T - coupled)).real.sum(axis=1).reshape(shape)
 
-        by_height = by_node(self.channel_by_height, coupling.by_height, self.wavenumber)
-        by_angle = by_node(self.channel_by_angle, coupling.by_angle, 1.0)
-        # The loss is in proportion to 1/a, so ∂R/∂ln a = loss · (X S Xᴴ)_nn, and a = w ζ^p.
-        by_log_area = (coupling.losses * (weighted * moments.conj()).real.sum(axis=1)).reshape(shape)
-        (slope_u, slope_v), area = self.slopes, area_factor(*self.slopes)
-        by_slope = by_log_area * rule.area_power / (area * area)
-        return ShapeGradient(
-            through_slopes=rule.pull_slopes(
-                by_slope * slope_u, by_slope * slope_v + by_angle / (1 + slope_v * slope_v)
-            ),
-            through_heights=rule.pull_heights(by_height),
-            rule=rule,
-            by_area=by_log_area / (rule.weights * area**rule.area_power),
-        )
+def pull_together(samples: Sequence[_Sample], by_grams: Sequence[Complex]) -> ShapeGradient:
+    """The sum of the gradients of samples on one surface, for one pass over κ.
+
+    A node's height and angle enter H, and its row and its column of κ. Its area enters the loss.
+    """
+    first = samples[0]
+    coupling, rule, shape = first.coupling, first.rule, first.rule.weights.shape
+    moments = coupling.moments(np.hstack([one.whitened for one in samples]))  # X, (N, ΣK)
+    parts = np.hsplit(moments, np.cumsum([len(by_gram) for by_gram in by_grams[:-1]]))
+    weighted = np.hstack([part @ by_gram for part, by_gram in zip(parts, by_grams, strict=True)])  # X S
+
+    def through_channel(derivatives: list[Complex]) -> Real:
+        return 2 * (weighted * np.vstack(derivatives).T).real.sum(axis=1)
+
+    of_height, of_angle = coupling.pull(weighted, moments, first.cancelled)
+    by_height = through_channel([one.channel_by_height for one in samples]) - first.wavenumber * of_height
+    by_angle = (through_channel([one.channel_by_angle for one in samples]) - of_angle).reshape(shape)
+    # The loss is in proportion to 1/a, so ∂R/∂ln a = loss · (X S Xᴴ)_nn, and a = w ζ^p.
+    by_log_area = (coupling.losses * (weighted * moments.conj()).real.sum(axis=1)).reshape(shape)
+    (slope_u, slope_v), area = first.slopes, area_factor(*first.slopes)
+    by_slope = by_log_area * rule.area_power / (area * area)
+    return ShapeGradient(
+        through_slopes=rule.pull_slopes(
+            by_slope * slope_u, by_slope * slope_v + by_angle / (1 + slope_v * slope_v)
+        ),
+        through_heights=rule.pull_heights(by_height.reshape(shape)),
+        rule=rule,
+        by_area=by_log_area / (rule.weights * area**rule.area_power),
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,8 +155,8 @@ class _Currents:
         """A row of A m = Hᴴ C holds at any point: J = η/(2 R_s) · (Hᴴ C − (2π/λ²) Σ κ m)."""
         wavelength = self.channel.wavelength_m
         at = Nodes.at(self.rule.aperture, self.control, u, v, tilted=True)
-        sources = Dipoles.of(Nodes.on(self.rule, self.control, tilted=True), wavelength)
-        coupled = kernel_times(Dipoles.of(at, wavelength), sources, self.moments[:, streams], cancelled)
+        sources = dipoles_of(Nodes.on(self.rule, self.control, tilted=True), wavelength)
+        coupled = kernel_times(dipoles_of(at, wavelength), sources, self.moments[:, streams], cancelled)
         driven = at.channels(self.channel).conj().T @ self.coefficients[:, streams]
         conductance = IMPEDANCE / (2 * self.rule.aperture.sheet_resistance_ohm)
         currents = np.asarray(conductance * (driven - 2 * np.pi / wavelength**2 * coupled), complex)

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Real
+from ...beamforming.gram import normalized
+from ..parts import model_of
 from ..problem import Problem
 
 _LEAST_FACTOR = 0.1
@@ -34,16 +36,16 @@ class ReducedObjective:
 
     def local_model(self, control: Real) -> LocalModel:
         value = unit = 0.0
-        gradient, curvature = np.zeros(control.shape), np.zeros((control.size, control.size))
+        samples, by_grams = [], []
         for problem, shares in zip(self._problems, self.shares, strict=True):
             served, rates = np.flatnonzero(shares), np.zeros(len(shares))
-            amplitudes, sample = np.sqrt(shares[served]), problem.sample(control, served)
-            found = problem.objective.derivatives(sample.gram, served, amplitudes)
-            pull, rates[served] = sample.pull(found.by_gram), found.rates
+            amplitudes, scaled = np.sqrt(shares[served]), problem.sample(control, served)
+            found = problem.objective.derivatives(scaled.gram, served, amplitudes)
+            rates[served] = found.rates
             value += found.value
             unit += problem.objective.unit(rates)
-            gradient += pull.gradient
-            curvature += pull.rule.area_curvature(control, pull.by_area)
+            samples.append(scaled.sample)
+            by_grams.append(normalized(found.by_gram, scaled.scale))
             # At the optimum ∂R/∂q is the same for all, so q ∝ q ∂R/∂q = d ∂R/∂d / 2 is a fixed point.
             worth = amplitudes * found.by_amplitude
             if worth.sum() > 0:
@@ -51,5 +53,7 @@ class ReducedObjective:
                 shares[served] = updated / updated.sum()
             else:
                 shares[served] = found.shares
-        count = len(self._problems)
+        pulls, count = model_of(self._problems[0].scenario).pull_all(samples, by_grams), len(self._problems)
+        gradient = np.sum([pull.gradient for pull in pulls], axis=0)
+        curvature = pulls[0].rule.area_curvature(control, np.sum([pull.by_area for pull in pulls], axis=0))
         return LocalModel(value / count, gradient.ravel() / count, curvature / count, unit / count)
