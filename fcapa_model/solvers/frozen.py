@@ -14,8 +14,9 @@ from ..physics.orders import MAX_SOLVER_SAMPLES
 from ..scenario import Scenario, channel_of, released
 from .blas import one_blas_thread
 from .joint.interior import NARROW, WIDE
+from .joint.multistart import Climb, finalists
 from .joint.reduced import ReducedObjective
-from .joint.sheets import limited_sheet
+from .joint.sheets import LimitedSheet, limited_sheet
 from .parts import model_of
 from .problem import Problem
 from .run import optimize
@@ -70,21 +71,39 @@ def _train(scenario: Scenario, cancelled: CancelCheck) -> Real:
     problems = _training_problems(scenario, cancelled)
     sheet = limited_sheet(aperture, reach, cancelled)
 
+    is_coupled = model_of(scenario).has_mutual_coupling
+    candidates = _by_multistart(problems, sheet) if is_coupled else _from_own_shapes(problems, sheet)
+    return max(candidates, key=lambda one: one.value).control
+
+
+def _from_own_shapes(problems: list[Problem], sheet: LimitedSheet) -> list[_Candidate]:
+    """Some drops' own best shapes, a climb from the best of them, and one from the base shape."""
+
     def climbed(start: _Candidate, barrier: float) -> _Candidate:
         reduced, control = ReducedObjective(problems, start.shares), start.control
         for iterate in sheet.climb.steps(reduced, sheet.climb.start(control, barrier), _STEPS):
             control = iterate.control
-        return _rated(problems, sheet.feasible.restore(control.clip(-reach, reach)), reduced.shares)
+        return _rated(problems, sheet.feasible.restore(control), reduced.shares)
 
     own = [
-        optimize(one.scenario, one.rule, cancelled=cancelled).history[-1] for one in problems[:_DROPS_SOLVED]
+        optimize(one.scenario, one.rule, cancelled=one.cancelled).history[-1]
+        for one in problems[:_DROPS_SOLVED]
     ]
     distinct = np.unique([last.control_points_m for last in own], axis=0)
     candidates = [_rated(problems, control) for control in distinct]
     candidates.append(climbed(max(candidates, key=lambda one: one.value), NARROW))
-    if aperture.has_limits:
+    if sheet.feasible.limits:
         candidates.append(climbed(_rated(problems, sheet.anchor), WIDE))
-    return max(candidates, key=lambda one: one.value).control
+    return candidates
+
+
+def _by_multistart(problems: list[Problem], sheet: LimitedSheet) -> list[_Candidate]:
+    """The coupled solver's own search, on the mean over the drops."""
+    shares = _rated(problems, sheet.anchor).shares
+    ranked = sorted(sheet.ripples, key=lambda control: -ReducedObjective(problems, shares).value(control))
+    starts = [sheet.anchor, *ranked[: sheet.effort.starts]]
+    climbs = finalists(sheet, [Climb(sheet, problems, shares, start) for start in starts])
+    return [_rated(problems, sheet.feasible.restore(one.at.control), one.reduced.shares) for one in climbs]
 
 
 def _training_problems(scenario: Scenario, cancelled: CancelCheck) -> list[Problem]:

@@ -17,8 +17,9 @@ from .check import result_at
 from .currents import only_iteration
 from .joint.free import FreeSearch
 from .joint.limited import LimitedSearch
+from .joint.multistart import MultistartSearch
 from .paper import run_paper
-from .parts import solver_rule
+from .parts import model_of, solver_rule
 from .problem import Problem
 from .result import Iteration, Jump, Result
 
@@ -72,11 +73,17 @@ def optimize(
 
     if scenario.solver.method == "paper":
         return Solved(history, run_paper(problem, record, start))
-    search = LimitedSearch(problem, record) if scenario.aperture.has_limits else FreeSearch(problem, record)
+    search = _search_for(scenario)(problem, record)
     if start is None:
         return Solved(history, search.cold())
     search.warm(start)
     return Solved(history, endings.REFINED)
+
+
+def _search_for(scenario: Scenario) -> type[FreeSearch | LimitedSearch]:
+    if not scenario.aperture.has_limits:
+        return FreeSearch
+    return MultistartSearch if model_of(scenario).has_mutual_coupling else LimitedSearch
 
 
 def _fit_currents(

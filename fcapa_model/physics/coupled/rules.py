@@ -20,6 +20,8 @@ MOST_SEARCH_NODES, MOST_CHECK_NODES = 5200, 10_000
 
 _PROBES = 12
 _LEAST_ORDER = 2
+_SPARE_AT_RIM = 0.3
+"""Points. The current peaks at the rim, where a rule that is only just enough costs a search 0.03 bit."""
 
 
 @lru_cache(maxsize=64)
@@ -31,16 +33,18 @@ def span_node_count(orders: SpanOrders) -> int:
     return sum(orders[0]) * sum(orders[1])
 
 
-def order_for_arc(radians: Real) -> Real:
+def order_for_arc(radians: Real, spare: Real | float = 0.0) -> Real:
     """Points for a span that is k ℓ radians long. κ times the current turns twice as fast as either."""
-    return np.maximum(_LEAST_ORDER, np.ceil(0.5 * radians + 0.75 * np.cbrt(radians)))
+    return np.maximum(_LEAST_ORDER, np.ceil(0.5 * radians + 0.75 * np.cbrt(radians) + spare))
 
 
 class ArcOrders:
     """The orders that any surface of one aperture needs."""
 
-    def __init__(self, aperture: Aperture, channel: Channel) -> None:
+    def __init__(self, aperture: Aperture, channel: Channel, spare_at_rim: float = 0.0) -> None:
         self._spans = span_count(aperture)
+        self._spare = np.zeros(self._spans)
+        self._spare[[0, -1]] = spare_at_rim
         probes = max(_PROBES, math.ceil(2 * detail(aperture) / self._spans))
         place = (np.arange(self._spans * probes) + 0.5) / probes  # in spans from the edge
         unit = place / self._spans - 0.5
@@ -67,7 +71,9 @@ class ArcOrders:
         for run, slopes in zip(self._runs, (along_u, along_v), strict=True):
             stretched = np.sqrt(1 + slopes**2) * self._spacing
             radians = self._wavenumber * run * stretched.reshape(self._spans, -1).max(axis=1)
-            orders.append(tuple(int(order) + self._for_near_users for order in order_for_arc(radians)))
+            orders.append(
+                tuple(int(order) + self._for_near_users for order in order_for_arc(radians, self._spare))
+            )
         return orders[0], orders[1]
 
 
@@ -75,7 +81,7 @@ class ArcRule(Rule):
     """The base shape's rule, which gives way to another for each surface."""
 
     def __init__(self, aperture: Aperture, channel: Channel) -> None:
-        self._orders = ArcOrders(aperture, channel)
+        self._orders = ArcOrders(aperture, channel, _SPARE_AT_RIM)
         unmorphed = np.zeros((aperture.control_points,) * 2)
         super().__init__(aperture, *_nodes_and_weights(aperture, self._orders.of(unmorphed)))
 

@@ -44,6 +44,8 @@ class FeasibleSet:
 
     def restore(self, control: Real) -> Real:
         """The surface itself if it is within the limits, or else the first one toward the flattest."""
+        if np.abs(control).max() > self.half_range_m:
+            control = control.clip(-self.half_range_m, self.half_range_m)
         share = 1.0  # of the way from the flattest surface
         for limit in self.limits.values():
             share = limit.share_allowed(self._fine, self._flattest, control, share)

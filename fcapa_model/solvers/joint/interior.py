@@ -23,7 +23,7 @@ from .reduced import LocalModel, ReducedObjective
 
 WIDE, NARROW = 0.1, 0.02
 """First barriers: to forget the start, and to stay near it."""
-_LAST_BARRIER, _SHRINK = 1.5e-3, 0.65
+LAST_BARRIER, _SHRINK = 1.5e-3, 0.65
 _TO_BOUNDARY = 0.99
 """The most of a slack or a multiplier that one step may use up."""
 _FIRST_DAMPING, _LEAST_DAMPING, _DAMPING_FACTOR = 0.3, 4e-3, 3.0
@@ -47,6 +47,9 @@ class InteriorPoint:
     """(N, N): the secant estimate of what `LocalModel.curvature` leaves out of φ's Hessian."""
     promise: float = 0.0
     """What the whole of the step that led here would have gained, in units of ln SNR."""
+    trust_weight: float = 0.7
+    value: float = -np.inf
+    """These two are the sequential climb's: its τ, and R at this surface."""
 
 
 class InteriorClimb:
@@ -129,12 +132,12 @@ class InteriorClimb:
             control=at.control + primal * step.reshape(at.control.shape),
             slacks=at.slacks + primal * slack_step,
             multipliers=at.multipliers + dual * multiplier_step,
-            barrier=max(at.barrier * _SHRINK**primal, _LAST_BARRIER),
+            barrier=max(at.barrier * _SHRINK**primal, LAST_BARRIER),
             damping=damping,
             remainder=at.remainder,
             promise=float(force @ step),
         )
-        return after, at.barrier == _LAST_BARRIER and after.promise < _SETTLED
+        return after, at.barrier == LAST_BARRIER and after.promise < _SETTLED
 
 
 def _fraction(values: Real, step: Real) -> float:

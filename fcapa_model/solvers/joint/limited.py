@@ -32,7 +32,7 @@ _SHOWN_EVERY, _SHOWN_ABOVE_BARRIER = 2, 0.007
 _ALTERNATIONS = 3
 
 
-class _Maximum(NamedTuple):
+class Maximum(NamedTuple):
     point: Candidate
     iterate: InteriorPoint
     converged: bool
@@ -78,11 +78,7 @@ class LimitedSearch(Search):
             return
         if not isinstance(iterate, InteriorPoint):
             iterate = sheet.climb.start(start.control, NARROW)
-        maximum = self._climb(start.shares, iterate, _WARM_STEPS)
-        if maximum.iterate.promise > _JAMMED_ABOVE:
-            # After a long move the old slacks allow only tiny steps. A wider barrier frees the climb.
-            freed = sheet.climb.start(maximum.iterate.control, NARROW)
-            maximum = self._climb(start.shares, freed, _FREED_STEPS)
+        maximum = self._resumed(start.shares, iterate)
         # The climb's own noise is within the margin. Refusing such a step would make a drag stutter.
         if maximum.point.value < start.value - _MARGIN * self.objective.unit(start.rates):
             self.accept(start, maximum.iterate)
@@ -90,6 +86,13 @@ class LimitedSearch(Search):
         if start.value <= maximum.point.value:
             self.accept(start)
         self.accept(maximum.point, maximum.iterate)
+
+    def _resumed(self, shares: Real, iterate: InteriorPoint) -> Maximum:
+        maximum = self._climb(shares, iterate, _WARM_STEPS)
+        if maximum.iterate.promise <= _JAMMED_ABOVE:
+            return maximum
+        # After a long move the old slacks allow only tiny steps. A wider barrier frees the climb.
+        return self._climb(shares, self._sheet.climb.start(maximum.iterate.control, NARROW), _FREED_STEPS)
 
     def _challenge(self, rival: Candidate, within: float, control: Real, barrier: float) -> None:
         """Climb from `control` with the rival's users, if its rate makes that worth the work."""
@@ -110,21 +113,21 @@ class LimitedSearch(Search):
             return np.minimum(control + (problem.half_range_m - control.max()), problem.half_range_m)
         return np.maximum(control - (problem.half_range_m + control.min()), -problem.half_range_m)
 
-    def _climb(self, shares: Real, start: InteriorPoint, steps: int, shown: bool = False) -> _Maximum:
+    def _climb(self, shares: Real, start: InteriorPoint, steps: int, shown: bool = False) -> Maximum:
         reduced, iterate, before = ReducedObjective([self.problem], [shares]), start, self._steps
         for iterate in self._sheet.climb.steps(reduced, start, steps):
             self._steps += 1
             if shown and self._steps % _SHOWN_EVERY == 0 and iterate.barrier > _SHOWN_ABOVE_BARRIER:
                 self.offer(self._within_limits(iterate.control, reduced.shares[0]))
         point = self._within_limits(iterate.control, reduced.shares[0])
-        return _Maximum(point, iterate, converged=self._steps - before < steps)
+        return Maximum(point, iterate, converged=self._steps - before < steps)
 
-    def _finish(self, maximum: _Maximum, widely: bool) -> None:
+    def _finish(self, maximum: Maximum, widely: bool) -> None:
         maximum = self._with_best_users(maximum, widely)
         self.offer(maximum.point, maximum.iterate)
         self._stop_reason = endings.CONVERGED if maximum.converged else endings.OUT_OF_STEPS
 
-    def _with_best_users(self, maximum: _Maximum, widely: bool) -> _Maximum:
+    def _with_best_users(self, maximum: Maximum, widely: bool) -> Maximum:
         """Choose the served users again and climb on, until the set stays."""
         for turn in range(_ALTERNATIONS):
             point = maximum.point
@@ -140,7 +143,6 @@ class LimitedSearch(Search):
         return maximum
 
     def _within_limits(self, control: Real, shares: Real) -> Candidate:
-        reach = self.problem.half_range_m
-        control = self._sheet.feasible.restore(control.clip(-reach, reach))
+        control = self._sheet.feasible.restore(control)
         gram = self.problem.gram(control)
         return self.point(control, gram, self.objective.settled(gram, shares))

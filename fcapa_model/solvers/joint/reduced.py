@@ -7,6 +7,7 @@ import numpy as np
 
 from ...arrays import Real
 from ...beamforming.gram import normalized
+from ...beamforming.uplink import uplink_rates
 from ..parts import model_of
 from ..problem import Problem
 
@@ -33,6 +34,15 @@ class ReducedObjective:
         self._problems = problems
         self.shares = [one.copy() for one in shares]
         """Each problem's uplink shares q. Every local model takes them a step toward their optimum."""
+
+    def value(self, control: Real) -> float:
+        """Without the derivatives."""
+        values = []
+        for problem, shares in zip(self._problems, self.shares, strict=True):
+            gram, objective = problem.gram(control), problem.objective
+            settled = objective.settled(gram, shares)
+            values.append(objective.value(uplink_rates(gram, settled), settled))
+        return float(np.mean(values))
 
     def local_model(self, control: Real) -> LocalModel:
         value = unit = 0.0

@@ -1,0 +1,81 @@
+"""The search in the coupled model, whose objective has many maxima of nearly the same height.
+
+Several climbs get a few steps each, and only the highest go on to the end.
+"""
+
+from collections.abc import Sequence
+from itertools import islice
+
+from ...arrays import Real
+from ..problem import Problem
+from .interior import NARROW, WIDE, InteriorPoint
+from .limited import LimitedSearch, Maximum
+from .reduced import ReducedObjective
+from .sheets import LimitedSheet
+
+_MOST_STEPS, _WARM_STEPS = 40, 3
+_OTHER_USERS_WITHIN = 0.05
+"""How far below the best, in the objective's unit, another set of served users is still climbed."""
+
+
+class Climb:
+    """A climb that can be paused."""
+
+    def __init__(
+        self, sheet: LimitedSheet, problems: Sequence[Problem], shares: Sequence[Real], control: Real
+    ) -> None:
+        self.reduced, self.count = ReducedObjective(problems, shares), 0
+        self.at: InteriorPoint = sheet.climb.start(control, WIDE if control is sheet.anchor else NARROW)
+        self._steps = sheet.climb.steps(self.reduced, self.at, _MOST_STEPS)
+
+    def advance(self, count: int) -> None:
+        for self.at in islice(self._steps, count):  # noqa: B020
+            self.count += 1
+
+
+def finalists(sheet: LimitedSheet, climbs: list[Climb]) -> list[Climb]:
+    """Those that lead after the first steps, each taken to its end."""
+    for climb in climbs:
+        climb.advance(max(0, sheet.effort.first_steps - climb.count))
+    leaders = sorted(climbs, key=lambda climb: -climb.at.value)[: sheet.effort.finalists]
+    for climb in leaders:
+        climb.advance(_MOST_STEPS)
+    return leaders
+
+
+class MultistartSearch(LimitedSearch):
+    def cold(self) -> str:
+        problem, sheet = self.problem, self._sheet
+        if stop_reason := self.begin(sheet.feasible.restore(problem.unmorphed)):
+            return stop_reason
+        first = Climb(sheet, [problem], [self.tuned(sheet.anchor, self.best.shares).shares], sheet.anchor)
+        for _ in range(sheet.effort.first_steps // 2):  # the iterations in which the surface visibly morphs
+            first.advance(2)
+            self.offer(self._within_limits(first.at.control, first.reduced.shares[0]))
+
+        sets = self.good_sets()
+        starts = self.ranked(sheet.ripples, sets)[: sheet.effort.starts]
+        others = sets[((sets > 0) != (self.best.shares > 0)).any(axis=1)]
+        if len(others):
+            rival = self.ranked([self.best.control], others)[0]
+            if rival.value > self.best.value - _OTHER_USERS_WITHIN * self.objective.unit(self.best.rates):
+                starts.append(rival)
+        climbs = [first, *(Climb(sheet, [problem], [start.shares], start.control) for start in starts)]
+
+        ends = {climb: self._end_of(climb) for climb in finalists(sheet, climbs)}
+        winner = max(ends, key=lambda climb: ends[climb].point.value)
+        if first in ends:
+            self.offer(ends[first].point, ends[first].iterate)
+        if winner is first:
+            self._finish(ends[winner], widely=True)
+        else:
+            with self.from_another_start():
+                self._finish(ends[winner], widely=True)
+        return self._stop_reason
+
+    def _resumed(self, shares: Real, iterate: InteriorPoint) -> Maximum:
+        return self._climb(shares, iterate, _WARM_STEPS)
+
+    def _end_of(self, climb: Climb) -> Maximum:
+        point = self._within_limits(climb.at.control, climb.reduced.shares[0])
+        return Maximum(point, climb.at, converged=climb.count < _MOST_STEPS)
