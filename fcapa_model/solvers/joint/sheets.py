@@ -68,7 +68,7 @@ class LimitedSheet:
         aperture, reach = self.feasible.aperture, self.feasible.half_range_m
         slopes = [limit.steepest(2 * reach, aperture.size_x_m) for limit in self.feasible.limits.values()]
         if min(slopes, default=math.inf) <= 2.5:
-            return Effort(starts=3, first_steps=4, finalists=2)
+            return Effort(starts=4, first_steps=4, finalists=2)
         return Effort(starts=6, first_steps=8, finalists=3)
 
     @cached_property
