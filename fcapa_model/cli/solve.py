@@ -3,6 +3,7 @@
 import argparse
 import json
 import sys
+from functools import partial
 
 from ..analysis.baselines import compare
 from ..analysis.power import power_budget, radiated_power
@@ -22,8 +23,9 @@ from ..files.tables.users import read_user_table
 from ..files.unused_keys import unused_keys
 from ..physics.models import MODELS
 from ..scenario import Scenario, default_scenario, reads
-from ..solvers.parts import model_of
+from ..solvers.parts import metric_of, model_of
 from ..solvers.run import solve
+from .progress import progress
 from .report import Report, as_json, as_text
 
 SUMMARY = "Optimize the surface and the currents of one scenario."
@@ -103,17 +105,9 @@ def run(arguments: argparse.Namespace) -> int:
             raise InputError(f"--target-rate: this objective has no targets; add --objective {others}")
         for line in unused_keys(scenario):
             print(f"note: {line}", file=sys.stderr)
-        result = solve(scenario)
-        report = Report(
-            result,
-            radiated=radiated_power(result) if arguments.radiated else None,
-            budget=power_budget(result) if model_of(scenario).budget_is_input_power else None,
-            rows=compare(result) if arguments.compare else (),
-        )
-        if arguments.shape_error is not None:
-            arpu = arpu_with_shape_error(result, arguments.shape_error / 1000)
-            report = report._replace(shape_error=(arguments.shape_error, arpu))
+        report = _report(scenario, arguments)
 
+    result = report.result
     if arguments.mesh is not None:
         print(f"wrote {arguments.mesh}: {save_mesh(result, arguments.mesh, **mesh_options)}", file=sys.stderr)
     if arguments.save is not None:
@@ -125,6 +119,28 @@ def run(arguments: argparse.Namespace) -> int:
         )
     print(json.dumps(as_json(report)) if arguments.json else as_text(report))
     return 0
+
+
+def _report(scenario: Scenario, arguments: argparse.Namespace) -> Report:
+    with progress() as line:
+        line.begin("Solving")
+        result = solve(
+            scenario, on_iteration=partial(line.show_iteration, metric_of(scenario)), cancelled=line.tick
+        )
+        line.begin("Computing the powers")
+        radiated = radiated_power(result, cancelled=line.tick) if arguments.radiated else None
+        budget = (
+            power_budget(result, cancelled=line.tick) if model_of(scenario).budget_is_input_power else None
+        )
+        line.begin("Comparing with the baselines")
+        report = Report(
+            result, radiated, budget, compare(result, cancelled=line.tick) if arguments.compare else ()
+        )
+        if arguments.shape_error is None:
+            return report
+        line.begin("Disturbing the shape")
+        arpu = arpu_with_shape_error(result, arguments.shape_error / 1000, cancelled=line.tick)
+        return report._replace(shape_error=(arguments.shape_error, arpu))
 
 
 def _columns(option: str, given: list[str] | None, table_option: str, table: str | None) -> Choices | None:

@@ -63,8 +63,11 @@ def test_it_has_few_controls_and_the_sheet_is_the_largest_thing(start):
     assert not window.sidebar.scroller.verticalScrollBar().isVisible()
 
     summaries = [fold.summary.text() for fold in window.sidebar.folds.values()]
-    assert summaries[:2] == ["0.5 × 0.5 m, paraboloid, 8 points a side", "Slope ≤ 1, stretch ≤ 1.1"]
-    start.document.edit("", aperture={"max_slope": None})
+    assert summaries[:2] == [
+        "0.5 × 0.5 m, paraboloid, 8 points a side",
+        "Slope ≤ 1, stretch ≤ 1.1, radius ≥ 0.12 m",
+    ]
+    start.document.edit("", aperture={"max_slope": None, "min_bend_radius_m": None})
     start.until(lambda: window.sidebar.folds["Material limits"].summary.text() == "Stretch ≤ 1.1")
 
     panel = start.analysis("Section")

@@ -3,6 +3,7 @@ import os
 import re
 import subprocess
 import sys
+import time
 
 import pytest
 import trimesh
@@ -170,3 +171,21 @@ def test_the_manuals_python_runs(tmp_path, monkeypatch):
     assert names["result"].arpu > 5
     for name in (*fcapa_model.__all__, *fcapa_model.studies.__all__, *fcapa_model.drawing.__all__):
         assert f"`{name}" in manual
+
+
+@pytest.mark.parametrize("is_terminal", [True, False])
+def test_a_long_solve_shows_its_progress_on_a_terminal_alone(monkeypatch, capsys, is_terminal):
+    def slow_solve(scenario, on_iteration, cancelled):
+        return solve(scenario, on_iteration=on_iteration, cancelled=lambda: time.sleep(0.02) or cancelled())
+
+    monkeypatch.setattr("fcapa_model.cli.progress._QUIET_S", 0.01)
+    monkeypatch.setattr("fcapa_model.cli.solve.solve", slow_solve)
+    monkeypatch.setattr("fcapa_model.cli.streams.Stream.isatty", lambda _: is_terminal)
+    assert main(["solve", "--json"]) == 0
+    printed = capsys.readouterr()
+    assert json.loads(printed.out)["arpu"] > 10
+    if is_terminal:
+        assert re.search(r"Solving: 00:0\d, iteration \d+, ARPU \d+\.\d{3} bit/s/Hz so far", printed.err)
+        assert printed.err.endswith(" \r")  # wiped, for the results
+    else:
+        assert not printed.err

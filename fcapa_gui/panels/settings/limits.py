@@ -19,10 +19,10 @@ class LimitsGroup(Form):
         self.rows = {key: self._add_limit(key) for key in LIMITS}
 
     def summary(self, scenario: Scenario) -> str:
-        in_use = [
-            f"{limit.name} {'≥' if limit.is_minimum else '≤'} {limit.bound:g} {limit.unit}".rstrip()
-            for limit in limits_of(scenario.aperture).values()
-        ]
+        in_use = []
+        for limit in limits_of(scenario.aperture).values():
+            relation = "≥" if limit.is_minimum else "≤"
+            in_use.append(f"{limit.name.split()[-1]} {relation} {limit.bound:g} {limit.unit}".rstrip())
         return ", ".join(in_use).capitalize() or "None"
 
     def inputs(self) -> object:

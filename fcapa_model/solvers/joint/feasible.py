@@ -82,8 +82,9 @@ class FeasibleSet:
         total, gradient = 1e-30, np.zeros(control.shape)
         for usage in usages:
             # Powers of the small terms would be subnormal numbers, which are slow and change nothing.
-            terms = np.maximum(usage.values / top, 1e-30 ** (1 / power)) ** (power - 1)
-            total += float(terms @ usage.values) / top
+            ratios = np.maximum(usage.values / top, 1e-30 ** (1 / power))
+            terms = ratios ** (power - 1)
+            total += float(terms @ ratios)
             gradient += usage.pull(terms)
         return float(np.log(top) + np.log(total) / power), gradient.ravel() * (
             self.half_range_m / (top * total)
