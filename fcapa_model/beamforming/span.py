@@ -61,7 +61,9 @@ class Span:
 
         result = np.zeros((len(self.gram), vectors.shape[1]), complex)
         if len(self.basis):
-            result[self.basis] = solve_triangular(self.rows[self.basis], vectors, trans="C", lower=True)
+            result[self.basis] = solve_triangular(
+                self.rows[self.basis], vectors, trans="C", lower=True, check_finite=False
+            )
         return result
 
     def receivers(self, amplitudes: Real) -> tuple[Complex, Complex]:
@@ -78,10 +80,10 @@ class Span:
             return np.zeros((0, count), complex), np.eye(count, dtype=complex)
         stacked = np.vstack([amplitudes[:, None] * self.rows, np.eye(rank)])
         order = np.argsort(-np.abs(stacked).max(axis=1), kind="stable")
-        unitary, triangle, columns = qr(stacked[order], pivoting=True)
+        unitary, triangle, columns = qr(stacked[order], pivoting=True, check_finite=False)
         inside, outside = np.hsplit(unitary[order.argsort()[:count]], [rank])
-        receivers = solve_triangular(triangle[:rank], inside.conj().T)[columns.argsort()]
-        return receivers, outside @ outside.conj().T
+        receivers = solve_triangular(triangle[:rank], inside.conj().T, check_finite=False)
+        return receivers[columns.argsort()], outside @ outside.conj().T
 
     @cached_property
     def _factor(self) -> tuple[Complex, Index]:

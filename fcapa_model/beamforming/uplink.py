@@ -4,10 +4,11 @@ E = (I + D Q̃ D)⁻¹ with D = diag(d), d = √q        R_k = −log₂ E_kk
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
-from ..arrays import Complex, Real
+from ..arrays import Complex, Real, read_only
 from .gram import LN2, Beams, Design
 from .links import Links
 from .objective import Derivatives
@@ -24,7 +25,7 @@ def uplink_error(gram: Complex, amplitudes: Real) -> Complex:
     An inverse loses ε times its condition, which is about the largest E_kk (I + D Q̃ D)_kk. Where that is
     too much, as for users on one channel at a high SNR, E comes from the channels' span.
     """
-    system = gram * (amplitudes[..., None] * amplitudes[..., None, :]) + np.eye(gram.shape[-1])
+    system = gram * (amplitudes[..., None] * amplitudes[..., None, :]) + _identity(gram.shape[-1])
     levels = system.diagonal(0, -2, -1).real
     try:
         error = np.asarray(np.linalg.inv(system), complex)
@@ -37,6 +38,11 @@ def uplink_error(gram: Complex, amplitudes: Real) -> Complex:
     for row in map(tuple, np.argwhere(~(conditions <= _MOST_CONDITION))):
         error[row] = Span(grams[row]).receivers(amplitudes[row])[1]
     return error
+
+
+@lru_cache(maxsize=16)
+def _identity(size: int) -> Complex:
+    return read_only(np.eye(size, dtype=complex))
 
 
 def own_errors(error: Complex) -> Real:

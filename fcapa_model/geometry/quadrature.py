@@ -53,9 +53,9 @@ class Rule(Grid):
         That of ζ^p by the slopes s is p ζ^(p−2) (I + (p − 2) s sᵀ / ζ²).
         """
         power, (slope_u, slope_v) = self.area_power, self.slopes(control)
-        area = area_factor(slope_u, slope_v)
-        of_identity = self.weights * worth * power * area ** (power - 2)
-        of_outer = of_identity * (power - 2) / (area * area)
+        square = 1 + slope_u * slope_u + slope_v * slope_v  # ζ²
+        of_identity = self.weights * (worth * power) * np.sqrt(square) ** (power - 2)
+        of_outer = of_identity * (power - 2) / square
         outer_u = of_outer * slope_u
         return self.pull_curvature(
             of_identity + outer_u * slope_u, outer_u * slope_v, of_identity + of_outer * slope_v * slope_v

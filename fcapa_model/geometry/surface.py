@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Real
+from ..arrays import Real, read_only
 from ..errors import InputError
 from ..records import Aperture
 from ..validation import real_array
@@ -49,15 +49,20 @@ class Grid:
         self._bu, self._du = basis(s), basis(s, 1) / aperture.size_x_m
         self._bv, self._dv = basis(t), basis(t, 1) / aperture.size_z_m
         self.base, self._base_u, self._base_v = base_shape(aperture, u, v)
+        self._last_slopes: tuple[bytes, tuple[Real, Real]] | None = None
 
     def heights(self, control: Real) -> Real:
         """g, (…, len(u), len(v)), for control points (…, n, n) in metres."""
         return self.base + self._bu @ control @ self._bv.T
 
     def slopes(self, control: Real) -> tuple[Real, Real]:
-        """∂g/∂u and ∂g/∂v."""
-        along_u, along_v = self.slope_changes(control)
-        return self._base_u + along_u, self._base_v + along_v
+        """∂g/∂u and ∂g/∂v, read-only. The last are remembered, since a step asks for them several times."""
+        key, last = control.tobytes(), self._last_slopes
+        if last is None or last[0] != key:
+            along_u, along_v = self.slope_changes(control)
+            slopes = read_only(self._base_u + along_u), read_only(self._base_v + along_v)
+            self._last_slopes = last = key, slopes
+        return last[1]
 
     def slope_changes(self, step: Real) -> tuple[Real, Real]:
         """What a step of the control points adds to the two slopes."""
@@ -75,11 +80,12 @@ class Grid:
         """Chain rule: second derivatives by the slopes, as the (n², n²) Hessian by the control points.
 
         g_u at node (a, b) is Σ du[a, i] bv[b, j] c[i, j], so its term of the Hessian is
-        H[ij, kl] = Σ_ab du[a, i] du[a, k] · by_uu[a, b] · bv[b, j] bv[b, l], and likewise the other three.
+        H[ij, kl] = Σ_ab du[a, i] du[a, k] · by_uu[a, b] · bv[b, j] bv[b, l], and likewise the others.
+        The two mixed terms are each other's transpose, so half of H is summed.
         """
-        along_u, (bb, bd, db, dd) = self._basis_pairs
-        along_v = np.concatenate([by_uu @ bb, by_uv @ bd, by_uv @ db, by_vv @ dd])
-        return _as_hessian(along_u.T @ along_v)
+        along_u, (bb, bd, dd) = self._basis_pairs
+        half = _as_hessian(along_u.T @ np.concatenate([by_uu @ bb, by_uv @ bd, by_vv @ dd]))
+        return half + half.T
 
     def pull_height_curvature(self, by_heights: Real) -> Real:
         """Chain rule: a second derivative by each node's height, as the Hessian by the control points."""
@@ -92,8 +98,8 @@ class Grid:
     @cached_property
     def _basis_pairs(self) -> tuple[Real, list[Real]]:
         bu, du, bv, dv = self._bu, self._du, self._bv, self._dv
-        along_u = np.concatenate([_pairs(du, du), _pairs(du, bu), _pairs(bu, du), _pairs(bu, bu)])
-        return along_u, [_pairs(bv, bv), _pairs(bv, dv), _pairs(dv, bv), _pairs(dv, dv)]
+        along_u = np.concatenate([_pairs(du, du) / 2, _pairs(du, bu), _pairs(bu, bu) / 2])
+        return along_u, [_pairs(bv, bv), _pairs(bv, dv), _pairs(dv, dv)]
 
 
 class HessianMap:
@@ -178,7 +184,8 @@ class Surface:
 
     def slopes(self, u: Real, v: Real) -> tuple[Real, Real]:
         """∂g/∂u and ∂g/∂v."""
-        return self._grid(u, v).slopes(self.control_points_m)
+        slope_u, slope_v = self._grid(u, v).slopes(self.control_points_m)
+        return slope_u.copy(), slope_v.copy()
 
     def points(self, u: Real, v: Real) -> Real:
         """(len(u), len(v), 3) positions."""

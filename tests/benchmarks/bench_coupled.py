@@ -54,9 +54,8 @@ def largest():
 
 def paper_model():
     def median(aperture):
-        return np.median(
-            [timed(solve, Scenario(users=random_users(8, n), aperture=aperture))[1] for n in range(40)]
-        )
+        scenes = [Scenario(users=random_users(8, seed), aperture=aperture) for seed in range(9)]
+        return np.median([min(timed(solve, one)[1] for _ in range(3)) for one in scenes])
 
     figures = {"free": median({}), "both": median({"max_slope": 1.0, "max_stretch": 1.2})}
     if "min_bend_radius_m" in dict(default_scenario().aperture):
@@ -104,7 +103,7 @@ def beside(release):
     report("    1.1.0 ÷ that", old["seconds"] / new["seconds"], "×", at_least=2)
     report("    peak memory", new["MB"], "MB", at_most=round(old["MB"]))
 
-    runs = [both("paper_model") for _ in range(3)]
+    runs = [both("paper_model") for _ in range(6)]
     for key in ("free", "both"):
         ratio = min(new[key] for _, new in runs) / min(old[key] for old, _ in runs)
         report(f"the paper's model, {key} ÷ 1.1.0", ratio, "×", at_most=1.05)

@@ -64,6 +64,6 @@ class ReducedObjective:
             else:
                 shares[served] = found.shares
         pulls, count = model_of(self._problems[0].scenario).pull_all(samples, by_grams), len(self._problems)
-        gradient = np.sum([pull.gradient for pull in pulls], axis=0)
-        curvature = pulls[0].rule.area_curvature(control, np.sum([pull.by_area for pull in pulls], axis=0))
-        return LocalModel(value / count, gradient.ravel() / count, curvature / count, unit / count)
+        gradient, by_area = sum(pull.gradient for pull in pulls), sum(pull.by_area for pull in pulls)
+        curvature = pulls[0].rule.area_curvature(control, np.divide(by_area, count))
+        return LocalModel(value / count, np.ravel(gradient) / count, curvature, unit / count)
