@@ -95,6 +95,8 @@ class Aperture(Record):
     height_map_m: base heights on an even grid, with rows from −z to +z and columns from −x to +x.
     model: the physics of the current.
     sheet_resistance_ohm: all loss in the coupled model, the feed's too.
+    backplane_gap_wavelengths: from an endless metal plane to the rearmost point of the band, or None for no
+        plane. Only in the coupled model.
     held_shape_m: (n, n) control points, x first. A solve then keeps this shape, and fits only the currents.
     """
 
@@ -111,9 +113,16 @@ class Aperture(Record):
     sheet_resistance_ohm: Number = Field(default=2.0, ge=1e-4, le=1e6)
     held_shape_m: tuple[tuple[Number, ...], ...] | None = None
     min_bend_radius_m: Annotated[Number, Field(ge=1e-6, le=1e6)] | None = None
+    backplane_gap_wavelengths: Annotated[Number, Field(ge=1e-3, le=1000)] | None = None
 
     newer_keys = MappingProxyType(
-        {"model": 2, "sheet_resistance_ohm": 2, "held_shape_m": 3, "min_bend_radius_m": 3}
+        {
+            "model": 2,
+            "sheet_resistance_ohm": 2,
+            "held_shape_m": 3,
+            "min_bend_radius_m": 3,
+            "backplane_gap_wavelengths": 3,
+        }
     )
 
     @field_validator("height_map_m")

@@ -6,12 +6,13 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from .arrays import Real
+from .arrays import Mask, Real
 from .beamforming.catalogue import OBJECTIVES
 from .drops import random_users
 from .errors import InputError
 from .geometry.base_shape import distances_to_band
 from .geometry.limits import limits_of, point_outside_band, require_within_limits
+from .physics.backplane import backplane_y_m
 from .physics.channel import Channel
 from .physics.line_of_sight import LineOfSight, peak_gain
 from .physics.models import MODELS
@@ -63,6 +64,7 @@ class Scenario(Record):
         if not any(user.weight > 0 for user in self.users):
             raise ValueError("users: every weight is zero; give at least one user a positive weight")
         require_solver_fits(self.aperture, self.solver)
+        _require_model_fits(self.aperture)
         _require_targets(self)
         _require_held_shape_fits(self)
         snr = self.snr_scale**2 * _peak_gains(self) * self.aperture.footprint_m2
@@ -121,9 +123,31 @@ class Scenario(Record):
 
 def channel_of(scenario: Scenario) -> Channel:
     users, wavelength = scenario.users, scenario.radio.wavelength_m
-    if scenario.scatterers or any(user.paths or not user.line_of_sight for user in users):
-        return multipath(users, scenario.polarizations, scenario.scatterers, wavelength)
+    plane, is_hidden = plane_y_m(scenario), behind_plane(scenario).any()
+    if is_hidden or scenario.scatterers or any(user.paths or not user.line_of_sight for user in users):
+        paths = multipath(users, scenario.polarizations, scenario.scatterers, wavelength)
+        return paths if plane is None else paths.in_front_of(plane, scenario.positions_m[:, 1])
     return LineOfSight(scenario.positions_m, scenario.polarizations, wavelength)
+
+
+def plane_y_m(scenario: Scenario) -> float | None:
+    """Where its backplane is, if it has one."""
+    return backplane_y_m(scenario.aperture, scenario.radio.wavelength_m)
+
+
+def behind_plane(scenario: Scenario) -> Mask:
+    """(K,): the users who receive nothing, because they are on or behind the backplane."""
+    plane = plane_y_m(scenario)
+    return np.array([plane is not None and user.position_m[1] <= plane for user in scenario.users])
+
+
+def behind_plane_note(scenario: Scenario) -> str:
+    """Empty if nobody is."""
+    names = [name for name, hidden in zip(scenario.user_names, behind_plane(scenario), strict=True) if hidden]
+    if not names:
+        return ""
+    who = f"{names[0]} is" if len(names) == 1 else f"{names[0]} and {len(names) - 1} more are"
+    return f"{who} behind the backplane at y = {plane_y_m(scenario):.3g} m, where nothing is received."
 
 
 def reads(scenario: Scenario, key: str) -> bool:
@@ -173,6 +197,15 @@ def require_solver_fits(aperture: Aperture, solver: Solver) -> None:
         )
 
 
+def _require_model_fits(aperture: Aperture) -> None:
+    key = "backplane_gap_wavelengths"
+    if aperture.backplane_gap_wavelengths is not None and key not in MODELS[aperture.model].reads:
+        raise InputError(
+            f"aperture.{key}: this model's budget is on the current and not on the power, so a plane would "
+            "give it gain for nothing; use the coupled model or remove the backplane"
+        )
+
+
 def _require_held_shape_fits(scenario: Scenario) -> None:
     if not is_held(scenario):
         return
@@ -193,6 +226,10 @@ def _require_targets(scenario: Scenario) -> None:
             raise ValueError(
                 f"solver.target_rate: {scenario.solver.objective} needs one for {name}; give it in bit/s/Hz"
             )
+    if target_rates(scenario)[behind_plane(scenario)].any():
+        raise ValueError(
+            f"users: {behind_plane_note(scenario)} No power meets a target rate there; move in front of it"
+        )
     if not target_rates(scenario).any():
         raise ValueError("solver.target_rate: every target is zero; give a user with a weight a higher one")
 

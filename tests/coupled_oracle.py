@@ -29,6 +29,10 @@ def kernel(points, directions, wavelength):
     return values
 
 
+def images(points, directions, plane_y):
+    return points * [1, -1, 1] + [0, 2 * plane_y, 0], directions * [-1, 1, -1]
+
+
 def radiated_watts(points, directions, moments, wavelength):
     """Of each column of the moments."""
     coupled = kernel(points, directions, wavelength) @ moments

@@ -274,7 +274,7 @@ class Studies(Panel):
             return
         scenario = self.study.scenario_of(point.value, typical.drop, point.scheme)
         scheme = self.study.scheme(point.scheme)
-        own = scheme.plain(scenario) if scheme.plain else None
+        own = scheme.plain(scenario, None) if scheme.plain else None
         self.workspace.document.edit("Open a placement", **dict(own or scenario))
         if own:
             self._show_scene()

@@ -9,8 +9,9 @@ from ..arrays import Real
 from ..errors import CancelCheck, InputError
 from ..scenario import Scenario, is_held
 from ..solvers.blas import one_blas_thread
+from ..solvers.parts import metric_of, model_of
 from ..solvers.result import Result
-from .schemes import HELD_LABEL, SCHEMES, Measured, SolveCache
+from .schemes import HELD_LABEL, RIGID_RIVALS, SCHEMES, Measured, SolveCache
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,10 @@ class Baseline:
     note: str
     min_rate: float = math.nan
     total_power_a2: float = math.nan
+    depth_m: float = math.nan
+    """Along y, from its rearmost metal, which can be a backplane, to its foremost."""
+    material_m2: float = math.nan
+    """The area of all its sheets. A backplane counts as one footprint, and an array as its board."""
 
 
 def baseline(name: str, solves: SolveCache) -> Baseline:
@@ -44,7 +49,9 @@ def baseline(name: str, solves: SolveCache) -> Baseline:
             measured = scheme.measure(solves)
     except InputError as error:
         unknown = np.full(len(scenario.users), np.nan)
-        measured = Measured(unknown, math.nan, math.nan, math.nan, note=f"not available: {error}")
+        measured = Measured(
+            unknown, math.nan, math.nan, math.nan, note=f"not available: {error}", depth_m=math.nan
+        )
     own = scenario.solver.method
     return Baseline(
         scheme=name,
@@ -59,6 +66,8 @@ def baseline(name: str, solves: SolveCache) -> Baseline:
         note=measured.note,
         min_rate=measured.min_rate,
         total_power_a2=measured.total_power_a2,
+        depth_m=measured.depth_m,
+        material_m2=measured.material_m2,
     )
 
 
@@ -70,4 +79,18 @@ def compare(result: Result, *, cancelled: CancelCheck = None) -> tuple[Baseline,
 
 def compared_schemes(scenario: Scenario) -> list[str]:
     """A scheme that names the scenario's own solver would repeat another's row."""
-    return [name for name, scheme in SCHEMES.items() if scheme.beamformer != scenario.solver.method]
+    in_watts = model_of(scenario).budget_is_input_power
+    return [
+        name
+        for name, scheme in SCHEMES.items()
+        if scheme.beamformer != scenario.solver.method and (in_watts or not scheme.needs_watts)
+    ]
+
+
+def best_rigid_rival(solves: SolveCache) -> Baseline | None:
+    """The best of the flat sheet, the one before a plane and the two layers. None in the paper's model."""
+    if not model_of(solves.scenario).budget_is_input_power:
+        return None
+    metric = metric_of(solves.scenario)
+    rows = [row for name in RIGID_RIVALS if not math.isnan((row := baseline(name, solves)).arpu)]
+    return max(rows, key=lambda row: metric.gain(metric.score(row), 0.0), default=None)

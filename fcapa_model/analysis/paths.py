@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Real
 from ..physics.line_of_sight import LineOfSight
 from ..physics.multipath import scatterer_gains
-from ..scenario import Scenario
+from ..scenario import Scenario, behind_plane, plane_y_m
 
 
 class PathStrength(NamedTuple):
@@ -34,6 +34,10 @@ def path_strengths(scenario: Scenario, user: int) -> list[PathStrength]:
     points, centre = np.array([path.point_m for path, _ in paths]), np.zeros(1)
     receivers = LineOfSight(points, np.tile(scenario.polarizations[user], (len(paths), 1)), wavelength)
     fields = receivers.rays(centre, centre).channel(centre)[:, 0] * [gain for _, gain in paths]
+    if (plane := plane_y_m(scenario)) is not None:
+        fields *= points[:, 1] > plane
+    if behind_plane(scenario)[user]:
+        return []
     decibels = 20 * np.log10(np.maximum(np.abs(fields), 1e-150))
     return [
         path._replace(decibels=float(level - decibels.max()))

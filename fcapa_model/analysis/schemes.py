@@ -12,19 +12,27 @@ from ..arrays import Complex, Real
 from ..beamforming.catalogue import OBJECTIVES
 from ..beamforming.fractional import bcd_cov
 from ..beamforming.gram import Beams, normalized
-from ..errors import CancelCheck, InputError
-from ..geometry.limits import LIMITS
-from ..geometry.quadrature import Rule, gauss_rule
-from ..geometry.surface import Surface
-from ..scenario import Scenario, released
+from ..errors import CancelCheck, InputError, stop_if
+from ..geometry.base_shape import base_extremes, grid_axes
+from ..geometry.quadrature import FreeElements, Rule, gauss_rule
+from ..geometry.surface import Surface, span_count
+from ..physics.models import MODELS
+from ..physics.sources import Nodes
+from ..scenario import Scenario, plane_y_m, released
 from ..solvers.check import require_conditions
 from ..solvers.currents import best_design
 from ..solvers.frozen import TRAINING_DROPS, frozen_shape
 from ..solvers.held import evaluate
+from ..solvers.joint.elements import ElementSearch
 from ..solvers.parts import model_of, objective_of, sheet_of, wanted_users
+from ..solvers.problem import Problem
 from ..solvers.result import Result
 from ..solvers.run import optimize, solve
-from .apertures import element_rule, fourier_gram
+from .apertures import QUARTER, element_rule, flat, fourier_gram, free_flat, rigid, two_layer_grams
+
+_SETTLED = 0.01
+"""In bit/s/Hz from one rule to the next. The finer one is then about ten times as close."""
+SheetChoice = Callable[[Scenario, CancelCheck], Scenario]
 
 
 class Measured(NamedTuple):
@@ -36,10 +44,30 @@ class Measured(NamedTuple):
     note: str = ""
     result: Result | None = None
     """Where the scheme is a continuous sheet with its currents."""
+    depth_m: float = 0.0
+    """From its rearmost metal to its foremost."""
+    material_m2: float = math.nan
+    """The area of all its sheets. A backplane counts as one footprint, and an array as its board."""
 
     @classmethod
     def of(cls, result: Result, note: str = "") -> "Measured":
-        return cls(result.rates, result.min_rate, result.total_power_a2, result.stretch, None, note, result)
+        measured = cls(
+            result.rates, result.min_rate, result.total_power_a2, result.stretch, None, note, result
+        )
+        aperture = result.scenario.aperture
+        return measured.built_as(
+            result.scenario, result.surface.heights(*grid_axes(aperture, 20 * span_count(aperture) + 1))
+        )
+
+    def built_as(self, scenario: Scenario, heights: Real) -> "Measured":
+        """With the depth and material of one sheet at these heights, and of that scenario's backplane."""
+        plane, footprint = plane_y_m(scenario), scenario.aperture.footprint_m2
+        depth = float(heights.max() - (heights.min() if plane is None else plane))
+        return self._replace(depth_m=depth, material_m2=(self.stretch + (plane is not None)) * footprint)
+
+    def built_like(self, result: Result) -> "Measured":
+        sheet = Measured.of(result)
+        return self._replace(stretch=sheet.stretch, depth_m=sheet.depth_m, material_m2=sheet.material_m2)
 
     @classmethod
     def of_rates(cls, scenario: Scenario, rates: Real, used: float = 1.0) -> "Measured":
@@ -87,7 +115,7 @@ class Scheme:
     """Has either `plain` or `method`."""
 
     label: str
-    plain: Callable[[Scenario], Scenario] | None = None
+    plain: SheetChoice | None = None
     """Gives the scenario whose plain solve this scheme is."""
     method: Callable[[SolveCache], Measured] | None = None
     beamformer: str | None = None
@@ -97,6 +125,8 @@ class Scheme:
     has_elements: bool = False
     only_sum_rate: bool = False
     """Whether it cannot follow another objective."""
+    needs_watts: bool = False
+    """Whether it means nothing unless the budget is the input power."""
     only_rates: bool = False
     """Whether it gives no `Result`, with a surface and currents to look at."""
     is_slow: bool = False
@@ -113,31 +143,34 @@ class Scheme:
         if self.only_sum_rate and not OBJECTIVES[objective].is_weighted_rate:
             raise InputError(f"{self.beamformer} maximizes only the sum rate")
 
+    def require_model(self, model: str) -> None:
+        if self.needs_watts and not MODELS[model].budget_is_input_power:
+            raise InputError(f"{self.label} needs the coupled model, whose budget is the watts that go in")
+
     def measure(self, solves: SolveCache) -> Measured:
         """Raises `InputError` where the scheme cannot be computed for this scenario."""
         self.require_objective(solves.scenario.solver.objective)
+        self.require_model(solves.scenario.aperture.model)
         if self.plain is not None:
-            return Measured.of(solves.solve(self.plain(solves.scenario)))
+            return Measured.of(solves.solve(self.plain(solves.scenario, solves.cancelled)))
         assert self.method is not None
         return self.method(solves)
 
 
-def unchanged(scenario: Scenario) -> Scenario:
+def unchanged(scenario: Scenario, cancelled: CancelCheck = None) -> Scenario:
     return scenario
 
 
-def rigid(scenario: Scenario, **aperture: Any) -> Scenario:
-    """The scenario on a sheet that cannot morph. Limits go, since there is nothing left for them to bind."""
-    aperture |= {"morph_range_wavelengths": 0.0, "control_points": 8, "held_shape_m": None}
-    return scenario.replace(aperture=aperture | dict.fromkeys(LIMITS))
+def _base(scenario: Scenario, cancelled: CancelCheck = None) -> Scenario:
+    return rigid(scenario)
 
 
-def flat(scenario: Scenario, **aperture: Any) -> Scenario:
-    return rigid(scenario, shape="flat", height_map_m=None, **aperture)
+def _backed(scenario: Scenario, cancelled: CancelCheck = None) -> Scenario:
+    return free_flat(scenario, backplane_gap_wavelengths=QUARTER)
 
 
-def _by_joint_solver(sheet: Callable[[Scenario], Scenario], scenario: Scenario) -> Scenario:
-    return sheet(scenario).replace(solver={"method": "joint"})
+def _by_joint_solver(sheet: SheetChoice, scenario: Scenario, cancelled: CancelCheck) -> Scenario:
+    return sheet(scenario, cancelled).replace(solver={"method": "joint"})
 
 
 def _frozen(solves: SolveCache) -> Measured:
@@ -147,30 +180,46 @@ def _frozen(solves: SolveCache) -> Measured:
     return Measured.of(result, note)
 
 
-def _by_bcd(sheet: Callable[[Scenario], Scenario], solves: SolveCache) -> Measured:
-    result = solves.solve(sheet(solves.scenario))
+def _by_bcd(sheet: SheetChoice, solves: SolveCache) -> Measured:
+    result = solves.solve(sheet(solves.scenario, solves.cancelled))
     gram = normalized(result.gram, solves.scenario.snr_scale)
     rates = bcd_cov(gram, solves.scenario.weights, solves.cancelled)
-    return Measured.of_rates(solves.scenario, rates)._replace(stretch=result.stretch)
+    return Measured.of_rates(solves.scenario, rates).built_like(result)
 
 
 def _zero_forcing(solves: SolveCache) -> Measured:
     scenario, wanted = solves.scenario, wanted_users(solves.scenario)
-    gram = normalized(solves.solve(flat(scenario)).gram, scenario.snr_scale)
+    result = solves.solve(flat(scenario, solves.cancelled))
+    gram = normalized(result.gram, scenario.snr_scale)
     beams, nulls_all = objective_of(scenario).zero_forced(gram[np.ix_(wanted, wanted)])
     note = "" if nulls_all else "the aperture cannot separate all users; the others go unserved"
-    return Measured.of_beams(scenario, beams.among_all(gram, wanted))._replace(note=note)
+    return Measured.of_beams(scenario, beams.among_all(gram, wanted))._replace(note=note).built_like(result)
 
 
 def _equal_area(solves: SolveCache) -> Measured:
     aperture, factor = solves.scenario.aperture, math.sqrt(solves.solve(solves.scenario).stretch)
     width, height = aperture.size_x_m * factor, aperture.size_z_m * factor
-    result = solves.solve(flat(solves.scenario, size_x_m=width, size_z_m=height))
+    result = solves.solve(flat(solves.scenario, solves.cancelled, size_x_m=width, size_z_m=height))
     return Measured.of(result, f"{width:.3g} m × {height:.3g} m")
 
 
 def _fourier(solves: SolveCache) -> Measured:
-    return solves.beamform(fourier_gram(flat(solves.scenario), solves.cancelled))
+    scenario = flat(solves.scenario, solves.cancelled)
+    measured = solves.beamform(fourier_gram(scenario, solves.cancelled))
+    return measured.built_as(scenario, np.array(base_extremes(scenario.aperture)))
+
+
+def _two_layers(solves: SolveCache) -> Measured:
+    """Its rule is refined until the rates settle, as in a result's final check."""
+    scenario, coarser = solves.scenario, None
+    for gram in two_layer_grams(scenario, solves.cancelled):
+        measured = solves.beamform(gram)
+        figures = np.append(measured.rates, np.log2(measured.total_power_a2 or 1.0))
+        if coarser is not None and np.abs(figures - coarser).max() < _SETTLED:
+            break
+        coarser = figures
+    depth, material = QUARTER * scenario.radio.wavelength_m, 2 * scenario.aperture.footprint_m2
+    return measured._replace(depth_m=depth, material_m2=material, note="both driven, with no plane")
 
 
 def _elements_note(scenario: Scenario, rule: Rule) -> str:
@@ -179,11 +228,23 @@ def _elements_note(scenario: Scenario, rule: Rule) -> str:
 
 
 def _mimo(solves: SolveCache) -> Measured:
-    scenario = flat(solves.scenario)
+    scenario = flat(solves.scenario, solves.cancelled, discrete=True)
     rule, surface = element_rule(scenario), Surface(scenario.aperture, np.zeros((8, 8)))
     gram = sheet_of(scenario, rule, solves.cancelled).gram(surface.control_points_m)
     elements = surface.points(rule.u, rule.v).reshape(-1, 3)
-    return solves.beamform(gram)._replace(elements_m=elements, note=_elements_note(scenario, rule))
+    measured = solves.beamform(gram)._replace(elements_m=elements, note=_elements_note(scenario, rule))
+    return measured.built_as(scenario, elements[:, 1])
+
+
+def _fim(solves: SolveCache) -> Measured:
+    scenario, fixed = solves.scenario, element_rule(solves.scenario)
+    rule = FreeElements(scenario.aperture, fixed.u, fixed.v, fixed.weights, area_power=0)
+    search = ElementSearch(Problem(scenario, rule, solves.cancelled), lambda *_: stop_if(solves.cancelled))
+    search.cold()
+    elements = Nodes.on(rule, search.best.control, tilted=False).points
+    measured = solves.beamform(sheet_of(scenario, rule, solves.cancelled).gram(search.best.control))
+    note = f"{_elements_note(scenario, rule)}, each moving on its own"
+    return measured._replace(elements_m=elements, note=note).built_as(scenario, elements[:, 1])
 
 
 def _flexible_mimo(solves: SolveCache) -> Measured:
@@ -197,16 +258,27 @@ def _flexible_mimo(solves: SolveCache) -> Measured:
     if rule.area_power:
         note += ", each with a gain of ζ² as in the paper"
     stretch = float(area / aperture.footprint_m2)
-    return Measured.of_beams(solves.scenario, beams)._replace(stretch=stretch, elements_m=elements, note=note)
+    measured = Measured.of_beams(solves.scenario, beams)._replace(
+        stretch=stretch, elements_m=elements, note=note
+    )
+    return measured.built_as(solves.scenario, elements[:, 1])
 
 
+RIGID_RIVALS = ("capa", "capa_backed", "two_layers")
 HELD_LABEL = "FCAPA, shape held"
 _BASE, _FLAT = "Rigid CAPA, base shape", "Rigid CAPA, flat"
 SCHEMES = {
     "fcapa": Scheme("FCAPA", unchanged, morphs=True, style=Style("#0072b2", "o", "-")),
     "frozen": Scheme("Frozen shape", method=_frozen, is_slow=True, style=Style("#b8860b", "d", (0, (3, 1)))),
-    "capa_base": Scheme(_BASE, rigid),
+    "capa_base": Scheme(_BASE, _base),
     "capa": Scheme(_FLAT, flat, style=Style("#000000", "s", "--")),
+    "capa_backed": Scheme(
+        "Flat, λ/4 before a plane", _backed, needs_watts=True, style=Style("#5e3c99", "<", (0, (4, 1, 1, 1))),
+    ),
+    "two_layers": Scheme(
+        "Two flat layers, λ/4 apart", method=_two_layers, needs_watts=True, only_rates=True,
+        style=Style("#01665e", ">", (0, (1, 1))),
+    ),
     "equal_area": Scheme("Flat CAPA of equal area", method=_equal_area),
     "fourier": Scheme(
         "Fourier method, flat", method=_fourier, only_rates=True, style=Style("#009e73", "x", "-.")
@@ -215,14 +287,18 @@ SCHEMES = {
         "Flexible MIMO", method=_flexible_mimo, morphs=True, has_elements=True, only_rates=True,
         is_slow=True, style=Style("#d55e00", "P", (0, (5, 1, 1, 1, 1, 1))),
     ),
+    "fim": Scheme(
+        "Moving elements (FIM)", method=_fim, morphs=True, has_elements=True, only_rates=True, is_slow=True,
+        style=Style("#e7298a", "h", (0, (2, 2))),
+    ),
     "mimo": Scheme(
         "Conventional MIMO", method=_mimo, has_elements=True, only_rates=True,
         style=Style("#a4508b", "*", (0, (7, 2))),
     ),
-    "capa_base_joint": Scheme(_BASE, partial(_by_joint_solver, rigid), beamformer="joint"),
+    "capa_base_joint": Scheme(_BASE, partial(_by_joint_solver, _base), beamformer="joint"),
     "capa_joint": Scheme(_FLAT, partial(_by_joint_solver, flat), beamformer="joint"),
     "capa_base_bcd": Scheme(
-        _BASE, method=partial(_by_bcd, rigid), beamformer="BCD-CoV", only_sum_rate=True, only_rates=True,
+        _BASE, method=partial(_by_bcd, _base), beamformer="BCD-CoV", only_sum_rate=True, only_rates=True,
     ),
     "capa_bcd": Scheme(
         _FLAT, method=partial(_by_bcd, flat), beamformer="BCD-CoV", only_sum_rate=True, only_rates=True,

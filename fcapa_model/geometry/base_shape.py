@@ -51,6 +51,17 @@ def base_hessian(aperture: Aperture, u: Real, v: Real) -> Real:
     return np.multiply.outer([2 * a, 0, 2 * b], np.ones((len(u), len(v))))
 
 
+@lru_cache(maxsize=64)
+def base_extremes(aperture: Aperture) -> tuple[float, float]:
+    """The lowest and the highest y of the base shape."""
+    extremes = []
+    for sign in (-1, 1):
+        u, v = grid_axes(aperture, max(65, 4 * detail(aperture) + 1))
+        u, v = zoom(u, v, sign * base_shape(aperture, u, v)[0])
+        extremes.append(sign * float((sign * base_shape(aperture, u, v)[0]).max()))
+    return extremes[0] + 0.0, extremes[1] + 0.0
+
+
 def detail(aperture: Aperture) -> int:
     """How many polynomial pieces the base shape has along its finer axis."""
     rows = aperture.height_map_m

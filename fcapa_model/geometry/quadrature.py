@@ -43,6 +43,10 @@ class Rule(Grid):
         spans = span_count(self.aperture)
         return math.ceil(len(self.u) / spans), math.ceil(len(self.v) / spans)
 
+    @property
+    def control_shape(self) -> tuple[int, int]:
+        return self.aperture.control_points, self.aperture.control_points
+
     def fitted_to(self, control: Real) -> "Rule":
         """The rule to use on this surface. Most rules serve every surface alike."""
         return self
@@ -64,6 +68,26 @@ class Rule(Grid):
     def node_weights(self, control: Real) -> Real:
         """What each node counts for in an integral over the morphed surface."""
         return self.weights * area_factor(*self.slopes(control)) ** self.area_power
+
+
+class FreeElements(Rule):
+    """Upright elements that each move along y alone. The control points are their displacements."""
+
+    @property
+    def control_shape(self) -> tuple[int, int]:
+        return len(self.u), len(self.v)
+
+    def heights(self, control: Real) -> Real:
+        return self.base + control
+
+    def slopes(self, control: Real) -> tuple[Real, Real]:
+        return np.zeros(control.shape), np.zeros(control.shape)
+
+    def pull_heights(self, by_height: Real) -> Real:
+        return by_height
+
+    def pull_slopes(self, by_u: Real, by_v: Real) -> Real:
+        return np.zeros(by_u.shape)
 
 
 def gauss_rule(aperture: Aperture, order: Order) -> Rule:

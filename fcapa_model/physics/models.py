@@ -8,11 +8,12 @@ import numpy as np
 
 from ..arrays import Complex, Real
 from ..errors import CancelCheck, InputError
-from ..geometry.base_shape import base_shape, detail, grid_axes
+from ..geometry.base_shape import base_extremes, detail
 from ..geometry.limits import limits_of
 from ..geometry.quadrature import Rule, gauss_rule, node_count
 from ..geometry.surface import span_count
 from ..records import SHEET_MODELS, Aperture
+from .backplane import Backplane, backed, backplane_y_m
 from .channel import Channel, wave_count
 from .coupled.rules import (
     MOST_CHECK_NODES,
@@ -119,15 +120,19 @@ class PaperModel(SheetModel):
 class CoupledModel(SheetModel):
     title, short_title = "Coupled, in watts", "Coupled"
     description = "Coupled: a current along the sheet, under a budget on the watts that go in."
-    reads = frozenset({"sheet_resistance_ohm"})
+    reads = frozenset({"sheet_resistance_ohm", "backplane_gap_wavelengths"})
     current_follows_surface = budget_is_input_power = has_mutual_coupling = True
     rewards_area = False
     element_area_power = 0
     rate_tolerance = 5e-3
     _GROWTH = 1.2
 
+    def surroundings(self, aperture: Aperture, wavelength_m: float) -> Surroundings:
+        plane = backplane_y_m(aperture, wavelength_m)
+        return Surroundings() if plane is None else Backplane(plane)
+
     def sheet(self, channel: Channel, rule: Rule, cancelled: CancelCheck) -> Sheet:
-        return CoupledSheet(channel, rule, cancelled)
+        return CoupledSheet(backed(channel, rule.aperture), rule, cancelled)
 
     def pull_all(self, samples: Sequence[Any], by_grams: Sequence[Complex]) -> list[ShapeGradient]:
         return [pull_together(samples, by_grams)]
@@ -167,7 +172,7 @@ class CoupledModel(SheetModel):
         orders = ArcOrders(aperture, channel)
         tray = np.pad(np.full((aperture.control_points - 2,) * 2, -reach), 1, constant_values=reach)
         candidates = [max(orders.of(tray), orders.of(-tray), key=span_node_count)]
-        relief = 2 * reach + float(np.ptp(base_shape(aperture, *grid_axes(aperture, 33))[0]))
+        relief = 2 * reach + float(np.ptp(base_extremes(aperture)))
         for limit in limits_of(aperture).values():
             slopes = [limit.steepest(relief, side) for side in (aperture.size_x_m, aperture.size_z_m)]
             if max(slopes) < math.inf:

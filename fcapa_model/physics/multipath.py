@@ -82,6 +82,11 @@ class Multipath:
         used = np.flatnonzero(gains.any(axis=0)) if gains.any() else np.arange(1)
         return Multipath(self.targets[used], gains[:, used])
 
+    def in_front_of(self, plane_y_m: float, users_y_m: Real) -> "Multipath":
+        """Without the paths toward a point behind that plane, and with none for a user there."""
+        reached = np.outer(users_y_m > plane_y_m, self.targets_m[:, 1] > plane_y_m)
+        return Multipath(self.targets, self.gains * reached)
+
     @property
     def wavelength_m(self) -> float:
         return self.targets.wavelength_m

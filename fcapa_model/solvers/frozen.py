@@ -14,7 +14,7 @@ from ..physics.orders import MAX_SOLVER_SAMPLES
 from ..scenario import Scenario, channel_of, released
 from .blas import one_blas_thread
 from .joint.interior import NARROW, WIDE
-from .joint.multistart import Climb, finalists
+from .joint.multistart import Climb, finalists, first_starts, further_starts
 from .joint.reduced import ReducedObjective
 from .joint.sheets import LimitedSheet, limited_sheet
 from .parts import model_of
@@ -100,10 +100,13 @@ def _from_own_shapes(problems: list[Problem], sheet: LimitedSheet) -> list[_Cand
 def _by_multistart(problems: list[Problem], sheet: LimitedSheet) -> list[_Candidate]:
     """The coupled solver's own search, on the mean over the drops."""
     shares = _rated(problems, sheet.anchor).shares
-    ranked = sorted(sheet.ripples, key=lambda control: -ReducedObjective(problems, shares).value(control))
-    starts = [sheet.anchor, *ranked[: sheet.effort.starts]]
+    reduced = ReducedObjective(problems, shares)
+    starts = first_starts(sheet, reduced)
+    ranked = sorted(further_starts(sheet, starts[0]), key=reduced.value, reverse=True)
+    starts += ranked[: sheet.effort.starts - len(starts)]
     climbs = finalists(sheet, [Climb(sheet, problems, shares, start) for start in starts])
-    return [_rated(problems, sheet.feasible.restore(one.at.control), one.reduced.shares) for one in climbs]
+    ends = [_rated(problems, sheet.feasible.restore(one.at.control), one.reduced.shares) for one in climbs]
+    return [*ends, _rated(problems, starts[0], shares)]
 
 
 def _training_problems(scenario: Scenario, cancelled: CancelCheck) -> list[Problem]:

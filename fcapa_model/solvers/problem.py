@@ -65,7 +65,7 @@ class Problem:
     def __init__(self, scenario: Scenario, rule: Rule, cancelled: CancelCheck = None) -> None:
         self.scenario, self.rule, self.cancelled = scenario, rule, cancelled
         self.half_range_m = scenario.morph_range_m / 2
-        self.unmorphed: Real = np.zeros((scenario.aperture.control_points,) * 2)
+        self.unmorphed: Real = np.zeros(rule.control_shape)
         self.users = wanted_users(scenario)
         self.weights = scenario.weights[self.users]
         self.objective = objective_of(scenario, cancelled)

@@ -10,7 +10,7 @@ from ..arrays import Real
 from ..beamforming.gram import Design
 from ..errors import CancelCheck, stop_if
 from ..geometry.quadrature import Rule
-from ..scenario import Scenario, is_held
+from ..scenario import Scenario, is_held, plane_y_m
 from . import endings
 from .blas import one_blas_thread
 from .check import result_at
@@ -81,7 +81,7 @@ def optimize(
 
 
 def _search_for(scenario: Scenario) -> type[FreeSearch | LimitedSearch]:
-    if not scenario.aperture.has_limits:
+    if not scenario.aperture.has_limits and plane_y_m(scenario) is None:
         return FreeSearch
     return MultistartSearch if model_of(scenario).has_mutual_coupling else LimitedSearch
 

@@ -21,6 +21,7 @@ CASES = {
     "stretch ≤ 1.2": (8, 0, {"max_stretch": 1.2}, 10),
     "stretch ≤ 1.2, 4 paths, 1 user": (1, 4, {"max_stretch": 1.2}, 10),
     "radius ≥ 120 mm": (8, 0, {"min_bend_radius_m": 0.12}, 10),
+    "slope ≤ 1, backplane": (8, 0, {"max_slope": 1.0, "backplane_gap_wavelengths": 0.25}, 10),
     "no limit": (8, 0, {}, 4),
 }
 """Each one's users, paths, limits and drops."""
@@ -58,6 +59,7 @@ if __name__ == "__main__":
             (model, name): pool.apply_async(gaps, (model, name))
             for model in ("coupled", "paper")
             for name in reversed(CASES)
+            if model == "coupled" or "backplane" not in name
         }
         for (model, name), job in reversed(jobs.items()):
             over_frozen, over_restarts = job.get().T

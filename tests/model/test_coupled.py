@@ -20,7 +20,7 @@ from fcapa_model import (
     solve,
 )
 from fcapa_model.physics.coupled import coupling
-from fcapa_model.physics.coupled.coupling import Coupling
+from fcapa_model.physics.coupled.coupling import Coupling, Setting
 from fcapa_model.physics.sources import DipoleGrid, Nodes
 from fcapa_model.scenario import channel_of
 from fcapa_model.solvers.parts import sheet_of, solver_rule
@@ -111,7 +111,10 @@ def test_watts_and_fields_agree_with_nec_on_wires_along_a_morphed_surface(morphe
     moments = currents * np.linalg.norm(np.diff(wires, axis=1), axis=-1).ravel()
     areas = np.ones(nodes.heights.shape)
     coupled = Coupling(
-        Nodes(u, nodes.v, nodes.heights, areas, nodes.tilts), scenario.radio.wavelength_m, 1.0, False, None
+        Nodes(u, nodes.v, nodes.heights, areas, nodes.tilts),
+        Setting(scenario.radio.wavelength_m, 1.0),
+        False,
+        None,
     )
     spent = np.linalg.norm(np.tril(coupled.lower).T @ moments) ** 2 - coupled.losses @ np.abs(moments) ** 2
     assert watts_of(spent) == pytest.approx(watts, rel=0.01)

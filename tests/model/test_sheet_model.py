@@ -145,6 +145,8 @@ def test_the_radiated_power_the_shape_error_and_the_export_have_the_images(tmp_p
     count = save_dipoles(result, tmp_path / "d.csv")
     table = np.loadtxt(tmp_path / "d.csv", delimiter=",", skiprows=1, encoding="utf-8-sig")
     points, along, moments = table[:count, 1:4], table[:count, 4:7], (table[:, 7] + 1j * table[:, 8])
-    fields = plain.channels(result.scenario, points, along) @ moments.reshape(2, count).T
-    assert (points[:, 1] < MIRROR_Y_M).sum() == count / 2
+    assert (table[:, 10] == MIRROR_Y_M).all() and (points[:, 1] > MIRROR_Y_M).all()
+    channels = plain.channels(result.scenario, points, along)
+    channels += plain.channels(result.scenario, *plain.images(points, along, MIRROR_Y_M))
+    fields = channels @ moments.reshape(2, count).T
     assert plain.rates_of_fields(result.scenario, fields) == pytest.approx(result.rates, abs=0.01)

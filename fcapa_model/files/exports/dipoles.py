@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...analysis.sources import order_toward, sources_of
+from ...analysis.sources import order_toward, surroundings_of
 from ...errors import InputError
 from ...solvers.result import Result
 from ..disk import PathLike, suffix_of, write_csv
@@ -18,22 +18,22 @@ def save_dipoles(result: Result, path: PathLike) -> int:
     """Write a CSV row for each stream that has power and each dipole. Returns the number of dipoles.
 
     Streams count from 1, like the users. Positions are in m, and moments are peak phasors in A·m for
-    the time factor exp(+jωt).
+    the time factor exp(+jωt). With a backplane, a last column says where it is; the images are not listed.
     """
     suffix_of(path, (".csv",))
     streams = np.flatnonzero(result.powers_a2).tolist()
     (along_u, along_v), (least_u, least_v) = order_toward(result), result.checked_order
-    sources = sources_of(result, (max(along_u, least_u), max(along_v, least_v)), streams)
-    moments = np.concatenate([grid.moments for grid in sources])
+    sheet = result.sheet_currents.dipoles((max(along_u, least_u), max(along_v, least_v)), streams)
+    moments, plane = sheet.moments, surroundings_of(result.scenario).shadow_y_m
     if moments.size > _MOST_ROWS:
         raise InputError(
             f"{path}: would have {moments.size:,} rows, and {_MOST_ROWS:,} can be written; "
             "lower the frequency, the aperture's size or the number of users"
         )
-    places = np.vstack([np.hstack([grid.nodes.points, grid.nodes.directions]) for grid in sources])
-    areas, rows = np.ravel([grid.nodes.areas for grid in sources]), []
+    places, rows = np.hstack([sheet.nodes.points, sheet.nodes.directions]), []
+    of_plane = {"backplane_y_m": plane} if np.isfinite(plane) else {}
     for stream, moment in zip(streams, moments.reshape(len(places), len(streams)).T, strict=True):
-        numbers = np.column_stack([places, moment.real, moment.imag, areas])
-        rows += [[stream + 1, *row] for row in numbers.tolist()]
-    write_csv(path, _HEADER, rows)
+        numbers = np.column_stack([places, moment.real, moment.imag, sheet.nodes.areas.ravel()])
+        rows += [[stream + 1, *row, *of_plane.values()] for row in numbers.tolist()]
+    write_csv(path, [*_HEADER, *of_plane], rows)
     return len(places)

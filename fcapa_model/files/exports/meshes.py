@@ -13,6 +13,7 @@ from ...errors import InputError
 from ...geometry.base_shape import grid_axes
 from ...geometry.surface import unit_normals
 from ...physics.multipath import scatterer_positions
+from ...scenario import plane_y_m
 from ...solvers.result import Result
 from ...validation import real_number, whole_number
 from ..disk import PathLike, suffix_of, write_bytes
@@ -161,6 +162,8 @@ def poly_data(result: Result, points: Real, faces: Index, side: int, unit: str) 
     if result.scenario.scatterers:
         places = scatterer_positions(result.scenario.scatterers)
         mesh.field_data["scatterer_positions"] = places / METRES_PER_UNIT[unit]
+    if (plane := plane_y_m(result.scenario)) is not None:
+        mesh.field_data["backplane_y"] = [plane / METRES_PER_UNIT[unit]]
     return mesh
 
 

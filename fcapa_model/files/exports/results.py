@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...geometry.base_shape import grid_axes
 from ...geometry.surface import area_factor
 from ...physics.multipath import scatterer_positions
-from ...scenario import reads
+from ...scenario import plane_y_m, reads
 from ...solvers.result import Result
 from ...validation import whole_number
 from ...version import __version__
@@ -65,7 +65,9 @@ def save_result(result: Result, path: PathLike, *, resolution: int = 129) -> Non
 def _arrays(result: Result, resolution: int) -> dict[str, Any]:
     scenario, surface = result.scenario, result.surface
     u, v = grid_axes(scenario.aperture, resolution)
+    plane = plane_y_m(scenario)
     return summary(result) | {
+        **({} if plane is None else {"backplane_y_m": plane}),
         "x_m": u,
         "z_m": v,
         "heights_m": surface.heights(u, v),

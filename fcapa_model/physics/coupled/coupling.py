@@ -2,10 +2,13 @@
 
     A = (2π/λ²) [κ_nm] + diag(2 R_s / (η a_n))        real, symmetric, positive definite
 
-It does not depend on the users, so its factors are cached.
+Before a backplane, κ_nm has a second term, of dipole n with the image of m.
+
+A does not depend on the users, so its factors are cached.
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +25,28 @@ _SINGLE_ABOVE = 1e-4
 """The least loss, in units of κ, that single precision resolves: about 0.01 Ω on a search's rule."""
 
 
+class Setting(NamedTuple):
+    """All that A depends on, beside the nodes."""
+
+    wavelength_m: float
+    resistance_ohm: float
+    plane_y_m: float | None = None
+
+    def dipoles(self, nodes: Nodes) -> Real:
+        """(5, N), as `kernel.py` takes them."""
+        return np.ascontiguousarray(
+            np.vstack([2 * np.pi / self.wavelength_m * nodes.points.T, nodes.directions.T[1:]])
+        )
+
+    def sources(self, nodes: Nodes) -> list[Real]:
+        """The dipoles, and then any images."""
+        own = self.dipoles(nodes)
+        if self.plane_y_m is None:
+            return [own]
+        x, y, z, t_y, t_z = own
+        return [own, np.array([x, 4 * np.pi / self.wavelength_m * self.plane_y_m - y, z, t_y, -t_z])]
+
+
 class Coupling:
     """A = L Lᵀ for one surface on one rule. `lower` is L, (N, N), and its upper triangle means nothing.
 
@@ -29,18 +54,14 @@ class Coupling:
     different A, so its Gram matrices still have the right rank.
     """
 
-    def __init__(
-        self, nodes: Nodes, wavelength_m: float, resistance_ohm: float, rough: bool, cancelled: CancelCheck
-    ) -> None:
-        from .kernel import kernel
-
-        self.strength = 2 * np.pi / wavelength_m**2
-        self.losses = 2 * resistance_ohm / (IMPEDANCE * nodes.areas.ravel())
-        self._dipoles = dipoles_of(nodes, wavelength_m)
+    def __init__(self, nodes: Nodes, setting: Setting, rough: bool, cancelled: CancelCheck) -> None:
+        self.strength = 2 * np.pi / setting.wavelength_m**2
+        self.losses = 2 * setting.resistance_ohm / (IMPEDANCE * nodes.areas.ravel())
+        self._sources = setting.sources(nodes)
         single = rough and self.losses.min() > _SINGLE_ABOVE * self.strength
         matrix = np.zeros((len(self.losses),) * 2, np.float32 if single else np.float64)
-        for rows, columns, pair in self._lower_blocks(cancelled):
-            np.multiply(kernel(*pair), self.strength, out=matrix[rows, columns])
+        for rows, columns, own, sources in self._lower_blocks(cancelled):
+            np.multiply(_kernel_with(own, sources), self.strength, out=matrix[rows, columns])
         np.fill_diagonal(matrix, matrix.diagonal() + self.losses)
         self.lower = _cholesky(matrix, cancelled).astype(float, copy=False)
 
@@ -57,20 +78,22 @@ class Coupling:
 
         first, second = (np.ascontiguousarray(one).view(float) for one in (left, right))
         total = np.zeros((2, len(first)))
-        for rows, columns, pair in self._lower_blocks(cancelled):
+        for rows, columns, own, sources in self._lower_blocks(cancelled):
             weights = first[rows] @ second[columns].T
-            weights[:, : max(0, rows.start - columns.start)] *= 2  # these also stand for their mirror images
-            by_row, by_column = kernel_gradient(*pair, weights)
-            total[:, rows] += by_row
-            total[:, columns] += by_column
+            weights[:, : max(0, rows.start - columns.start)] *= 2  # these also stand for the upper triangle
+            for source, sign in zip(sources, (1, -1), strict=False):  # an image moves and turns the other way
+                by_row, by_column = kernel_gradient(own, source, weights)
+                total[:, rows] += by_row
+                total[:, columns] += sign * by_column
         return self.strength * total
 
-    def _lower_blocks(self, cancelled: CancelCheck) -> Iterator[tuple[slice, slice, tuple[Real, Real]]]:
-        """The lower triangle, with whole squares along the diagonal. Each block comes with its dipoles."""
+    def _lower_blocks(self, cancelled: CancelCheck) -> Iterator[tuple[slice, slice, Real, list[Real]]]:
+        """The lower triangle, with whole squares along the diagonal. Each has its dipoles and sources."""
         for rows in slices(len(self.losses), _BLOCK_ROWS):
             stop_if(cancelled)
             for columns in slices(rows.stop, _BLOCK_COLUMNS):
-                yield rows, columns, (self._dipoles[:, rows].copy(), self._dipoles[:, columns].copy())
+                sources = [source[:, columns].copy() for source in self._sources]
+                yield rows, columns, self._sources[0][:, rows].copy(), sources
 
     def whiten(self, vectors: Complex) -> Complex:
         """L⁻¹ vectors, (N, K)."""
@@ -88,20 +111,16 @@ class Coupling:
         return np.ascontiguousarray(solved).view(complex)
 
 
-_FACTORS: LruCache[bytes, Coupling] = LruCache(_CACHE_BYTES, lambda coupling: coupling.nbytes)
-_ROUGH: LruCache[bytes, Coupling] = LruCache(_CACHE_BYTES / 10, lambda coupling: coupling.nbytes)
+_FACTORS: LruCache[object, Coupling] = LruCache(_CACHE_BYTES, lambda coupling: coupling.nbytes)
+_ROUGH: LruCache[object, Coupling] = LruCache(_CACHE_BYTES / 10, lambda coupling: coupling.nbytes)
 """Apart, so that a search's trial surfaces do not push out the ones that results rest on."""
 
 
-def coupling_of(
-    nodes: Nodes, wavelength_m: float, resistance_ohm: float, rough: bool, cancelled: CancelCheck
-) -> Coupling:
-    parts = nodes.u, nodes.v, nodes.heights, nodes.areas, nodes.tilts, [wavelength_m, resistance_ohm]
-    key = np.concatenate([np.ravel(part) for part in parts if part is not None]).tobytes()
+def coupling_of(nodes: Nodes, setting: Setting, rough: bool, cancelled: CancelCheck) -> Coupling:
+    parts = nodes.u, nodes.v, nodes.heights, nodes.areas, nodes.tilts
+    key = setting, np.concatenate([np.ravel(part) for part in parts if part is not None]).tobytes()
     return (_ROUGH if rough else _FACTORS).get(
-        key,
-        lambda: Coupling(nodes, wavelength_m, resistance_ohm, rough, cancelled),
-        expected_size=8 * nodes.areas.size**2,
+        key, lambda: Coupling(nodes, setting, rough, cancelled), expected_size=8 * nodes.areas.size**2
     )
 
 
@@ -110,21 +129,21 @@ def real_product(matrix: Real, vectors: Complex) -> Complex:
     return (matrix @ np.ascontiguousarray(vectors).view(float)).view(complex)
 
 
-def dipoles_of(nodes: Nodes, wavelength_m: float) -> Real:
-    """(5, N), as `kernel.py` takes them."""
-    return np.ascontiguousarray(
-        np.vstack([2 * np.pi / wavelength_m * nodes.points.T, nodes.directions.T[1:]])
-    )
-
-
-def kernel_times(at: Real, sources: Real, moments: Complex, cancelled: CancelCheck) -> Complex:
-    """Σ_m κ(at, source m) moments[m], (dipoles of `at`, streams), in bounded memory."""
+def _kernel_with(dipoles: Real, sources: list[Real]) -> Real:
     from .kernel import kernel
 
+    values = kernel(dipoles, sources[0])
+    for images in sources[1:]:
+        values += kernel(dipoles, images)
+    return values
+
+
+def kernel_times(at: Real, sources: list[Real], moments: Complex, cancelled: CancelCheck) -> Complex:
+    """Σ_m κ(at, source m) moments[m], (dipoles of `at`, streams), in bounded memory."""
     sums = np.zeros((at.shape[1], moments.shape[1]), complex)
     for rows in slices(len(sums), _BLOCK_ROWS):
         stop_if(cancelled)
-        sums[rows] = real_product(kernel(at[:, rows].copy(), sources), moments)
+        sums[rows] = real_product(_kernel_with(at[:, rows].copy(), sources), moments)
     return sums
 
 

@@ -15,11 +15,12 @@ from ...arrays import Complex, Index, Real
 from ...errors import CancelCheck, InputError
 from ...geometry.quadrature import Order, Rule, gauss_rule, lagrange_weights
 from ...geometry.surface import Surface, area_factor, span_count
+from ..backplane import backplane_y_m
 from ..channel import Channel
 from ..line_of_sight import IMPEDANCE
 from ..sheet import ShapeGradient
 from ..sources import DipoleGrid, Nodes
-from .coupling import Coupling, coupling_of, dipoles_of, kernel_times, real_product
+from .coupling import Coupling, Setting, coupling_of, kernel_times, real_product
 from .rules import MOST_SEARCH_NODES, order_for_arc
 
 
@@ -28,6 +29,10 @@ class CoupledSheet:
         self, channel: Channel, rule: Rule, cancelled: CancelCheck = None, rough: bool = False
     ) -> None:
         self.rule, self._channel, self._cancelled, self._rough = rule, channel, cancelled, rough
+        aperture, wavelength = rule.aperture, channel.wavelength_m
+        self._setting = Setting(
+            wavelength, aperture.sheet_resistance_ohm, backplane_y_m(aperture, wavelength)
+        )
         self._last: tuple[weakref.ref[Coupling], Complex] | None = None
 
     def gram(self, control: Real) -> Complex:
@@ -73,7 +78,7 @@ class CoupledSheet:
         nodes = Nodes.on(self.rule, control, tilted=True)
         coupling = self._coupling(nodes)
         moments = coupling.moments(self._whitened(nodes, coupling) @ coefficients)
-        return _Currents(self._channel, self.rule, control, coefficients, moments)
+        return _Currents(self._channel, self._setting, self.rule, control, coefficients, moments)
 
     def _whitened(self, nodes: Nodes, coupling: Coupling) -> Complex:
         """L⁻¹ Hᴴ. The last is remembered, since a result's currents follow its Gram matrix."""
@@ -82,8 +87,7 @@ class CoupledSheet:
         return self._last[1]
 
     def _coupling(self, nodes: Nodes) -> Coupling:
-        resistance = self.rule.aperture.sheet_resistance_ohm
-        return coupling_of(nodes, self._channel.wavelength_m, resistance, self._rough, self._cancelled)
+        return coupling_of(nodes, self._setting, self._rough, self._cancelled)
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,6 +145,7 @@ def pull_together(samples: Sequence[_Sample], by_grams: Sequence[Complex]) -> Sh
 @dataclass(frozen=True, eq=False)
 class _Currents:
     channel: Channel
+    setting: Setting
     rule: Rule
     control: Real
     coefficients: Complex
@@ -155,8 +160,8 @@ class _Currents:
         """A row of A m = Hᴴ C holds at any point: J = η/(2 R_s) · (Hᴴ C − (2π/λ²) Σ κ m)."""
         wavelength = self.channel.wavelength_m
         at = Nodes.at(self.rule.aperture, self.control, u, v, tilted=True)
-        sources = dipoles_of(Nodes.on(self.rule, self.control, tilted=True), wavelength)
-        coupled = kernel_times(dipoles_of(at, wavelength), sources, self.moments[:, streams], cancelled)
+        sources = self.setting.sources(Nodes.on(self.rule, self.control, tilted=True))
+        coupled = kernel_times(self.setting.dipoles(at), sources, self.moments[:, streams], cancelled)
         driven = at.channels(self.channel).conj().T @ self.coefficients[:, streams]
         conductance = IMPEDANCE / (2 * self.rule.aperture.sheet_resistance_ohm)
         currents = np.asarray(conductance * (driven - 2 * np.pi / wavelength**2 * coupled), complex)

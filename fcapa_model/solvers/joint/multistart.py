@@ -7,11 +7,13 @@ from collections.abc import Sequence
 from itertools import islice
 
 from ...arrays import Real
+from ...geometry.base_shape import base_extremes
 from ..problem import Problem
 from .interior import NARROW, WIDE, InteriorPoint
 from .limited import LimitedSearch, Maximum
 from .reduced import ReducedObjective
 from .sheets import LimitedSheet
+from .standoff import best_heights
 
 _MOST_STEPS, _WARM_STEPS = 40, 3
 _OTHER_USERS_WITHIN = 0.05
@@ -33,6 +35,27 @@ class Climb:
             self.count += 1
 
 
+def first_starts(sheet: LimitedSheet, reduced: ReducedObjective) -> list[Real]:
+    """The base shape, or before a backplane the two best-placed flat sheets."""
+    aperture, reach = sheet.feasible.aperture, sheet.feasible.half_range_m
+    if aperture.backplane_gap_wavelengths is None:
+        return [sheet.anchor]
+
+    def flat_at(height: float) -> Real:
+        return sheet.feasible.restore(sheet.level + height)
+
+    rear = base_extremes(aperture)[0]
+    heights = best_heights(
+        lambda y: reduced.value(flat_at(y)), rear - reach, rear + reach, sheet.wavelength_m
+    )
+    return [flat_at(height) for height in heights[:2]]
+
+
+def further_starts(sheet: LimitedSheet, first: Real) -> list[Real]:
+    """To rank, and then to climb from the best."""
+    return sheet.ripples if first is sheet.anchor else sheet.ripples_on(first)
+
+
 def finalists(sheet: LimitedSheet, climbs: list[Climb]) -> list[Climb]:
     """Those that lead after the first steps, each taken to its end."""
     for climb in climbs:
@@ -48,13 +71,20 @@ class MultistartSearch(LimitedSearch):
         problem, sheet = self.problem, self._sheet
         if stop_reason := self.begin(sheet.feasible.restore(problem.unmorphed)):
             return stop_reason
-        first = Climb(sheet, [problem], [self.tuned(sheet.anchor, self.best.shares).shares], sheet.anchor)
+        controls = first_starts(sheet, ReducedObjective([problem], [self.best.shares]))
+        leading, *starts = (self.tuned(control, self.best.shares) for control in controls)
+        if leading.control is not sheet.anchor:
+            with self.from_another_start():
+                self.offer(leading)
+        first = Climb(sheet, [problem], [leading.shares], leading.control)
         for _ in range(sheet.effort.first_steps // 2):  # the iterations in which the surface visibly morphs
             first.advance(2)
             self.offer(self._within_limits(first.at.control, first.reduced.shares[0]))
 
         sets = self.good_sets()
-        starts = self.ranked(sheet.ripples, sets)[: sheet.effort.starts]
+        starts += self.ranked(further_starts(sheet, leading.control), sets)[
+            : sheet.effort.starts - len(controls)
+        ]
         others = sets[((sets > 0) != (self.best.shares > 0)).any(axis=1)]
         if len(others):
             rival = self.ranked([self.best.control], others)[0]

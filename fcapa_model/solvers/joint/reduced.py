@@ -8,6 +8,7 @@ import numpy as np
 from ...arrays import Real
 from ...beamforming.gram import normalized
 from ...beamforming.uplink import uplink_rates
+from ...errors import InputError
 from ..parts import model_of
 from ..problem import Problem
 
@@ -36,11 +37,14 @@ class ReducedObjective:
         """Each problem's uplink shares q. Every local model takes them a step toward their optimum."""
 
     def value(self, control: Real) -> float:
-        """Without the derivatives."""
+        """Without the derivatives. It is −∞ where no power meets the targets."""
         values = []
         for problem, shares in zip(self._problems, self.shares, strict=True):
             gram, objective = problem.gram(control), problem.objective
-            settled = objective.settled(gram, shares)
+            try:
+                settled = objective.settled(gram, shares)
+            except InputError:
+                return -np.inf
             values.append(objective.value(uplink_rates(gram, settled), settled))
         return float(np.mean(values))
 

@@ -15,6 +15,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Real
+from .feasible import FeasibleSet
 from .interior import LAST_BARRIER, InteriorClimb, InteriorPoint
 from .reduced import ReducedObjective
 
@@ -23,11 +24,20 @@ _MODEL_SOLVED, _MODEL_SOLVED_SHARE = 1e-4, 0.15
 """The model is solved once a Newton step promises less than this, or this share of the first's promise."""
 _SHRINK = 0.55
 _LEAST_TRUST_WEIGHT, _MOST_GROWTH = 0.02, 3.0
+_REJECTED_ABOVE = 0.02
+"""A step that loses more, in units of ln SNR, and that the model did not foresee, is taken back."""
 _SETTLED, _SETTLED_OVER = 7e-4, 3
 """The climb ends when so many steps together gain less than this, in units of ln SNR."""
 
 
 class SequentialClimb(InteriorClimb):
+    def __init__(self, feasible: FeasibleSet, anchor: Real, height_stiffness: float = 0.0) -> None:
+        """`height_stiffness` in 1/m² adds the mean squared change of height to the metric."""
+        super().__init__(feasible, anchor)
+        self._metric = self._metric + height_stiffness * feasible.rule.pull_height_curvature(
+            feasible.rule.weights
+        )
+
     def steps(self, reduced: ReducedObjective, at: InteriorPoint, most: int) -> Iterator[InteriorPoint]:
         local = reduced.local_model(at.control)
         unit, values = local.unit, [local.value]
@@ -36,20 +46,23 @@ class SequentialClimb(InteriorClimb):
             after = self._on_model(at, -local.gradient / unit, hessian)
             step, new = (after.control - at.control).ravel(), reduced.local_model(after.control)
             predicted = local.gradient @ step / unit - step @ hessian @ step / 2
-            shortfall = predicted - (new.value - local.value) / unit
+            shortfall = float(predicted - (new.value - local.value) / unit)
             # The τ that would have foreseen it.
             needed = float(2 * shortfall / max(step @ self._metric @ step, 1e-14))
             weight = at.trust_weight
             weight = min(needed, _MOST_GROWTH * weight) if needed > weight else weight / 2
+            remainder = self._updated(at.remainder, (at.control, local), (after.control, new), unit)
+            barrier = max(at.barrier * _SHRINK, LAST_BARRIER)
+            if min(local.value - new.value, shortfall * unit) < _REJECTED_ABOVE * unit:
+                at, local = after, new
+                values.append(new.value)
             at = replace(
-                after,
-                barrier=max(at.barrier * _SHRINK, LAST_BARRIER),
-                remainder=self._updated(at.remainder, (at.control, local), (after.control, new), unit),
+                at,
+                barrier=barrier,
+                remainder=remainder,
                 trust_weight=max(weight, _LEAST_TRUST_WEIGHT),
-                value=new.value,
+                value=local.value,
             )
-            local = new
-            values.append(new.value)
             yield at
             recent = values[-_SETTLED_OVER - 1 :]
             if (

@@ -19,15 +19,16 @@ from .starts import corrugations, folds, gentle_shapes, ripple_heights
 
 _NEARLY_FLAT = 0.05
 """A base shape whose slopes vary by less than this, rms."""
-_SHORTEST_RIPPLE = 0.7
-"""Its period, in wavelengths."""
+_SHORTEST_RIPPLE, _SHALLOW_RIPPLE = 0.7, 0.06
+"""In wavelengths: a period, and an rms height."""
+_GENTLE_SLOPE = 2.5
 
 
 class Effort(NamedTuple):
     """How widely the coupled model's search looks."""
 
     starts: int
-    """How many of the best are climbed, beside the base shape."""
+    """How many are climbed."""
     first_steps: int
     finalists: int
 
@@ -52,8 +53,18 @@ class LimitedSheet:
 
     @cached_property
     def climb(self) -> InteriorClimb:
-        is_costly = MODELS[self.feasible.aperture.model].has_mutual_coupling
-        return (SequentialClimb if is_costly else InteriorClimb)(self.feasible, self.anchor)
+        aperture = self.feasible.aperture
+        if not MODELS[aperture.model].has_mutual_coupling:
+            return InteriorClimb(self.feasible, self.anchor)
+        # Before a plane the SNR goes as sin² of k times the distance, so a shift along y is no longer free.
+        stiffness = (
+            0 if aperture.backplane_gap_wavelengths is None else 2 * (2 * np.pi / self.wavelength_m) ** 2
+        )
+        return SequentialClimb(self.feasible, self.anchor, stiffness)
+
+    @property
+    def wavelength_m(self) -> float:
+        return 2 * self.feasible.half_range_m / self.feasible.aperture.morph_range_wavelengths
 
     @cached_property
     def starts(self) -> list[Real]:
@@ -67,30 +78,50 @@ class LimitedSheet:
         """Where no limit keeps the sheet gentle, its area can go anywhere, and there are far more maxima."""
         aperture, reach = self.feasible.aperture, self.feasible.half_range_m
         slopes = [limit.steepest(2 * reach, aperture.size_x_m) for limit in self.feasible.limits.values()]
-        if min(slopes, default=math.inf) <= 2.5:
-            return Effort(starts=4, first_steps=4, finalists=2)
-        return Effort(starts=6, first_steps=8, finalists=3)
+        if min(slopes, default=math.inf) <= _GENTLE_SLOPE:
+            return Effort(starts=5, first_steps=4, finalists=2)
+        return Effort(starts=7, first_steps=8, finalists=3)
 
     @cached_property
     def ripples(self) -> list[Real]:
         """Starts for the coupled model, as steep as the limits allow."""
-        feasible, rule, aperture = self.feasible, self.feasible.rule, self.feasible.aperture
-        wavelength = 2 * feasible.half_range_m / aperture.morph_range_wavelengths
+        slope = min([2.0, *(limit.typical_slope for limit in self.feasible.limits.values())])
+        fitted = self._fitted([slope * heights for heights in self._waves])
+        return [self.feasible.restore(one - (one.max() + one.min()) / 2) for one in fitted] + self._corrugated
+
+    def ripples_on(self, flat: Real) -> list[Real]:
+        """Before a backplane: shallow waves on a flat sheet, which stay near its distance from the plane."""
+        waves = [wave for wave in self._waves if np.allclose(wave, -wave[::-1])]  # so their mean is zero
+        shallow = self._fitted([wave * (_SHALLOW_RIPPLE * self.wavelength_m / wave.std()) for wave in waves])
+        return [self.feasible.restore(flat + wave - self.level) for wave in shallow] + self._corrugated
+
+    @cached_property
+    def _waves(self) -> list[Real]:
+        rule, aperture = self.feasible.rule, self.feasible.aperture
         finest = [
-            min(span_count(aperture), math.ceil(2 * size / (_SHORTEST_RIPPLE * wavelength)))
+            min(span_count(aperture), math.ceil(2 * size / (_SHORTEST_RIPPLE * self.wavelength_m)))
             for size in (aperture.size_x_m, aperture.size_z_m)
         ]
-        slope = min([2.0, *(limit.typical_slope for limit in feasible.limits.values())])
-        # The control points whose surfaces are nearest to the waves, by least squares.
-        targets = [
-            rule.weights * (slope * heights - rule.base)
-            for heights in ripple_heights(rule.u, rule.v, *finest)
-        ]
-        moments = np.array([rule.pull_heights(target).ravel() for target in targets])
+        return ripple_heights(rule.u, rule.v, *finest)
+
+    @cached_property
+    def _corrugated(self) -> list[Real]:
+        patterns = corrugations(self.feasible.aperture.control_points)
+        return [self.feasible.restore(self.feasible.half_range_m * pattern) for pattern in patterns]
+
+    @cached_property
+    def level(self) -> Real:
+        """The control points of the plane y = 0, which can lie outside the band. Add y for another."""
+        return self._fitted([np.zeros(self.feasible.rule.base.shape)])[0]
+
+    def _fitted(self, surfaces: list[Real]) -> list[Real]:
+        """The control points nearest to each of these heights on the rule's grid, by least squares."""
+        rule = self.feasible.rule
+        moments = np.array(
+            [rule.pull_heights(rule.weights * (heights - rule.base)).ravel() for heights in surfaces]
+        )
         fitted = np.linalg.solve(rule.pull_height_curvature(rule.weights), moments.T).T
-        centred = [one.reshape(self.anchor.shape) - (one.max() + one.min()) / 2 for one in fitted]
-        corrugated = [feasible.half_range_m * pattern for pattern in corrugations(aperture.control_points)]
-        return [feasible.restore(control) for control in centred + corrugated]
+        return [control.reshape(self.anchor.shape) for control in fitted]
 
 
 _SHEETS: LruCache[tuple[Aperture, float], LimitedSheet] = LruCache(4)

@@ -65,6 +65,7 @@ class Kind:
     def require(self, scheme: str, scenario: Scenario) -> None:
         """Refuse a scheme that this study cannot run."""
         scheme_named(scheme).require_objective(self.objective or scenario.solver.objective)
+        scheme_named(scheme).require_model(self.model or scenario.aperture.model)
         if scheme in SOLVERS:
             raise unknown_scheme(scheme)
 

@@ -30,7 +30,9 @@ class ShapeError(Kind):
         if scheme.plain is None:
             exact = scheme.measure(solves)
         else:
-            exact = _SOLVED.get(scheme.plain(solves.scenario), lambda: scheme.measure(solves))
+            exact = _SOLVED.get(
+                scheme.plain(solves.scenario, solves.cancelled), lambda: scheme.measure(solves)
+            )
         assert exact.result is not None
         trials = rates_with_shape_error(exact.result, value, solves.cancelled)
         smallest = trials[:, wanted_users(solves.scenario)].min(axis=1)
