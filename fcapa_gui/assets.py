@@ -54,6 +54,12 @@ _EXAMPLES = (
         "Open Analysis ▸ Power for the efficiency and the gains.",
     ),
     (
+        "backplane",
+        "Before a backplane",
+        "A metal plane sends everything forward, and the best shape is nearly flat. "
+        "Untick it under Model and objective, and watch the gain over the best rigid rival.",
+    ),
+    (
         "reflection",
         "Around an obstacle",
         "One user has no line of sight, and is reached by way of a scatterer. "

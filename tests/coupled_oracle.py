@@ -78,9 +78,10 @@ def gram(scenario, points, directions, areas):
     )
 
 
-def nec(folder, wires, voltages, frequency_hz, receivers):
+def nec(folder, wires, voltages, frequency_hz, receivers, ground=False):
     """Run nec2c on polylines (wires, segments + 1, 3), with volts at {segment: value} counted from 0.
 
+    With `ground`, the plane z = 0 is a perfect conductor.
     Returns each segment's current, the radiated watts, and the field (receivers, 3).
     """
     cards = ["CM", "CE"]
@@ -88,7 +89,10 @@ def nec(folder, wires, voltages, frequency_hz, receivers):
         for start, end in pairwise(wire):
             cards.append("GW 1 1 " + " ".join(f"{x:.7f}" for x in (*start, *end)) + " 0.0001")
     # NEC takes the speed of light for 299.8 m/µs, so this frequency has the same wavelength there.
-    cards += ["GE 0", f"FR 0 1 0 0 {frequency_hz * 299.8 / 299_792_458:.6f} 0"]
+    cards += [
+        *(["GE 1", "GN 1"] if ground else ["GE 0"]),
+        f"FR 0 1 0 0 {frequency_hz * 299.8 / 299_792_458:.6f} 0",
+    ]
     cards += [f"EX 0 0 {n + 1} 0 {volts.real:.5f} {volts.imag:.5f}" for n, volts in voltages.items()]
     cards += [f"NE 0 1 1 1 {x} {y} {z} 0 0 0" for x, y, z in receivers]
     (folder / "in.nec").write_text("\n".join([*cards, "EN", ""]))

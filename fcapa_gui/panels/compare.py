@@ -5,6 +5,7 @@ import math
 from PySide6.QtGui import QHideEvent, QShowEvent
 
 from fcapa_model import Baseline, Result, Scenario
+from fcapa_model.analysis.advice import ENDLESS_PLANE_NOTE
 from fcapa_model.analysis.baselines import compared_schemes
 from fcapa_model.analysis.power import power_kind
 from fcapa_model.analysis.schemes import HELD_LABEL, SCHEMES
@@ -55,7 +56,7 @@ class Compare(Panel):
                 rows.append((_title(name, scenario), *_numbers(known, slow.subject)))
                 tips.append(f"{known.label}; {known.beamformer} beamformer. {known.note}")
             else:
-                rows.append((_title(name, scenario), *["" if slow.rows else "…"] * 3))
+                rows.append((_title(name, scenario), *["" if slow.rows else "…"] * 4))
                 tips.append("")
         self.table.show_rows(rows, tips)
         if isinstance(slow.rows, tuple):
@@ -78,7 +79,8 @@ def _headers(scenario: Scenario) -> dict[str, str]:
         "Aperture": "The aperture, with its beamformer where that is not the scenario's.",
         metric.title: metric.meaning,
         "FCAPA's gain": f"In {metric.difference_unit}; positive where FCAPA does better than this row.",
-        "Stretch": "Area ÷ footprint.",
+        "Depth": "Along y, from the rearmost metal to the foremost.",
+        "Material": "The area of all its sheets ÷ the footprint. A backplane counts as one.",
     }
 
 
@@ -89,18 +91,19 @@ def _title(name: str, scenario: Scenario) -> str:
     return HELD_LABEL if name == "fcapa" and is_held(scenario) else scheme.label
 
 
-def _numbers(one: Baseline, result: Result) -> tuple[str, str, str]:
-    """The score as the headline writes it, FCAPA's gain as the command line does, and the stretch."""
+def _numbers(one: Baseline, result: Result) -> tuple[str, ...]:
+    """The score as the headline writes it, FCAPA's gain as the command line does, and the cost."""
     metric = metric_of(result.scenario)
     if math.isnan(one.arpu):
-        return "n/a", "n/a", "n/a"
+        return ("n/a",) * 4
     score, gain = number_text(metric.score(one)), gain_text(result, result.score, metric.score(one))
     if metric.is_power:
         score, gain = (
             watts_text(watts_of(one.total_power_a2), with_dbm=False),
             f"{gain} {metric.difference_unit}",
         )
-    return score, "" if one.scheme == "fcapa" else gain, number_text(one.stretch)
+    material = one.material_m2 / result.scenario.aperture.footprint_m2
+    return score, "" if one.scheme == "fcapa" else gain, f"{1000 * one.depth_m:.0f} mm", f"{material:.2f}×"
 
 
 def _footnotes(rows: tuple[Baseline, ...], scenario: Scenario) -> list[str]:
@@ -109,7 +112,8 @@ def _footnotes(rows: tuple[Baseline, ...], scenario: Scenario) -> list[str]:
         notes.append(f"Each has the least {power_kind(scenario)} power that meets the same target rates.")
     if model_of(scenario).has_mutual_coupling:
         same = "loss" if metric.is_power else "watts and loss"
-        notes.append(f"All have the same {same}. The MIMO arrays are coupled short dipoles.")
+        notes.append(f"All have the same {same}. The arrays are coupled short dipoles.")
+        notes.append(ENDLESS_PLANE_NOTE)
     elif any(
         one.scheme == "flexible_mimo" and metric.gain(metric.score(one), metric.score(rows[0])) > 0
         for one in rows

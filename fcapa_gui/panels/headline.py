@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QToolButton, QWidget
 from fcapa_model import Result, load_scenario
 from fcapa_model.analysis.power import power_kind
 from fcapa_model.geometry.limits import LIMITS
-from fcapa_model.solvers.parts import metric_of
+from fcapa_model.solvers.parts import metric_of, model_of
 from fcapa_model.watts import watts_of
 
 from ..assets import START
@@ -24,7 +24,14 @@ from ..views.panel import Panel
 from ..widgets.basics import column, label, note, row, set_colour, tooltip
 from ..widgets.elided_label import ElidedLabel
 
-_GAIN_TIP = "Against a flat, rigid sheet with the same footprint, power and solver."
+_GAIN_TIP = (
+    "Against a flat, rigid sheet with the same footprint, power and solver. "
+    "Before a backplane it stands at its best distance."
+)
+_RIVAL_TIP = (
+    "Against the best of three rigid antennas with the same footprint and watts: that flat sheet, "
+    "one a quarter wavelength before a metal plane, and two layers a quarter wavelength apart."
+)
 _SPLIT_TIP = (
     "The first part is the gain of the frozen shape: the one surface that is best on average for users "
     "anywhere in the region of the random users. Only the second needs a sheet that moves."
@@ -66,12 +73,14 @@ class Headline(Panel):
         super().__init__(workspace)
         self.setAutoFillBackground(True)
         self.setBackgroundRole(QPalette.ColorRole.Base)
-        self.score, self.gain, self.split = BigNumber(), BigNumber(), ElidedLabel()
+        self.score, self.gain, self.rival = BigNumber(), BigNumber(), BigNumber()
+        self.split = ElidedLabel()
         self.cautions = CautionLines(workspace, show_summary)
-        layout = row(self.score, self.gain, margin=(12, 3, 8, 3), spacing=24)
+        layout = row(self.score, self.gain, self.rival, margin=(12, 3, 8, 3), spacing=24)
         layout.addLayout(column(self.split, self.cautions, spacing=0), stretch=1)
         self.setLayout(layout)
         self.score.show_metric("", "", "", "", workspace.choices.theme.text)
+        self.rival.hide()
         self.setFixedHeight(self.sizeHint().height())
 
     def draw(self) -> None:
@@ -80,16 +89,30 @@ class Headline(Panel):
         if shown is None:
             return
         metric, is_current = metric_of(shown.scenario), playback.is_current
-        score, flat = shown.score, playback.run.flat_score
         self.score.show_metric(*_objective_metric(shown), theme.accent if is_current else theme.muted)
-        colour = theme.warning if metric.gain(score, flat) < -0.005 else theme.good
-        caption = "Saved over a flat sheet" if metric.lower_is_better else "Gain over a flat sheet"
-        self.gain.show_metric(
-            gain_text(shown, score, flat), metric.difference_unit, caption, _GAIN_TIP,
-            colour if is_current else theme.muted,
-        )  # fmt: skip
+        word, rival = "Saved" if metric.lower_is_better else "Gain", playback.run.rival
+        self._show_gain(self.gain, shown, playback.run.flat_score, f"{word} over a flat sheet", _GAIN_TIP)
+        self.rival.setVisible(model_of(shown.scenario).budget_is_input_power)
+        score, tip = (
+            (metric.score(rival), f"{_RIVAL_TIP} Here it is: {rival.label}.")
+            if rival
+            else (math.nan, _RIVAL_TIP)
+        )
+        self._show_gain(self.rival, shown, score, "Over the best rigid rival", tip)
         self.split.show_text(self._split_text(shown), _HELD_TIP if playback.run.is_held else _SPLIT_TIP)
         set_colour(self.split, theme.text if is_current else theme.muted)
+
+    def _show_gain(self, number: BigNumber, shown: Result, over: float, caption: str, tip: str) -> None:
+        playback, theme, metric = (
+            self.workspace.playback,
+            self.workspace.choices.theme,
+            metric_of(shown.scenario),
+        )
+        colour = theme.warning if metric.gain(shown.score, over) < -0.005 else theme.good
+        text = "…" if math.isnan(over) and playback.run.preview else gain_text(shown, shown.score, over)
+        number.show_metric(
+            text, metric.difference_unit, caption, tip, colour if playback.is_current else theme.muted
+        )
 
     def _split_text(self, shown: Result) -> str:
         """Nothing until all of it is known, and nothing for an iteration on the way."""
@@ -106,6 +129,8 @@ class Headline(Panel):
             return _NO_FROZEN_SHAPE
         having = gain_text(shown, run.frozen_score, run.flat_score)
         changing = gain_text(shown, score, run.frozen_score)
+        if self.rival.isVisibleTo(self):  # which leaves less room
+            return f"Over flat: {having} by a shape, {changing} by changing it."
         return f"Of the gain, {having} is from having a shape and {changing} from changing it."
 
 

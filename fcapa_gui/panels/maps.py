@@ -81,7 +81,7 @@ class MapPanel(Panel):
     def _read_out(self, x: float, y: float, value: float) -> None:
         if not self.worker.busy and self.workspace.playback.is_current:
             self.readout.setText(
-                "Within a wavelength of the surface or a scatterer"
+                "Too near the surface or a scatterer, or behind a backplane"
                 if math.isnan(value)
                 else self._format.format(x, y, value).replace("-", "−")
             )

@@ -172,7 +172,10 @@ def _sampled(pattern: Pattern | None, window: Real) -> tuple[Real, Real, Real]:
 
 
 def _summary(pattern: Pattern) -> str:
+    back = (
+        "No back lobe" if math.isinf(pattern.back_lobe_db) else f"Back lobe {signed(pattern.back_lobe_db)} dB"
+    )
     return (
         f"Peak {signed(pattern.peak_dbi)} dBi at {signed(pattern.peak_azimuth_deg)}°, "
-        f"{signed(pattern.peak_elevation_deg)}°. Back lobe {signed(pattern.back_lobe_db)} dB."
+        f"{signed(pattern.peak_elevation_deg)}°. {back}."
     )

@@ -9,6 +9,7 @@ from fcapa_model import Result
 from fcapa_model.arrays import Real
 from fcapa_model.drawing.plots import draw_section
 from fcapa_model.geometry.base_shape import base_shape, grid_axes
+from fcapa_model.scenario import plane_y_m
 
 from ..state.workspace import Workspace
 from ..views.panel import Panel
@@ -24,8 +25,8 @@ class Section(Panel):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.plot, self.key = Plot("Cross-section", "x (mm)", "y (mm)"), note()
-        curves = [pg.PlotCurveItem() for _ in range(5)]
-        self.low, self.high, self.base, self.pinned, self.surface = curves
+        curves = [pg.PlotCurveItem() for _ in range(6)]
+        self.plane, self.low, self.high, self.base, self.pinned, self.surface = curves
         for curve in curves:
             self.plot.addItem(curve)
         self.along = Choice(
@@ -70,17 +71,26 @@ class Section(Panel):
             pinned_curve = np.array([pinned_axis, pinned_heights])
             self.pinned.setData(*pinned_curve, pen=pg.mkPen(theme.warning, width=1.5))
             levels.append(pinned_heights)
+        plane = plane_y_m(playback.shown.scenario)
+        plane_mm = None if plane is None else 1000 * plane
+        self.plane.setVisible(plane_mm is not None)
+        if plane_mm is not None:
+            levels.append(np.full(len(axis), plane_mm))
+            self.plane.setData(axis, levels[-1], pen=pg.mkPen(theme.muted, width=4))
         pad = 0.06 * float(np.ptp(levels)) or 1
         self.plot.set_labels(f"{along} (mm)", "y (mm)")
         self.plot.set_limits((1.04 * axis[0], 1.04 * axis[-1]), (np.min(levels) - pad, np.max(levels) + pad))
         header = f"{along}_mm", "surface_mm", "base_mm", "lower_limit_mm", "upper_limit_mm"
         section = np.array([axis, heights, base, low, high])
         self.plot.table = header, section.T
-        self.plot.drawing = partial(draw_section, along=along, section=section, pinned=pinned_curve)
-        self.position_text.setText(f"{across} = {at:.4g} mm")
-        self.key.setText(
-            "Thick: surface. Thin: base shape. Dashed: ξ limits." + (" Orange: pinned." if pinned else "")
+        self.plot.drawing = partial(
+            draw_section, along=along, section=section, pinned=pinned_curve, plane=plane_mm
         )
+        self.position_text.setText(f"{across} = {at:.4g} mm")
+        others = (" Grey: backplane." if plane_mm is not None else "") + (
+            " Orange: pinned." if pinned else ""
+        )
+        self.key.setText(f"Thick: surface. Thin: base shape. Dashed: ξ limits.{others}")
 
     def _cut(self, result: Result) -> tuple[Real, float, Real, Real]:
         """The axis, the cut's place, the surface and the base shape, in millimetres."""

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 from fcapa_model import PowerBudget, RadiatedPower, Result
 from fcapa_model.analysis.advice import AREA_NOTE, maximizes_area, superdirective_note
 from fcapa_model.analysis.precision import precision_note
+from fcapa_model.scenario import behind_plane, behind_plane_note
 from fcapa_model.solvers.parts import wanted_users
 
 from .metric_texts import number_text
@@ -26,6 +27,8 @@ def cautions_about(
 ) -> list[Caution]:
     """The most serious first. `radiated` and `budget` count once they are known."""
     found = []
+    if hidden := behind_plane_note(result.scenario):
+        found.append(Caution(hidden.partition(" at y = ")[0] + ".", hidden))
     if result.quadrature_error > _LARGE_QUADRATURE_ERROR:
         short = f"The rates are uncertain by {result.quadrature_error:.2f} bit/s/Hz."
         found.append(Caution(short, f"{short} The finest integration that fits in memory has not settled."))
@@ -47,6 +50,7 @@ def cautions_about(
 
 def _unserved(result: Result) -> Caution | None:
     wanted = wanted_users(result.scenario)
+    wanted = wanted[~behind_plane(result.scenario)[wanted]]  # those have a warning of their own
     count = int((~result.served[wanted]).sum())
     if not count:
         return None

@@ -206,6 +206,7 @@ class Playback(QObject):
         self.shown = frame = wanted.glide.pop(0)
         self.run = Run(wanted.scenario, preview=True, steps=list(frame.history))
         self.run.flat_score, self.run.frozen_score = wanted.flat_score, wanted.frozen_score
+        self.run.rival = wanted.rival
         self.run.finish(frame)
         self.changed.emit()
 

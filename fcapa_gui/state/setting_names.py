@@ -27,6 +27,7 @@ _SETTINGS = {
     "held_shape_m": Setting("Held shape"),
     "model": Setting("Model"),
     "sheet_resistance_ohm": Setting("Sheet resistance", "Ω"),
+    "backplane_gap_wavelengths": Setting("Backplane gap", "λ"),
     "method": Setting("Solver"),
     "paper_iterations": Setting("Iterations of Algorithm 1"),
     "objective": Setting("Objective"),

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from fcapa_model import Iteration, Result, Scenario, evaluate, result_at, solve
-from fcapa_model.analysis.baselines import baseline
+from fcapa_model import Baseline, Iteration, Result, Scenario, evaluate, result_at, solve
+from fcapa_model.analysis.baselines import baseline, best_rigid_rival
 from fcapa_model.analysis.schemes import SolveCache
-from fcapa_model.scenario import is_held, released
+from fcapa_model.scenario import is_held, plane_y_m, released
 from fcapa_model.solvers.frozen import is_trained
 from fcapa_model.solvers.parts import metric_of
 
@@ -44,6 +44,8 @@ class Run:
     """A score is the figure of the scenario's objective."""
     frozen_score: float | None = None
     """None until it is known, and NaN if it cannot be."""
+    rival: Baseline | None = None
+    """In the coupled model, the best rigid antenna, once it is known."""
     morphing: Result | None = None
     """Beside a held shape, what the sheet would do without the hold."""
     finished: bool = False
@@ -59,6 +61,9 @@ class Run:
 
     def set_flat(self, score: float) -> None:
         self.flat_score = score
+
+    def set_rival(self, rival: Baseline | None) -> None:
+        self.rival = rival
 
     def set_frozen(self, score: float) -> None:
         self.frozen_score = score
@@ -85,8 +90,14 @@ class SolveJob:
 
     def __call__(self, handle: JobHandle) -> None:
         run, self._handle = self._run, handle
+        self._solves = SolveCache(self._scenario, None, handle.cancelled)
         handle.doing = "Solving the flat sheet, to compare with"
-        self._post(run.set_flat, self._baseline("capa"))
+        # Before a backplane the flat sheet's place must be searched for, which a drag cannot wait for.
+        if not run.preview or plane_y_m(self._scenario) is None:
+            self._post(run.set_flat, self._baseline("capa"))
+        if not run.preview:
+            handle.doing = "Solving the rigid rivals, to compare with"
+            self._post(run.set_rival, best_rigid_rival(self._solves))
         if run.is_held:
             self._hold()
             return
@@ -110,9 +121,7 @@ class SolveJob:
 
     def _baseline(self, scheme: str) -> float:
         """NaN where there is none: for example, a user stands where the flat aperture would."""
-        return metric_of(self._scenario).score(
-            baseline(scheme, SolveCache(self._scenario, None, self._handle.cancelled))
-        )
+        return metric_of(self._scenario).score(baseline(scheme, self._solves))
 
     def _on_surface_of(self, other: Result) -> Result:
         return evaluate(

@@ -22,7 +22,9 @@ CURRENTS = ("current", "user")
 """The colourings whose scale is fitted to their values, and can be in dB."""
 _MOST_BEYOND, _LEAST_SPAN = 0.4, 0.25
 """A steady scale gives way once so much of the sheet is beyond it, or the pattern spans so little of it."""
-_RADIUS_SPAN, _FLAT_BELOW_PER_M = 5.0, 1e-6
+_FLAT_BELOW_PER_M = 1e-6
+_RADIUS_SPANS = 2.0, 30.0
+"""The least and the most ratio of a bar's largest bend radius to its smallest."""
 
 
 def in_decibels(ratio: Real) -> Real:
@@ -78,7 +80,7 @@ def _bend_radii(result: Result, u: Real, v: Real) -> tuple[Real, Legend]:
         return np.full(radii.shape, np.nan), Legend("The sheet is not bent", "", (0, 1))
     limit = result.scenario.aperture.min_bend_radius_m
     low = float(radii.min()) if limit is None else 1000 * limit
-    high = max(_RADIUS_SPAN * low, float(np.percentile(radii, 25)))
+    high = float(np.clip(np.percentile(radii, 80), *np.multiply(_RADIUS_SPANS, low)))
     return radii, Legend("Bend radius (mm)", "plasma", (low, high))
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from fcapa_model import Result, Scenario, received_power
 from fcapa_model.errors import CancelCheck
+from fcapa_model.scenario import plane_y_m
 
 from ..state.legend import Legend
 from ..state.radiation import FieldMap, Plane
@@ -64,4 +65,6 @@ def field_maps(
             polarization=scenario.polarizations[user],
             cancelled=cancelled,
         )
+        if (backplane := plane_y_m(scenario)) is not None:
+            power[points[..., 1] <= backplane] = np.nan  # left blank, since no level in dB stands for nothing
         yield FieldMap(result, plane, (first, second), points, in_decibels(power), legend)

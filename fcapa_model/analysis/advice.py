@@ -8,6 +8,9 @@ from ..solvers.result import Result
 from .power import PowerBudget
 
 AREA_NOTE = "This shape maximizes area, whoever the users are. Tight material limits make it follow them."
+ENDLESS_PLANE_NOTE = (
+    "A plane is endless here; a plate of the sheet's size gains less, the more so further away."
+)
 _AT_LIMIT, _NEARLY_ALL = 0.99, 0.9
 
 

@@ -7,13 +7,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..analysis.advice import AREA_NOTE, bend_radius_text, maximizes_area, superdirective_note
+from ..analysis.advice import (
+    AREA_NOTE,
+    ENDLESS_PLANE_NOTE,
+    bend_radius_text,
+    maximizes_area,
+    superdirective_note,
+)
 from ..analysis.baselines import Baseline
 from ..analysis.power import PowerBudget, RadiatedPower, power_kind
 from ..analysis.precision import precision_note
 from ..beamforming.metrics import ARPU
 from ..files.exports.results import summary
 from ..geometry.limits import LIMITS
+from ..scenario import behind_plane_note
 from ..solvers.parts import metric_of
 from ..solvers.result import Result
 from ..watts import watts_of
@@ -27,10 +34,12 @@ class Report(NamedTuple):
     rows: Sequence[Baseline]
     shape_error: tuple[float, float] | None = None
     """The error in mm, and the ARPU with it."""
+    rivals: tuple[Baseline, Baseline] | None = None
+    """In the coupled model: the flat sheet, and the best rigid antenna."""
 
 
 def as_json(report: Report) -> dict[str, Any]:
-    result, radiated, budget, rows, shape_error = report
+    result, radiated, budget, rows, shape_error, rivals = report
     figures = summary(result) | {"names": result.scenario.user_names, "stop_reason": result.stop_reason}
     if math.isinf(result.bend_radius_m):
         figures["bend_radius_m"] = None  # JSON has no infinity
@@ -45,6 +54,11 @@ def as_json(report: Report) -> dict[str, Any]:
             key: getattr(budget, key) for key in ("input_w", "efficiency", "current_ratio", "superdirective")
         }
         figures["gains_dbi"] = [None if math.isnan(gain) else gain for gain in budget.gains_dbi.tolist()]
+    if rivals:
+        flat, best = (None if math.isnan(row.arpu) else _gain(result, row) for row in rivals)
+        figures |= {"gain_over_flat": flat, "gain_over_rigid_rival": best, "rigid_rival": rivals[1].scheme}
+    if hidden := behind_plane_note(result.scenario):
+        figures["backplane_note"] = hidden
     if shape_error:
         figures["arpu_with_shape_error"] = shape_error[1]
     if rows:
@@ -52,7 +66,15 @@ def as_json(report: Report) -> dict[str, Any]:
             row.scheme: {key: getattr(row, key) for key in ("label", "beamformer", "same_beamformer", "note")}
             | {
                 key: None if math.isnan(row.arpu) else getattr(row, key)
-                for key in ("arpu", "weighted_rate", "stretch", "min_rate", "total_power_a2")
+                for key in (
+                    "arpu",
+                    "weighted_rate",
+                    "stretch",
+                    "min_rate",
+                    "total_power_a2",
+                    "depth_m",
+                    "material_m2",
+                )
             }
             for row in rows
         }
@@ -60,11 +82,12 @@ def as_json(report: Report) -> dict[str, Any]:
 
 
 def as_text(report: Report) -> str:
-    result, radiated, budget, rows, shape_error = report
+    result, radiated, budget, rows, shape_error, rivals = report
     figures = [
         *_objective_figures(result),
         ("ARPU", f"{result.arpu:.3f} bit/s/Hz"),
         ("weighted rate", f"{result.weighted_rate:.3f} bit/s/Hz"),
+        *_gain_figures(result, rivals),
         ("stretch", f"{result.stretch:.3f}"),
         ("largest slope", f"{result.max_slope:.3f}"),
         ("smallest bend radius", bend_radius_text(result)),
@@ -96,23 +119,42 @@ def as_text(report: Report) -> str:
     tables = [_table(figures), _table(users)]
     if maximizes_area(result):
         tables.append(f"{AREA_NOTE}\nSet {' or '.join(LIMITS)} under [aperture] in the scenario.")
-    if note := precision_note(result):
-        tables.append(note)
+    tables += filter(None, [behind_plane_note(result.scenario), precision_note(result)])
     if budget and budget.superdirective:
         tables.append(superdirective_note(budget))
     if rows:
         metric = metric_of(result.scenario)
         title = metric.label if metric.is_power else metric.title
-        lines = [("scheme", "beamformer", title, "FCAPA's gain", "stretch", "")]
+        lines: list[tuple[str, ...]] = [
+            ("scheme", "beamformer", title, "FCAPA's gain", "stretch", "depth (mm)", "material (m^2)", "")
+        ]
         for row in rows:
             beamformer = row.beamformer if row.same_beamformer else f"{row.beamformer} *"
-            gain = metric.gain(result.score, metric.score(row))
-            numbers = f"{metric.score(row):.3f}", f"{gain:+z.3f}", f"{row.stretch:.2f}"
+            numbers = [f"{metric.score(row):.3f}", f"{_gain(result, row):+z.3f}", f"{row.stretch:.2f}"]
+            numbers += [f"{1000 * row.depth_m:.0f}", f"{row.material_m2:.3g}"]
             if math.isnan(row.arpu):
-                numbers = "n/a", "n/a", "n/a"
+                numbers = ["n/a"] * len(numbers)
             lines.append((row.label, beamformer, *numbers, row.note))
         tables.append(_table(lines) + "\n* another beamformer: the gain is not the aperture's alone")
+    if rivals:
+        tables.append(ENDLESS_PLANE_NOTE)
     return "\n\n".join(tables)
+
+
+def _gain(result: Result, row: Baseline) -> float:
+    metric = metric_of(result.scenario)
+    return metric.gain(result.score, metric.score(row))
+
+
+def _gain_figures(result: Result, rivals: tuple[Baseline, Baseline] | None) -> list[tuple[str, str]]:
+    if rivals is None:
+        return []
+    unit = metric_of(result.scenario).difference_unit
+    flat, best = ("n/a" if math.isnan(row.arpu) else f"{_gain(result, row):+z.3f} {unit}" for row in rivals)
+    return [
+        ("gain over a flat sheet", flat),
+        ("gain over the best rigid rival", f"{best} ({rivals[1].label})"),
+    ]
 
 
 def _objective_figures(result: Result) -> list[tuple[str, str]]:

@@ -5,8 +5,9 @@ import json
 import sys
 from functools import partial
 
-from ..analysis.baselines import compare
+from ..analysis.baselines import baseline, best_rigid_rival, compare
 from ..analysis.power import power_budget, radiated_power
+from ..analysis.schemes import SolveCache
 from ..analysis.tolerance import MOST_SHAPE_ERROR_M, arpu_with_shape_error
 from ..beamforming.catalogue import OBJECTIVES, objectives_reading
 from ..errors import InputError
@@ -136,6 +137,9 @@ def _report(scenario: Scenario, arguments: argparse.Namespace) -> Report:
         report = Report(
             result, radiated, budget, compare(result, cancelled=line.tick) if arguments.compare else ()
         )
+        solves = SolveCache(scenario, result, line.tick)
+        if rival := best_rigid_rival(solves):
+            report = report._replace(rivals=(baseline("capa", solves), rival))
         if arguments.shape_error is None:
             return report
         line.begin("Disturbing the shape")

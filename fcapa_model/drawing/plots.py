@@ -72,7 +72,9 @@ def draw_changes(axes: "Axes", changes: Real, jumps: Sequence[Jump], unit: str) 
     axes.minorticks_off()
 
 
-def draw_section(axes: "Axes", along: str, section: Real, pinned: Real | None = None) -> None:
+def draw_section(
+    axes: "Axes", along: str, section: Real, pinned: Real | None = None, plane: float | None = None
+) -> None:
     """A cut along "x" or "z", in mm. `pinned` is (2, N): the places and the heights of another surface.
 
     `section` is (5, N): the places, the surface, the base shape, and the band's lower and upper limit.
@@ -81,6 +83,8 @@ def draw_section(axes: "Axes", along: str, section: Real, pinned: Real | None = 
     limits = axes.plot(places, low, places, high, color=GREY, linestyle="--", lw=0.7 * scale)
     limits[0].set_label("Limits ±ξ/2")
     axes.plot(places, base, color="black", lw=0.7 * scale, label="Base shape")
+    if plane is not None:
+        axes.plot(places[[0, -1]], [plane] * 2, color=GREY, lw=2.5 * scale, label="Backplane")
     if pinned is not None:
         axes.plot(*pinned, color=ORANGE, lw=scale, label="Pinned")
     axes.plot(places, surface, color=BLUE, lw=1.4 * scale, label="Surface")

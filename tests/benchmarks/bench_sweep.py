@@ -39,7 +39,8 @@ def worker_megabytes(drops):
 
 
 if __name__ == "__main__":
-    everything = Study(name="aperture", schemes=["fcapa_xi4", "fcapa_xi1", *SCHEMES])
+    schemes = [name for name, scheme in SCHEMES.items() if not scheme.needs_watts]
+    everything = Study(name="aperture", schemes=["fcapa_xi4", "fcapa_xi1", *schemes])
     report("aperture sweep, 200 drops, every scheme, two workers", seconds(everything, 2), "s", at_most=240)
     shorter = Study(name="aperture", drops=60)
     report("two workers ÷ one, 60 drops", seconds(shorter, 1) / seconds(shorter, 2), "×", at_least=1.7)

@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF
 
 from fcapa_gui.panels.user_model import NOISE, SINR
 from fcapa_gui.state.playback import State
-from fcapa_model import arpu_with_shape_error, evaluate, power_budget, solve
+from fcapa_model import arpu_with_shape_error, compare, evaluate, power_budget, solve
 
 SMALL = {"size_x_m": 0.25, "size_z_m": 0.25, "control_points": 5, "max_slope": 1.0}
 
@@ -91,3 +91,33 @@ def test_power_and_noise_take_watts_and_dbm(app):
     assert "W or dBm" in app.banner
     app.type_into(controls.frequency.box, "4.8")
     app.until(lambda: controls.noise_note.text() == "makes the noise −96.0 dBm")
+
+
+def test_a_backplane_is_ticked_drawn_and_explained_and_the_rigid_rival_is_shown(open_window):
+    app = open_window(scene(2, **SMALL), solved=True)
+    group, closeup = app.group("Model and objective"), app.stage.closeup
+    assert not app.headline.rival.isVisible() and not group.backed.isEnabled()
+    app.choose(group.model, "coupled")
+    result = app.solved()
+    rows = {row.scheme: row.arpu for row in compare(result)}
+    lost = max(rows["capa_backed"], rows["two_layers"]) - result.arpu
+    assert app.headline.rival.isVisible() and app.headline.rival.value.text() == f"−{lost:.2f}"
+    app.until(lambda: app.headline.split.whole)
+    assert app.headline.split.text() == app.headline.split.whole
+
+    app.click(group.backed)
+    app.type_into(group.gap, "0,5")
+    assert app.solved().scenario.aperture.backplane_gap_wavelengths == 0.5
+    assert closeup.backplane.plate.mesh.points[:, 1] == pytest.approx(
+        -1.5 * result.scenario.radio.wavelength_m
+    )
+    assert app.headline.rival.value.text() == app.headline.gain.value.text()
+    app.choose(group.model, "paper")
+    assert "Backplane gap: this model's budget" in app.banner
+    app.document.edit("", users=app.document.users_with(1, position_m=(0, -9, 0)))
+    assert app.solved().rates[1] == 0 and list(app.cautions()) == ["⚠ User 2 is behind the backplane."]
+    app.workspace.choose(selected=1)
+    field = app.analysis("Field")
+    app.until(lambda: "behind the backplane" in field.readout.text())
+    app.click(app.group("Model and objective").backed)
+    assert app.solved().rates[1] > 0 and not closeup.backplane.plate.actor.GetVisibility()

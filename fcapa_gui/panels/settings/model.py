@@ -10,7 +10,8 @@ from fcapa_model.watts import noise_watts
 from ...state.metric_texts import watts_text
 from ...state.setting_names import option_title, options, setting
 from ...state.workspace import Workspace
-from ...widgets.basics import Choice, note
+from ...widgets.basics import Choice, check_box, note, row
+from ...widgets.numbers import NumberBox
 from .form import Form
 
 _NOISE_TIP = (
@@ -20,7 +21,12 @@ _SOLVER_TIP = (
     "The gradient search, which files call the joint solver, follows exact gradients and also chooses "
     "whom to serve. Algorithm 1 is the paper's own."
 )
-_FIRST_TARGET = 4.0
+_PLANE_TIP = (
+    "An endless metal plane, this far behind the rearmost point that the sheet can reach. "
+    "It needs the coupled model."
+)
+_GAP = "backplane_gap_wavelengths"
+_FIRST_TARGET, _FIRST_GAP = 4.0, 0.25
 
 
 class ModelGroup(Form):
@@ -34,6 +40,15 @@ class ModelGroup(Form):
         self.resistance = self.add_number(
             "aperture", "sheet_resistance_ohm", "In the coupled model it stands for all loss."
         )
+        self.backed, self.gap = (
+            check_box("Backplane, with a gap of", _PLANE_TIP),
+            NumberBox("λ", _PLANE_TIP, 0.05),
+        )
+        self.gap.show_value(_FIRST_GAP)
+        self.backed.clicked.connect(lambda on: self.edit("aperture", _GAP, self.gap.value() if on else None))
+        self.gap.valueChanged.connect(lambda gap: self.edit("aperture", _GAP, gap))
+        self.adopt(self.gap)
+        self.add_wide(row(self.backed, None, self.gap))
         self.noise, self.noise_note = self.add_number("radio", "noise_v2_m2", _NOISE_TIP), note()
         self.add_wide(self.noise_note)
         self.objective = Choice(
@@ -50,9 +65,11 @@ class ModelGroup(Form):
 
     def summary(self, scenario: Scenario) -> str:
         model, solver = model_of(scenario), scenario.solver
-        values = {key: getattr(scenario.aperture, key) for key in sorted(model.reads)}
+        values = {key: getattr(scenario.aperture, key) for key in sorted(model.reads - {_GAP})}
         parts = [model.short_title]
         parts += [f"{value:g} {setting(key).unit}" for key, value in values.items() if value is not None]
+        if scenario.aperture.backplane_gap_wavelengths is not None:
+            parts.append("backplane")
         parts.append(option_title("objective", solver.objective).lower())
         if reads(scenario, "target_rate") and solver.target_rate is not None:
             parts[-1] += f" for {solver.target_rate:g} bit/s/Hz"
@@ -70,6 +87,12 @@ class ModelGroup(Form):
         self.model.show_key(scenario.aperture.model)
         self.resistance.show_value(scenario.aperture.sheet_resistance_ohm)
         self.resistance.setEnabled("sheet_resistance_ohm" in model_of(scenario).reads)
+        gap = scenario.aperture.backplane_gap_wavelengths
+        self.backed.setChecked(gap is not None)
+        self.backed.setEnabled(_GAP in model_of(scenario).reads)
+        self.gap.setEnabled(gap is not None)
+        if gap is not None:
+            self.gap.show_value(gap)
         self.noise.show_value(radio.noise_v2_m2)
         self.noise.watts_per_unit = noise_watts(1.0, radio.wavelength_m)
         self.noise_note.setText(

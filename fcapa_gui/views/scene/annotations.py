@@ -58,6 +58,9 @@ def annotate_surface(
         remark = writer.fitted(legend.remark, pane.scene.width() - 12)
         writer.write(remark, pane.scene.topLeft() + QPointF(10, 0), theme.warning)
     paint_axes(writer, closeup.camera)
+    if (corners := closeup.backplane.corners) is not None:
+        top_edge = closeup.camera.project(corners[:, 1])
+        writer.label("backplane", top_edge[top_edge[:, 0].argmin()], theme.muted, toward=UPWARD)
     if "band" in choices.overlays and closeup.band.limits is not None:
         _label_band(writer, closeup.camera, closeup.band.limits)
     if pane.footer and (contours := contour_note(closeup)):

@@ -1,4 +1,4 @@
-"""The limits of the band: two dashed frames in a colour of their own, with nothing drawn across the sheet."""
+"""The limits of the band: two dashed frames, with nothing drawn across the sheet. And the backplane."""
 
 from typing import Any
 
@@ -7,12 +7,14 @@ import numpy as np
 from fcapa_model import Scenario
 from fcapa_model.arrays import Real
 from fcapa_model.geometry.base_shape import base_shape, grid_axes
+from fcapa_model.scenario import plane_y_m
 
 from ...theme import Theme
-from .shapes import Lines, blend, polylines, rgb
+from .shapes import Lines, Plate, blend, polylines, rgb
 
 _SAMPLES = 63
 """Along a side. A dash takes two intervals and a gap one, so that each side begins and ends with a dash."""
+_PLATE_SIZE = 1.15
 
 
 class Band:
@@ -39,3 +41,25 @@ class Band:
 
     def set_visible(self, visible: bool) -> None:
         self.lines.actor.SetVisibility(visible and self.limits is not None)
+
+
+class Backplane:
+    """A piece of the endless plane, a little larger than the sheet. From behind, only its outline shows."""
+
+    def __init__(self, renderer: Any) -> None:
+        self.plate, self.lines = Plate(renderer), Lines(renderer)
+        self.corners: Real | None = None
+        """(2, 2, 3)."""
+
+    def show(self, scenario: Scenario, theme: Theme, scale: float) -> None:
+        plane = plane_y_m(scenario)
+        if plane is None:
+            self.corners = None
+            self.plate.hide()
+            self.lines.hide()
+            return
+        u, v = (_PLATE_SIZE * axis for axis in grid_axes(scenario.aperture, 2))
+        self.corners = np.stack(np.broadcast_arrays(u[:, None], plane, v), axis=-1)
+        self.plate.show(self.corners, blend(rgb(theme.muted), theme.base, 0.25))
+        outline = self.corners.reshape(4, 3)[[0, 1, 3, 2, 0]]
+        self.lines.show([(polylines(outline[None]), rgb(theme.muted))], scale)

@@ -14,7 +14,7 @@ from fcapa_model.geometry.surface import span_count, unit_normals
 from ...state.legend import Legend
 from ...theme import Theme
 from ..colouring import CURRENTS, colour, height_legend, still_serves, with_limits
-from .band import Band
+from .band import Backplane, Band
 from .camera import Camera
 from .current_arrows import current_arrows
 from .directions import Directions
@@ -63,6 +63,7 @@ class CloseUp:
         self.camera = Camera(27, 11)  # the users are to the right, as in the other view
         self.surface, self.lines, self.elements = LitSheet(renderer), Lines(renderer), Balls(renderer)
         self.band, self.directions = Band(renderer), Directions(renderer)
+        self.backplane = Backplane(renderer)
         self.legend: Legend | None = None
         self.relief: Relief | None = None
         self.result: Result | None = None
@@ -73,7 +74,11 @@ class CloseUp:
         """The band frames the view even while it is switched off, so that the camera holds still."""
         self.band.show(scenario, theme, scale)
         self.directions.surround(self.band.box)
-        self.camera.box, self.camera.landmarks = self.band.box, self.directions.landmarks
+        self.backplane.show(scenario, theme, scale)
+        self.camera.box, self.camera.landmarks = self.band.box.copy(), self.directions.landmarks
+        if (corners := self.backplane.corners) is not None:
+            self.camera.box[0, 1] = corners[0, 0, 1]
+            self.camera.landmarks = np.vstack([self.camera.landmarks, corners.reshape(4, 3)])
 
     def show_surface(self, result: Result, colours: Colours, in_drag: bool) -> None:
         u, v = surface_axes(result.scenario, in_drag)

@@ -86,6 +86,17 @@ class LitSheet(Sheet):
         look.SetDiffuse(0.16)
 
 
+class Plate(Shape):
+    """A rectangle of one colour, which is seen only from the side of +y."""
+
+    def __init__(self, renderer: Any) -> None:
+        super().__init__(renderer, lit=False)
+        self.actor.GetProperty().BackfaceCullingOn()
+
+    def show(self, corners: Real, colour: NDArray[np.uint8]) -> None:
+        self._set(corners, _faces(2), np.tile(colour, (4, 1)))
+
+
 class Lines(Shape):
     def __init__(self, renderer: Any) -> None:
         super().__init__(renderer, lit=False)

@@ -8,6 +8,7 @@ from PySide6.QtCore import QPointF
 from fcapa_model import Scenario
 from fcapa_model.arrays import Mask, Real
 from fcapa_model.physics.multipath import scatterer_positions
+from fcapa_model.scenario import plane_y_m
 
 from ...state.radiation import FieldMap, Lobes
 from ...theme import Theme, user_colour
@@ -68,6 +69,10 @@ class World:
             ends = corners(self.region)
             edges = [(ends[i], ends[i | bit]) for i in range(8) for bit in (1, 2, 4) if not i & bit]
             groups.insert(0, (np.array(edges), blend(rgb(theme.accent), theme.base, 0.55)))
+        if (plane := plane_y_m(scenario)) is not None:
+            top = self.camera.box[1, 2]
+            wall = [(left, plane, ground), (left, plane, top), (right, plane, top), (right, plane, ground)]
+            groups.append((polylines(np.array([[*wall, wall[0]]])), blend(rgb(theme.muted), theme.base, 0.7)))
         self.lines.show(groups, scale)
         colours[~served] = blend(colours[~served], theme.base, 0.45)
         self.users.show(positions, user_radius_px(len(positions)) * self.camera.metres_per_pixel(), colours)
