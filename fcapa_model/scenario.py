@@ -66,6 +66,7 @@ class Scenario(Record):
         require_solver_fits(self.aperture, self.solver)
         _require_model_fits(self.aperture)
         _require_targets(self)
+        _require_in_front(self)
         _require_held_shape_fits(self)
         snr = self.snr_scale**2 * _peak_gains(self) * self.aperture.footprint_m2
         if snr.max() > 10 ** (MAX_SNR_DB / 10):
@@ -226,12 +227,16 @@ def _require_targets(scenario: Scenario) -> None:
             raise ValueError(
                 f"solver.target_rate: {scenario.solver.objective} needs one for {name}; give it in bit/s/Hz"
             )
-    if target_rates(scenario)[behind_plane(scenario)].any():
-        raise ValueError(
-            f"users: {behind_plane_note(scenario)} No power meets a target rate there; move in front of it"
-        )
     if not target_rates(scenario).any():
         raise ValueError("solver.target_rate: every target is zero; give a user with a weight a higher one")
+
+
+def _require_in_front(scenario: Scenario) -> None:
+    needs = target_rates(scenario) if reads(scenario, "target_rate") else scenario.weights
+    if OBJECTIVES[scenario.solver.objective].serves_everyone and needs[behind_plane(scenario)].any():
+        raise ValueError(
+            f"users: {behind_plane_note(scenario)} This objective must serve everyone, so move them in front of it"
+        )
 
 
 def _peak_gains(scenario: Scenario) -> Real:

@@ -6,7 +6,6 @@ import numpy as np
 
 from fcapa_model import User
 from fcapa_model.arrays import Real
-from fcapa_model.scenario import behind_plane
 
 from ..state.radiation import FieldMap
 from ..state.worker import JobHandle
@@ -108,8 +107,6 @@ class Field(MapPanel):
         low, high = field.plane.limits.T
         if len(field.decibels) < FINE:
             text = "Coarse while it moves" if self.is_moving() else "Refining…"
-        elif behind_plane(scenario)[user]:
-            text = f"User {user + 1} is behind the backplane, where the map is blank."
         elif distances[user] < _ON_THE_PLANE_M and ((low <= places[user]) & (places[user] <= high)).all():
             at = tuple(
                 np.abs(axis - place).argmin() for axis, place in zip(field.axes, places[user], strict=True)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from PySide6.QtGui import QHideEvent
 
 from fcapa_model import Result
+from fcapa_model.scenario import behind_plane
 
 from ..state.playback import State
 from ..state.worker import JobHandle
@@ -60,6 +61,8 @@ class MapPanel(Panel):
         playback = self.workspace.playback
         if result is not playback.shown or not playback.is_current:
             text = "Preview" if playback.state is State.PREVIEW else "Out of date"
+        elif stream is not None and behind_plane(result.scenario)[stream]:
+            text = f"User {stream + 1} is behind the backplane and has no stream"
         elif stream is not None and not result.powers_a2[stream]:
             text = f"User {stream + 1} is not served and has no stream"
         self.caption(text)

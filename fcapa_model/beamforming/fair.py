@@ -25,7 +25,7 @@ _LEAST_SNR = 1e-150
 
 @dataclass(frozen=True, eq=False)
 class Fair(Objective):
-    is_weighted_rate = False
+    is_weighted_rate, serves_everyone = False, True
 
     names: tuple[str, ...]
     """The users', for messages."""

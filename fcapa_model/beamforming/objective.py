@@ -51,6 +51,8 @@ class Objective(ABC):
     """Which of the settings "power_a2", "target_rate" and "weight" it heeds. A weight of 0 always counts."""
     is_weighted_rate: ClassVar[bool]
     """Whether it is the paper's Σ α_k R_k, the only one that Algorithm 1 and BCD-CoV can maximize."""
+    serves_everyone: ClassVar[bool] = False
+    """Whether it fails if one of its users can receive nothing."""
 
     @classmethod
     @abstractmethod

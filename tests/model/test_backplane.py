@@ -225,8 +225,9 @@ def test_nothing_is_received_behind_it_by_any_path(tmp_path, capsys):
     assert (
         "Lobby is behind the backplane at y = -0.0312 m, where nothing is received" in capsys.readouterr().out
     )
-    with pytest.raises(InputError, match="Lobby is behind the backplane"):
-        scenario.replace(solver={"objective": "min_power", "target_rate": 1})
+    for solver in ({"objective": "min_power", "target_rate": 1}, {"objective": "max_min"}):
+        with pytest.raises(InputError, match="Lobby is behind the backplane"):
+            scenario.replace(solver=solver)
 
 
 def test_the_papers_model_refuses_it_by_cause():
