@@ -235,7 +235,7 @@ def _require_in_front(scenario: Scenario) -> None:
     needs = target_rates(scenario) if reads(scenario, "target_rate") else scenario.weights
     if OBJECTIVES[scenario.solver.objective].serves_everyone and needs[behind_plane(scenario)].any():
         raise ValueError(
-            f"users: {behind_plane_note(scenario)} This objective must serve everyone, so move them in front of it"
+            f"users: {behind_plane_note(scenario)} This objective serves everyone; move them in front"
         )
 
 

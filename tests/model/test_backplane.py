@@ -235,3 +235,8 @@ def test_the_papers_model_refuses_it_by_cause():
         InputError, match=r"backplane_gap_wavelengths: .*not on the power.*use the coupled model"
     ):
         scene(backplane_gap_wavelengths=0.25)
+
+
+def test_a_file_of_format_3_with_a_plane_and_a_radius_opens():
+    aperture = fcapa.load_scenario(ROOT / "tests/data/format_3_backplane.toml").aperture
+    assert (aperture.backplane_gap_wavelengths, aperture.min_bend_radius_m) == (0.25, 0.12)
