@@ -77,11 +77,7 @@ def free_flat(scenario: Scenario, **aperture: Any) -> Scenario:
 def _best_shift(rearmost: Scenario, travel_m: float, discrete: bool, cancelled: CancelCheck) -> float:
     rule = element_rule(rearmost) if discrete else solver_rule(rearmost)
     problem = Problem(rearmost, rule, cancelled)
-    wavelength = rearmost.radio.wavelength_m
-    # The served users are chosen where the sheet is strong: at the first odd quarter wavelength, if in reach.
-    to_peak = (QUARTER - (rearmost.aperture.backplane_gap_wavelengths or 0)) % 0.5 * wavelength
-    shares = problem.objective.best(problem.gram(problem.unmorphed + min(to_peak, travel_m)))[0]
-    reduced = ReducedObjective([problem], [shares])
+    reduced, wavelength = ReducedObjective([problem], [problem.weights]), rearmost.radio.wavelength_m
     return best_heights(lambda shift: reduced.value(problem.unmorphed + shift), 0.0, travel_m, wavelength)[0]
 
 

@@ -98,13 +98,14 @@ def _from_own_shapes(problems: list[Problem], sheet: LimitedSheet) -> list[_Cand
 
 
 def _by_multistart(problems: list[Problem], sheet: LimitedSheet) -> list[_Candidate]:
-    """The coupled solver's own search, on the mean over the drops."""
+    """The coupled solver's own search, on the mean over the drops, and with more patience."""
     shares = _rated(problems, sheet.anchor).shares
     reduced = ReducedObjective(problems, shares)
     starts = first_starts(sheet, reduced)
     ranked = sorted(further_starts(sheet, starts[0]), key=reduced.value, reverse=True)
-    starts += ranked[: sheet.effort.starts - len(starts)]
-    climbs = finalists(sheet, [Climb(sheet, problems, shares, start) for start in starts])
+    effort = sheet.effort._replace(first_steps=8, finalists=3)
+    starts += ranked[: effort.starts - len(starts)]
+    climbs = finalists(effort, [Climb(sheet, problems, shares, start) for start in starts])
     ends = [_rated(problems, sheet.feasible.restore(one.at.control), one.reduced.shares) for one in climbs]
     return [*ends, _rated(problems, starts[0], shares)]
 

@@ -209,11 +209,11 @@ def test_compare_fills_in_row_by_row(start, monkeypatch):
             table.item(n, 0).text() for n in range(table.rowCount()) if table.item(n, 1).text() in ("…", "")
         ]
 
-    start.until(lambda: missing() == ["Frozen shape", "Flexible MIMO"])
+    start.until(lambda: missing() == ["Frozen shape", "Flexible MIMO", "Moving elements (FIM)"])
     start.until(lambda: "Comparing with Frozen shape" in start.window.activity.text.text())
     start.click(start.window.activity.stop)
     start.until(lambda: "Stopped" in start.analysis("Compare").footnote.text())
-    assert missing() == ["Frozen shape", "Flexible MIMO"]
+    assert missing() == ["Frozen shape", "Flexible MIMO", "Moving elements (FIM)"]
     gate.set()
     start.window.show_scene()
     start.analysis("Compare")

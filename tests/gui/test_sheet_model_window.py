@@ -23,4 +23,4 @@ def test_a_model_needs_one_line(open_window, monkeypatch):
     app.until(lambda: app.workspace.slow.rows)
     assert table.item(0, 1).text() == f"{result.arpu:.2f}"
     panel = app.analysis("Pattern")
-    app.until(lambda: "Back lobe −inf dB" in panel.readout.text())
+    app.until(lambda: "No back lobe" in panel.readout.text())

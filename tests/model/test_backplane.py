@@ -209,6 +209,15 @@ def test_the_flat_baselines_stand_at_their_best_distance_and_never_in_a_null():
     assert evaluate(scenario, frozen_shape(scenario)).arpu == rows["frozen"].arpu
 
 
+def test_the_flat_sheet_finds_a_sharp_peak_at_the_edge_of_the_band():
+    """Far from the plane the peaks are 10 mm wide, and the best serves other users than the nearer ones."""
+    for case in CASES[:2]:
+        scenario = reference_scene(case, shape="flat", backplane_gap_wavelengths=0.25)
+        flat = baseline("capa", SolveCache(scenario, None, None))
+        scanned = [evaluate(scenario, np.full((8, 8), y / 1000)).arpu for y in (50, 53, 116, 119, 122)]
+        assert max(scanned) - 0.002 < flat.arpu < max(scanned) + 0.02
+
+
 def test_nothing_is_received_behind_it_by_any_path(tmp_path, capsys):
     front, behind = {"source_m": (3, 9, 0), "gain": 1 + 0j}, {"source_m": (3, -9, 0), "gain": 1 + 0j}
     users = at((1, 20, 0), paths=[behind]) + at((2, -20, 0), paths=[front], name="Lobby")

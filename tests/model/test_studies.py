@@ -234,8 +234,9 @@ def test_all_skips_the_studies_that_the_scenario_cannot_run(tmp_path, capsys, mo
     monkeypatch.setattr("fcapa_model.cli.sweep._run_one", lambda study, _: ran.append(study.name))
     options = ["--solver", "paper", "--out", str(tmp_path)]
     assert main(["sweep", "all", *options]) == 0
-    assert [name for name in STUDIES if name not in ran] == ["stretch", "slope", "resistance", "target_rate"]
-    stretch, slope, resistance, target = capsys.readouterr().err.splitlines()
+    skipped = ["bend_radius", "stretch", "slope", "resistance", "target_rate"]
+    assert [name for name in STUDIES if name not in ran] == skipped
+    _, stretch, slope, resistance, target = capsys.readouterr().err.splitlines()
     assert (
         "for the coupled model" in resistance
         and 'only the sum rate, and solver.objective is "min_power"' in target

@@ -15,6 +15,7 @@ from ...geometry.base_shape import base_shape
 from ...geometry.limits import MaterialLimit, fine_rule, limits_of
 from ...geometry.quadrature import Rule, simpson_rule
 from ...geometry.surface import control_abscissae
+from ...physics.models import MODELS
 from ...records import Aperture
 
 _TOLERANCE = 1e-3
@@ -27,7 +28,9 @@ class FeasibleSet:
 
     def __init__(self, aperture: Aperture, half_range_m: float, cancelled: CancelCheck = None) -> None:
         self.aperture, self.half_range_m = aperture, half_range_m
-        self.rule, self._fine = simpson_rule(aperture, 6, 2), fine_rule(aperture)
+        # What a climb's rule misses is taken from the whole surface afterwards. Ripples make that more.
+        per_span = 10 if MODELS[aperture.model].has_mutual_coupling else 6
+        self.rule, self._fine = simpson_rule(aperture, per_span, 2), fine_rule(aperture)
         self.limits = asked = limits_of(aperture)
         # The flattest surface depends a little on the limits. Loosening them until they are met finds
         # values for the refusal that will then be accepted.
@@ -46,10 +49,13 @@ class FeasibleSet:
         """The surface itself if it is within the limits, or else the first one toward the flattest."""
         if np.abs(control).max() > self.half_range_m:
             control = control.clip(-self.half_range_m, self.half_range_m)
-        share = 1.0  # of the way from the flattest surface
+        safe, share = self._flattest, 1.0  # the share of the way from it
+        if self.aperture.backplane_gap_wavelengths is not None:  # keep the distance from the plane
+            room = -self.half_range_m - safe.min(), self.half_range_m - safe.max()
+            safe = safe + np.clip(np.mean(control - safe), *room)
         for limit in self.limits.values():
-            share = limit.share_allowed(self._fine, self._flattest, control, share)
-        return control if share == 1 else self._flattest + share * (control - self._flattest)
+            share = limit.share_allowed(self._fine, safe, control, share)
+        return control if share == 1 else safe + share * (control - safe)
 
     def _find_flattest(self, cancelled: CancelCheck) -> Real:
         """Minimize the largest usage of any limit, through ever higher p-norms."""

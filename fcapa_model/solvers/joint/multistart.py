@@ -12,10 +12,12 @@ from ..problem import Problem
 from .interior import NARROW, WIDE, InteriorPoint
 from .limited import LimitedSearch, Maximum
 from .reduced import ReducedObjective
-from .sheets import LimitedSheet
+from .sheets import Effort, LimitedSheet
 from .standoff import best_heights
 
 _MOST_STEPS, _WARM_STEPS = 40, 3
+_BEFORE_A_PLANE = 0.004
+"""The first barrier there. A wider one would push the sheet off its distance, at the edge of the band."""
 _OTHER_USERS_WITHIN = 0.05
 """How far below the best, in the objective's unit, another set of served users is still climbed."""
 
@@ -27,7 +29,8 @@ class Climb:
         self, sheet: LimitedSheet, problems: Sequence[Problem], shares: Sequence[Real], control: Real
     ) -> None:
         self.reduced, self.count = ReducedObjective(problems, shares), 0
-        self.at: InteriorPoint = sheet.climb.start(control, WIDE if control is sheet.anchor else NARROW)
+        barrier = NARROW if sheet.feasible.aperture.backplane_gap_wavelengths is None else _BEFORE_A_PLANE
+        self.at: InteriorPoint = sheet.climb.start(control, WIDE if control is sheet.anchor else barrier)
         self._steps = sheet.climb.steps(self.reduced, self.at, _MOST_STEPS)
 
     def advance(self, count: int) -> None:
@@ -48,7 +51,7 @@ def first_starts(sheet: LimitedSheet, reduced: ReducedObjective) -> list[Real]:
     heights = best_heights(
         lambda y: reduced.value(flat_at(y)), rear - reach, rear + reach, sheet.wavelength_m
     )
-    return [flat_at(height) for height in heights[:2]]
+    return [flat_at(height) for height in heights]
 
 
 def further_starts(sheet: LimitedSheet, first: Real) -> list[Real]:
@@ -56,11 +59,11 @@ def further_starts(sheet: LimitedSheet, first: Real) -> list[Real]:
     return sheet.ripples if first is sheet.anchor else sheet.ripples_on(first)
 
 
-def finalists(sheet: LimitedSheet, climbs: list[Climb]) -> list[Climb]:
+def finalists(effort: Effort, climbs: list[Climb]) -> list[Climb]:
     """Those that lead after the first steps, each taken to its end."""
     for climb in climbs:
-        climb.advance(max(0, sheet.effort.first_steps - climb.count))
-    leaders = sorted(climbs, key=lambda climb: -climb.at.value)[: sheet.effort.finalists]
+        climb.advance(max(0, effort.first_steps - climb.count))
+    leaders = sorted(climbs, key=lambda climb: -climb.at.value)[: effort.finalists]
     for climb in leaders:
         climb.advance(_MOST_STEPS)
     return leaders
@@ -92,7 +95,7 @@ class MultistartSearch(LimitedSearch):
                 starts.append(rival)
         climbs = [first, *(Climb(sheet, [problem], [start.shares], start.control) for start in starts)]
 
-        ends = {climb: self._end_of(climb) for climb in finalists(sheet, climbs)}
+        ends = {climb: self._end_of(climb) for climb in finalists(sheet.effort, climbs)}
         winner = max(ends, key=lambda climb: ends[climb].point.value)
         if first in ends:
             self.offer(ends[first].point, ends[first].iterate)

@@ -7,7 +7,6 @@ import numpy as np
 
 from ...arrays import Real
 from ...beamforming.gram import normalized
-from ...beamforming.uplink import uplink_rates
 from ...errors import InputError
 from ..parts import model_of
 from ..problem import Problem
@@ -37,16 +36,12 @@ class ReducedObjective:
         """Each problem's uplink shares q. Every local model takes them a step toward their optimum."""
 
     def value(self, control: Real) -> float:
-        """Without the derivatives. It is −∞ where no power meets the targets."""
-        values = []
-        for problem, shares in zip(self._problems, self.shares, strict=True):
-            gram, objective = problem.gram(control), problem.objective
-            try:
-                settled = objective.settled(gram, shares)
-            except InputError:
-                return -np.inf
-            values.append(objective.value(uplink_rates(gram, settled), settled))
-        return float(np.mean(values))
+        """With the best shares near the present ones. It is −∞ where no power meets the targets."""
+        pairs = zip(self._problems, self.shares, strict=True)
+        try:
+            return float(np.mean([one.objective.improve(one.gram(control), q)[1] for one, q in pairs]))
+        except InputError:
+            return -np.inf
 
     def local_model(self, control: Real) -> LocalModel:
         value = unit = 0.0

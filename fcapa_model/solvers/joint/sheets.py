@@ -22,6 +22,8 @@ _NEARLY_FLAT = 0.05
 _SHORTEST_RIPPLE, _SHALLOW_RIPPLE = 0.7, 0.06
 """In wavelengths: a period, and an rms height."""
 _GENTLE_SLOPE = 2.5
+_SMALL_SHEET = 6.0
+"""In square wavelengths."""
 
 
 class Effort(NamedTuple):
@@ -75,11 +77,15 @@ class LimitedSheet:
 
     @cached_property
     def effort(self) -> Effort:
-        """Where no limit keeps the sheet gentle, its area can go anywhere, and there are far more maxima."""
+        """Where no limit keeps the sheet gentle, its area can go anywhere, and there are far more maxima.
+
+        A small sheet gets the same patience, since it costs so little.
+        """
         aperture, reach = self.feasible.aperture, self.feasible.half_range_m
         slopes = [limit.steepest(2 * reach, aperture.size_x_m) for limit in self.feasible.limits.values()]
-        if min(slopes, default=math.inf) <= _GENTLE_SLOPE:
-            return Effort(starts=5, first_steps=4, finalists=2)
+        is_small = aperture.footprint_m2 < _SMALL_SHEET * self.wavelength_m**2
+        if min(slopes, default=math.inf) <= _GENTLE_SLOPE and not is_small:
+            return Effort(starts=7, first_steps=4, finalists=2)
         return Effort(starts=7, first_steps=8, finalists=3)
 
     @cached_property
