@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 from oracle import ROOT, at, scene
 
-from fcapa_model import InputError, compare, save_scenario, solve
+from fcapa_model import InputError, __version__, compare, save_scenario, solve
 from fcapa_model.analysis.baselines import baseline, best_rigid_rival
 from fcapa_model.analysis.schemes import SolveCache
 from fcapa_model.cli import main
-from fcapa_model.studies import Study
+from fcapa_model.studies import Study, load_study, save_study
+from fcapa_model.studies.running.tasks import run_task
 
 RIVALS, FIM = (
     json.loads((ROOT / f"tests/data/{name}.json").read_text())["cases"] for name in ("rivals", "fim")
@@ -109,3 +110,17 @@ def test_for_one_user_each_element_finds_its_own_best_height():
         )
     best = np.max(gains, axis=0).sum() * WAVELENGTH**2 / (4 * np.pi)
     assert moving.arpu == pytest.approx(np.log2(1 + best * scenario.snr_scale[0] ** 2), abs=0.005)
+
+
+def test_an_own_scheme_may_keep_a_name_that_became_built_in(tmp_path):
+    def two_layers(scenario):
+        return solve(scenario)
+
+    study = Study(name="power", values=[0.1], schemes=[two_layers], drops=1, scenario=scene(2))
+    (outcome,) = run_task(study, 0.1, 0, __version__)
+    assert (
+        outcome.arpu == solve(study.scenario_of(0.1, 0, "capa")).arpu
+        and study.label("two_layers") == "two_layers"
+    )
+    save_study(study, [outcome], tmp_path)
+    assert load_study(tmp_path / "power.json", own_schemes=[two_layers]) == study

@@ -34,8 +34,8 @@ class Climb:
         self._steps = sheet.climb.steps(self.reduced, self.at, _MOST_STEPS)
 
     def advance(self, count: int) -> None:
-        for self.at in islice(self._steps, count):  # noqa: B020
-            self.count += 1
+        for iterate in islice(self._steps, count):
+            self.at, self.count = iterate, self.count + 1
 
 
 def first_starts(sheet: LimitedSheet, reduced: ReducedObjective) -> list[Real]:
@@ -43,10 +43,7 @@ def first_starts(sheet: LimitedSheet, reduced: ReducedObjective) -> list[Real]:
     aperture, reach = sheet.feasible.aperture, sheet.feasible.half_range_m
     if aperture.backplane_gap_wavelengths is None:
         return [sheet.anchor]
-
-    def flat_at(height: float) -> Real:
-        return sheet.feasible.restore(sheet.level + height)
-
+    flat_at = sheet.ripples.flat_at
     rear = base_extremes(aperture)[0]
     heights = best_heights(
         lambda y: reduced.value(flat_at(y)), rear - reach, rear + reach, sheet.wavelength_m
@@ -56,7 +53,7 @@ def first_starts(sheet: LimitedSheet, reduced: ReducedObjective) -> list[Real]:
 
 def further_starts(sheet: LimitedSheet, first: Real) -> list[Real]:
     """To rank, and then to climb from the best."""
-    return sheet.ripples if first is sheet.anchor else sheet.ripples_on(first)
+    return sheet.ripples.steep if first is sheet.anchor else sheet.ripples.shallow_on(first)
 
 
 def finalists(effort: Effort, climbs: list[Climb]) -> list[Climb]:
@@ -85,9 +82,8 @@ class MultistartSearch(LimitedSearch):
             self.offer(self._within_limits(first.at.control, first.reduced.shares[0]))
 
         sets = self.good_sets()
-        starts += self.ranked(further_starts(sheet, leading.control), sets)[
-            : sheet.effort.starts - len(controls)
-        ]
+        ranked = self.ranked(further_starts(sheet, leading.control), sets)
+        starts += ranked[: sheet.effort.starts - len(controls)]
         others = sets[((sets > 0) != (self.best.shares > 0)).any(axis=1)]
         if len(others):
             rival = self.ranked([self.best.control], others)[0]

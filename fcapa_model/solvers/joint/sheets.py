@@ -9,18 +9,17 @@ import numpy as np
 from ...arrays import Real
 from ...cache import LruCache
 from ...errors import CancelCheck
-from ...geometry.surface import control_abscissae, span_count
+from ...geometry.surface import control_abscissae
 from ...physics.models import MODELS
 from ...records import Aperture
 from .feasible import FeasibleSet
 from .interior import InteriorClimb
+from .ripples import Ripples
 from .sequential import SequentialClimb
-from .starts import corrugations, folds, gentle_shapes, ripple_heights
+from .starts import folds, gentle_shapes
 
 _NEARLY_FLAT = 0.05
 """A base shape whose slopes vary by less than this, rms."""
-_SHORTEST_RIPPLE, _SHALLOW_RIPPLE = 0.7, 0.06
-"""In wavelengths: a period, and an rms height."""
 _GENTLE_SLOPE = 2.5
 _SMALL_SHEET = 6.0
 """In square wavelengths."""
@@ -58,11 +57,10 @@ class LimitedSheet:
         aperture = self.feasible.aperture
         if not MODELS[aperture.model].has_mutual_coupling:
             return InteriorClimb(self.feasible, self.anchor)
+        if aperture.backplane_gap_wavelengths is None:
+            return SequentialClimb(self.feasible, self.anchor)
         # Before a plane the SNR goes as sin² of k times the distance, so a shift along y is no longer free.
-        stiffness = (
-            0 if aperture.backplane_gap_wavelengths is None else 2 * (2 * np.pi / self.wavelength_m) ** 2
-        )
-        return SequentialClimb(self.feasible, self.anchor, stiffness)
+        return SequentialClimb(self.feasible, self.anchor, 2 * (2 * np.pi / self.wavelength_m) ** 2)
 
     @property
     def wavelength_m(self) -> float:
@@ -89,45 +87,8 @@ class LimitedSheet:
         return Effort(starts=7, first_steps=8, finalists=3)
 
     @cached_property
-    def ripples(self) -> list[Real]:
-        """Starts for the coupled model, as steep as the limits allow."""
-        slope = min([2.0, *(limit.typical_slope for limit in self.feasible.limits.values())])
-        fitted = self._fitted([slope * heights for heights in self._waves])
-        return [self.feasible.restore(one - (one.max() + one.min()) / 2) for one in fitted] + self._corrugated
-
-    def ripples_on(self, flat: Real) -> list[Real]:
-        """Before a backplane: shallow waves on a flat sheet, which stay near its distance from the plane."""
-        waves = [wave for wave in self._waves if np.allclose(wave, -wave[::-1])]  # so their mean is zero
-        shallow = self._fitted([wave * (_SHALLOW_RIPPLE * self.wavelength_m / wave.std()) for wave in waves])
-        return [self.feasible.restore(flat + wave - self.level) for wave in shallow] + self._corrugated
-
-    @cached_property
-    def _waves(self) -> list[Real]:
-        rule, aperture = self.feasible.rule, self.feasible.aperture
-        finest = [
-            min(span_count(aperture), math.ceil(2 * size / (_SHORTEST_RIPPLE * self.wavelength_m)))
-            for size in (aperture.size_x_m, aperture.size_z_m)
-        ]
-        return ripple_heights(rule.u, rule.v, *finest)
-
-    @cached_property
-    def _corrugated(self) -> list[Real]:
-        patterns = corrugations(self.feasible.aperture.control_points)
-        return [self.feasible.restore(self.feasible.half_range_m * pattern) for pattern in patterns]
-
-    @cached_property
-    def level(self) -> Real:
-        """The control points of the plane y = 0, which can lie outside the band. Add y for another."""
-        return self._fitted([np.zeros(self.feasible.rule.base.shape)])[0]
-
-    def _fitted(self, surfaces: list[Real]) -> list[Real]:
-        """The control points nearest to each of these heights on the rule's grid, by least squares."""
-        rule = self.feasible.rule
-        moments = np.array(
-            [rule.pull_heights(rule.weights * (heights - rule.base)).ravel() for heights in surfaces]
-        )
-        fitted = np.linalg.solve(rule.pull_height_curvature(rule.weights), moments.T).T
-        return [control.reshape(self.anchor.shape) for control in fitted]
+    def ripples(self) -> Ripples:
+        return Ripples(self.feasible, self.wavelength_m)
 
 
 _SHEETS: LruCache[tuple[Aperture, float], LimitedSheet] = LruCache(4)

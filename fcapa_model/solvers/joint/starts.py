@@ -35,41 +35,6 @@ def gentle_shapes(count: int) -> Real:
     return _with_mirrors([u, (u + v) / 2, (u - v) / 2, 2 * np.abs(u) - 1, cone, u * v, corners])
 
 
-def ripple_heights(u: Real, v: Real, finest_u: int, finest_v: int) -> list[Real]:
-    """Waves on the grid of the axes u and v in metres, each with a slope of about 1.
-
-    They give a sheet the depth with which the coupled model sends more forward than backward. The best
-    run across the current. `finest` is the number of half periods in the shortest wave along each axis.
-    """
-
-    def waves(axis: Real, half_periods: int) -> tuple[Real, Real]:
-        wavenumber = np.pi * half_periods / np.ptp(axis)
-        return np.cos(wavenumber * axis) / wavenumber, np.sin(wavenumber * axis) / wavenumber
-
-    counts = sorted({max(1, round(share * finest_u)) for share in (0.6, 0.8, 1.0)})
-    across = [np.outer(wave, np.ones(len(v))) for count in counts for wave in waves(u, count)]
-    along = np.outer(np.ones(len(u)), waves(v, finest_v)[0])
-    valley = np.outer(np.abs(u), np.ones(len(v)))
-    return [sign * heights for heights in (*across, along) for sign in (1, -1)] + [valley]
-
-
-def corrugations(count: int) -> list[Real]:
-    """(n, n) control points of ±1, for the coupled model where the sheet may be steep.
-
-    The finest stripes, raised sides, a tray, and two egg crates with a horn at each corner.
-    """
-    index = np.arange(count)
-    depth, alternate = np.minimum(index, index[::-1]), (-1.0) ** index
-    sides = np.outer(np.where(depth == 0, 1.0, -1.0), np.ones(count))
-    patterns = [np.outer(alternate, np.ones(count)), sides, np.maximum(sides, sides.T)]
-    for sign in (1, -1):
-        crate = sign * np.outer(alternate, alternate)
-        crate[np.ix_(depth == 0, depth <= 1)] = 1
-        crate[np.ix_(depth == 1, depth <= 1)] = -1
-        patterns.append(crate)
-    return patterns
-
-
 def _with_mirrors(patterns: list[Real]) -> Real:
     stack = np.array(patterns)
     stack = np.concatenate([stack, stack.transpose(0, 2, 1)])
