@@ -5,10 +5,10 @@ import math
 from PySide6.QtGui import QHideEvent, QShowEvent
 
 from fcapa_model import Baseline, Result, Scenario
-from fcapa_model.analysis.advice import ENDLESS_PLANE_NOTE
+from fcapa_model.analysis.advice import plane_notes
 from fcapa_model.analysis.baselines import compared_schemes
 from fcapa_model.analysis.power import power_kind
-from fcapa_model.analysis.schemes import HELD_LABEL, SCHEMES
+from fcapa_model.analysis.schemes import HELD_LABEL, SCHEMES, placing
 from fcapa_model.scenario import is_held
 from fcapa_model.solvers.parts import metric_of, model_of
 from fcapa_model.watts import watts_of
@@ -88,7 +88,7 @@ def _title(name: str, scenario: Scenario) -> str:
     scheme = SCHEMES[name]
     if scheme.beamformer:
         return f"* {scheme.label.removeprefix('Rigid CAPA, ').capitalize()}, {scheme.beamformer}"
-    return HELD_LABEL if name == "fcapa" and is_held(scenario) else scheme.label
+    return HELD_LABEL if name == "fcapa" and is_held(scenario) else scheme.label + placing(name, scenario)
 
 
 def _numbers(one: Baseline, result: Result) -> tuple[str, ...]:
@@ -113,7 +113,7 @@ def _footnotes(rows: tuple[Baseline, ...], scenario: Scenario) -> list[str]:
     if model_of(scenario).has_mutual_coupling:
         same = "loss" if metric.is_power else "watts and loss"
         notes.append(f"All have the same {same}. The arrays are coupled short dipoles.")
-        notes.append(ENDLESS_PLANE_NOTE)
+        notes += plane_notes(scenario)
     elif any(
         one.scheme == "flexible_mimo" and metric.gain(metric.score(one), metric.score(rows[0])) > 0
         for one in rows

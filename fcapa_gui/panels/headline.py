@@ -98,7 +98,7 @@ class Headline(Panel):
             if rival
             else (math.nan, _RIVAL_TIP)
         )
-        self._show_gain(self.rival, shown, score, "Over the best rigid rival", tip)
+        self._show_gain(self.rival, shown, score, f"{word} over best rigid rival", tip)
         self.split.show_text(self._split_text(shown), _HELD_TIP if playback.run.is_held else _SPLIT_TIP)
         set_colour(self.split, theme.text if is_current else theme.muted)
 
@@ -120,7 +120,8 @@ class Headline(Panel):
         run, score = playback.run, shown.score
         if run.is_held and run.morphing:
             lost = gain_text(shown, score, metric.score(run.morphing))
-            return f"The shape is held: {lost} {metric.difference_unit} against morphing."
+            saved = " saved" if metric.lower_is_better else ""
+            return f"The shape is held: {lost} {metric.difference_unit}{saved} against morphing."
         if run.is_held:
             return "The shape is held."
         if run.frozen_score is None or math.isnan(run.flat_score) or not playback.is_at_end:

@@ -3,7 +3,7 @@
 from typing import Literal, NamedTuple
 
 from fcapa_model import PowerBudget, RadiatedPower, Result
-from fcapa_model.analysis.advice import AREA_NOTE, maximizes_area, superdirective_note
+from fcapa_model.analysis.advice import AREA_NOTE, maximizes_area, plane_notes, superdirective_note
 from fcapa_model.analysis.precision import precision_note
 from fcapa_model.scenario import behind_plane, behind_plane_note
 from fcapa_model.solvers.parts import wanted_users
@@ -28,7 +28,9 @@ def cautions_about(
     """The most serious first. `radiated` and `budget` count once they are known."""
     found = []
     if hidden := behind_plane_note(result.scenario):
-        found.append(Caution(hidden.partition(" at y = ")[0] + ".", hidden))
+        found.append(
+            Caution(hidden.partition(" at y = ")[0] + ".", f"{hidden} {plane_notes(result.scenario)[-1]}")
+        )
     if result.quadrature_error > _LARGE_QUADRATURE_ERROR:
         short = f"The rates are uncertain by {result.quadrature_error:.2f} bit/s/Hz."
         found.append(Caution(short, f"{short} The finest integration that fits in memory has not settled."))

@@ -11,7 +11,7 @@ from ..scenario import Scenario, is_held
 from ..solvers.blas import one_blas_thread
 from ..solvers.parts import metric_of, model_of
 from ..solvers.result import Result
-from .schemes import HELD_LABEL, RIGID_RIVALS, SCHEMES, Measured, SolveCache
+from .schemes import HELD_LABEL, RIGID_RIVALS, SCHEMES, Measured, SolveCache, placing
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +55,7 @@ def baseline(name: str, solves: SolveCache) -> Baseline:
     own = scenario.solver.method
     return Baseline(
         scheme=name,
-        label=HELD_LABEL if name == "fcapa" and is_held(scenario) else scheme.label,
+        label=HELD_LABEL if name == "fcapa" and is_held(scenario) else scheme.label + placing(name, scenario),
         beamformer=scheme.beamformer or own,
         same_beamformer=scheme.beamformer in (None, own),
         arpu=measured.arpu,

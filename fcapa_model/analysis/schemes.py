@@ -265,6 +265,8 @@ def _flexible_mimo(solves: SolveCache) -> Measured:
 
 
 RIGID_RIVALS = ("capa", "capa_backed", "two_layers")
+_PLACED = ("capa", "equal_area", "fourier", "mimo", "capa_joint", "capa_bcd", "zero_forcing")
+"""The flat ones that keep a scene's backplane, and stand at their best distance from it."""
 HELD_LABEL = "FCAPA, shape held"
 _BASE, _FLAT = "Rigid CAPA, base shape", "Rigid CAPA, flat"
 SCHEMES = {
@@ -306,3 +308,8 @@ SCHEMES = {
     ),
     "zero_forcing": Scheme(_FLAT, method=_zero_forcing, beamformer="zero forcing", only_rates=True),
 }  # fmt: skip
+
+
+def placing(name: str, scenario: Scenario) -> str:
+    """What a scheme's label must add in this scenario, if anything."""
+    return ", best-placed" if name in _PLACED and plane_y_m(scenario) is not None else ""

@@ -9,9 +9,9 @@ import numpy as np
 
 from ..analysis.advice import (
     AREA_NOTE,
-    ENDLESS_PLANE_NOTE,
     bend_radius_text,
     maximizes_area,
+    plane_notes,
     superdirective_note,
 )
 from ..analysis.baselines import Baseline
@@ -137,7 +137,7 @@ def as_text(report: Report) -> str:
             lines.append((row.label, beamformer, *numbers, row.note))
         tables.append(_table(lines) + "\n* another beamformer: the gain is not the aperture's alone")
     if rivals:
-        tables.append(ENDLESS_PLANE_NOTE)
+        tables.append("\n".join(plane_notes(result.scenario)))
     return "\n\n".join(tables)
 
 

@@ -56,6 +56,8 @@ class MaterialLimit(ABC):
     """How far past the bound, relatively, the solvers' own grids can leave a surface."""
     barrier_share: ClassVar[float] = 1.0
     """Its weight in the interior-point barrier."""
+    scales_well: ClassVar[bool] = True
+    """Whether a wave that is scaled down to meet it is still a good shape to start a search from."""
 
     @abstractmethod
     def on_rule(self, rule: Rule, control: Real) -> float:
@@ -209,7 +211,7 @@ class BendLimit(MaterialLimit):
     meaning = "The smallest radius to which the material may be bent, anywhere and in any direction."
     usual, step, study_values = 0.12, 0.01, (0.01, 0.02, 0.04, 0.08, 0.12, 0.25, 0.5)
     tolerance = 5e-3
-    typical_slope, constraint_scale = 1.0, 1.0
+    typical_slope, constraint_scale, scales_well = 1.0, 1.0, False
 
     def on_rule(self, rule: Rule, control: Real) -> float:
         return 1 / max(float(hessian_norm(rule.hessian.of(control)).max()), 1e-300)

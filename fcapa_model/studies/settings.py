@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from pydantic import Field, InstanceOf, field_validator, model_validator
 
-from ..analysis.schemes import HELD_LABEL, Scheme
+from ..analysis.schemes import HELD_LABEL, Scheme, placing
 from ..beamforming.metrics import ARPU, Metric
 from ..drops import reshuffled
 from ..errors import InputError
@@ -154,7 +154,7 @@ class Study(Record):
             return HELD_LABEL
         if record.morphs and not self.kind.varies_range:
             return f"{record.title}, ξ = {self.scenario.aperture.morph_range_wavelengths:g}λ"
-        return record.title
+        return record.title + placing(scheme, self.scenario)
 
 
 def _with_functions_named(settings: dict[str, Any]) -> dict[str, Any]:

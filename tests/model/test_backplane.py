@@ -201,6 +201,10 @@ def test_the_flat_baselines_stand_at_their_best_distance_and_never_in_a_null():
     offsets = np.linspace(-0.5, 0.5, 41) * WAVELENGTH
     scanned = [evaluate(scenario, np.full((5, 5), offset)).arpu for offset in offsets]
     assert -0.002 < rows["capa"].arpu - max(scanned) < 0.02
+    assert (rows["capa"].label, rows["capa_backed"].label) == (
+        "Rigid CAPA, flat, best-placed",
+        "Flat, λ/4 before a plane",
+    )
     assert rows["capa"].depth_m == pytest.approx(offsets[np.argmax(scanned)] + WAVELENGTH, abs=0.004)
     assert rows["capa_base"].arpu == pytest.approx(scanned[20], abs=0.003) and scanned[20] < max(scanned) - 1
     for name in ("equal_area", "fourier", "capa_bcd", "zero_forcing", "mimo", "fim", "flexible_mimo"):

@@ -7,9 +7,9 @@ import coupled_oracle as plain
 import numpy as np
 import pytest
 from coupled_oracle import CASES, reference_scene
-from oracle import moved, scene
+from oracle import ROOT, moved, scene
 
-from fcapa_model import evaluate, random_users, solve
+from fcapa_model import evaluate, load_scenario, random_users, solve
 from fcapa_model.physics.coupled import coupling, kernel
 from fcapa_model.solvers.frozen import frozen_shape
 from fcapa_model.solvers.joint.interior import NARROW, InteriorClimb
@@ -114,3 +114,11 @@ def test_a_result_depends_on_its_scenario_alone_and_the_frozen_shape_gains_too(l
 def test_odd_sheets_end_no_lower_than_they_start(aperture):
     result = solve(scene(2, max_slope=1.0, **SMALL | aperture))
     assert result.arpu > result.history[0].arpu - 0.02 and result.max_slope < 1.005
+
+
+def test_under_a_bend_radius_it_finds_the_s_shape_that_fills_a_narrow_band():
+    """A wave that is merely scaled down to the radius leads to a dome, which is 0.08 bit lower."""
+    scenario = load_scenario(ROOT / "assets/examples/backplane.toml")
+    result = solve(scenario.replace(aperture={"backplane_gap_wavelengths": None}))
+    left, right = result.surface.heights([-0.25, 0.25], [0])[:, 0]
+    assert result.arpu > 11.98 and abs(left - right) > 0.12

@@ -101,8 +101,13 @@ class ArpuPlot(_ByIteration):
                 levels.append(level)
         low, high = min(levels), max(levels)
         pad = 0.3 * (high - low) or 0.05 * abs(high) or 1
-        self.set_ticks("left", [(n, tick_text(n)) for n in ticks(low - pad, high + pad, 5)])
-        self._show(run, range(len(rates)), rates, (low - pad, high + pad), colour)
+        # A label beyond the lowest or the highest line needs more room.
+        low, high = (
+            level + side * pad * (2 if level in (run.flat_score, pinned_score) else 1)
+            for level, side in ((low, -1), (high, 1))
+        )
+        self.set_ticks("left", [(n, tick_text(n)) for n in ticks(low, high, 5)])
+        self._show(run, range(len(rates)), rates, (low, high), colour)
 
     def _use_theme(self, theme: Theme) -> None:
         for line, colour in ((self.flat, theme.muted), (self.pinned, theme.warning)):

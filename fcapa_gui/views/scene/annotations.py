@@ -58,11 +58,12 @@ def annotate_surface(
         remark = writer.fitted(legend.remark, pane.scene.width() - 12)
         writer.write(remark, pane.scene.topLeft() + QPointF(10, 0), theme.warning)
     paint_axes(writer, closeup.camera)
-    if (corners := closeup.backplane.corners) is not None:
-        top_edge = closeup.camera.project(corners[:, 1])
-        writer.label("backplane", top_edge[top_edge[:, 0].argmin()], theme.muted, toward=UPWARD)
-    if "band" in choices.overlays and closeup.band.limits is not None:
-        _label_band(writer, closeup.camera, closeup.band.limits)
+    _label_band(
+        writer,
+        closeup.camera,
+        closeup.band.limits if "band" in choices.overlays else None,
+        closeup.backplane.corners,
+    )
     if pane.footer and (contours := contour_note(closeup)):
         footer = TextPainter(painter, pane.footer.adjusted(10, 0, -4, 0), theme)
         _write_parts(footer, [contours.capitalize()], theme.muted)
@@ -75,17 +76,28 @@ def contour_note(closeup: CloseUp) -> str:
     return f"lines of equal height, every {tick_text(closeup.relief.step_mm)} mm"
 
 
-def _label_band(writer: TextPainter, camera: Camera, limits: Real) -> None:
-    """Each limit's name goes by an outer corner, on the side away from the other limit."""
-    back, front = camera.project(limits).reshape(2, -1, 2)
+def _label_band(writer: TextPainter, camera: Camera, limits: Real | None, plane: Real | None) -> None:
+    """Each limit's name goes by an outer corner, on the side away from the other limit.
+
+    The name of a backplane takes the place of the back limit's, which would lie on it.
+    """
     forward = camera.axes[:2, 1] * (1, -1)  # +y on the screen
     outward = RIGHTWARD if abs(forward[1]) > 0.8 else UPWARD
-    labels = [("limit −ξ/2", back, -forward), ("limit +ξ/2", front, forward)]
-    if np.abs(front - back).max() < 8:
-        labels = [("limits ±ξ/2", front, RIGHTWARD / 2)]
+    labels = [] if plane is None else [("backplane", camera.project(plane.reshape(4, 3)), -forward)]
+    if limits is not None:
+        back, front = camera.project(limits).reshape(2, -1, 2)
+        if np.abs(front - back).max() < 8:
+            labels.append(("limits ±ξ/2", front, RIGHTWARD / 2))
+        else:
+            labels = [*(labels or [("limit −ξ/2", back, -forward)]), ("limit +ξ/2", front, forward)]
     for text, pixels, away in labels:
         corner = pixels[(pixels @ (outward + away)).argmax()]
-        writer.label(text, corner, writer.theme.band, toward=outward + away / 3)
+        writer.label(
+            text,
+            corner,
+            writer.theme.muted if text == "backplane" else writer.theme.band,
+            toward=outward + away / 3,
+        )
 
 
 def _write_parts(writer: TextPainter, parts: list[str], colour: str) -> None:

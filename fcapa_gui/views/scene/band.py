@@ -14,7 +14,7 @@ from .shapes import Lines, Plate, blend, polylines, rgb
 
 _SAMPLES = 63
 """Along a side. A dash takes two intervals and a gap one, so that each side begins and ends with a dash."""
-_PLATE_SIZE = 1.15
+_PLATE_SIZE = 1.1
 
 
 class Band:
@@ -62,4 +62,4 @@ class Backplane:
         self.corners = np.stack(np.broadcast_arrays(u[:, None], plane, v), axis=-1)
         self.plate.show(self.corners, blend(rgb(theme.muted), theme.base, 0.25))
         outline = self.corners.reshape(4, 3)[[0, 1, 3, 2, 0]]
-        self.lines.show([(polylines(outline[None]), rgb(theme.muted))], scale)
+        self.lines.show([(polylines(outline[None]), rgb(theme.muted))], 2.5 * scale)

@@ -30,6 +30,7 @@ OVERLAYS = {
     "height_map": ("Height map", "The sheet as the users see it. A very small view has no room for it."),
 }
 _RESOLUTION, _RESOLUTION_IN_DRAG = 96, 64
+_BEHIND_PLANE = 0.06
 _MOST_ELEMENTS = 20_000
 _ARROW_COLOUR = rgb("#b0004f")
 _LIFT_PX = 2.5
@@ -75,10 +76,10 @@ class CloseUp:
         self.band.show(scenario, theme, scale)
         self.directions.surround(self.band.box)
         self.backplane.show(scenario, theme, scale)
-        self.camera.box, self.camera.landmarks = self.band.box.copy(), self.directions.landmarks
+        self.camera.box, self.camera.landmarks = self.band.box, self.directions.landmarks
         if (corners := self.backplane.corners) is not None:
-            self.camera.box[0, 1] = corners[0, 0, 1]
-            self.camera.landmarks = np.vstack([self.camera.landmarks, corners.reshape(4, 3)])
+            behind = corners[0, 0] - (0, _BEHIND_PLANE * scenario.aperture.size_x_m, 0)  # clear of the axes
+            self.camera.box = np.array([behind, np.maximum(self.band.box[1], corners[1, 1])])
 
     def show_surface(self, result: Result, colours: Colours, in_drag: bool) -> None:
         u, v = surface_axes(result.scenario, in_drag)

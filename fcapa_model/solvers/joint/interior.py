@@ -27,7 +27,7 @@ LAST_BARRIER, _SHRINK = 1.5e-3, 0.65
 _TO_BOUNDARY = 0.99
 """The most of a slack or a multiplier that one step may use up."""
 _FIRST_DAMPING, _LEAST_DAMPING, _DAMPING_FACTOR = 0.3, 4e-3, 3.0
-_DAMPINGS_TRIED = 40
+_DAMPINGS_TRIED, _FURTHEST_STEPS = 40, 20
 _PULL = 0.06
 """The tie-break's strength, in units of ln SNR. It costs about 0.002 bit."""
 _SETTLED = 2e-4
@@ -93,6 +93,18 @@ class InteriorClimb:
             yield at
             if settled:
                 return
+
+    def furthest(self, direction: Real) -> Real:
+        """Nearly the (n, n) control points c within the limits that maximize direction · c."""
+        at, no_curvature = (
+            self.start(self._anchor.reshape(direction.shape), WIDE),
+            np.zeros_like(self._metric),
+        )
+        for _ in range(_FURTHEST_STEPS):
+            if (stepped := self._step(at, -direction.ravel(), no_curvature)) is None:
+                break
+            at = stepped[0]
+        return self._feasible.restore(at.control)
 
     def _updated(
         self, remainder: Real, before: tuple[Real, LocalModel], after: tuple[Real, LocalModel], unit: float

@@ -8,6 +8,7 @@ import numpy as np
 from ...arrays import Real
 from ...geometry.surface import span_count
 from .feasible import FeasibleSet
+from .interior import InteriorClimb
 
 _SHORTEST, _SHALLOW = 0.7, 0.06
 """In wavelengths: a ripple's period, and its rms height before a backplane."""
@@ -16,8 +17,8 @@ _SHORTEST, _SHALLOW = 0.7, 0.06
 class Ripples:
     """All are (n, n) control points within the band and the limits."""
 
-    def __init__(self, feasible: FeasibleSet, wavelength_m: float) -> None:
-        self._feasible, self._wavelength_m = feasible, wavelength_m
+    def __init__(self, feasible: FeasibleSet, climb: InteriorClimb, wavelength_m: float) -> None:
+        self._feasible, self._climb, self._wavelength_m = feasible, climb, wavelength_m
         aperture, rule = feasible.aperture, feasible.rule
         sizes = aperture.size_x_m, aperture.size_z_m
         finest = [
@@ -31,7 +32,13 @@ class Ripples:
     @cached_property
     def steep(self) -> list[Real]:
         """As steep as the limits allow."""
-        slope = min([2.0, *(limit.typical_slope for limit in self._feasible.limits.values())])
+        limits, rule = self._feasible.limits.values(), self._feasible.rule
+        if not all(limit.scales_well for limit in limits):
+            directions = [
+                rule.pull_heights(rule.weights * (wave - wave.mean()) / wave.std()) for wave in self._waves
+            ]
+            return [self._climb.furthest(one / self._wavelength_m) for one in directions] + self._corrugated
+        slope = min([2.0, *(limit.typical_slope for limit in limits)])
         fitted = self._fitted([slope * heights for heights in self._waves])
         return [
             self._feasible.restore(one - (one.max() + one.min()) / 2) for one in fitted

@@ -88,7 +88,7 @@ class LimitedSheet:
 
     @cached_property
     def ripples(self) -> Ripples:
-        return Ripples(self.feasible, self.wavelength_m)
+        return Ripples(self.feasible, self.climb, self.wavelength_m)
 
 
 _SHEETS: LruCache[tuple[Aperture, float], LimitedSheet] = LruCache(4)
