@@ -1,5 +1,6 @@
 """One run of the solver, and the job that fills it in from the worker's thread."""
 
+import contextlib
 import math
 import time
 from collections.abc import Callable
@@ -8,12 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from fcapa_model import Baseline, Iteration, Result, Scenario, evaluate, result_at, solve
+from fcapa_model import Baseline, InputError, Iteration, Result, Scenario, evaluate, result_at, solve
+from fcapa_model.analysis.apertures import free_flat
 from fcapa_model.analysis.baselines import baseline, best_rigid_rival
 from fcapa_model.analysis.schemes import SolveCache
 from fcapa_model.scenario import is_held, plane_y_m, released
-from fcapa_model.solvers.frozen import is_trained
-from fcapa_model.solvers.parts import metric_of
+from fcapa_model.solvers.currents import only_iteration
+from fcapa_model.solvers.frozen import frozen_shape, is_trained
+from fcapa_model.solvers.parts import metric_of, model_of
 
 from .worker import JobHandle
 
@@ -121,7 +124,16 @@ class SolveJob:
 
     def _baseline(self, scheme: str) -> float:
         """NaN where there is none: for example, a user stands where the flat aperture would."""
-        return metric_of(self._scenario).score(baseline(scheme, self._solves))
+        scenario, metric = self._scenario, metric_of(self._scenario)
+        if self._run.preview and not model_of(scenario).has_mutual_coupling:
+            # The final check would take half of a frame, and in this model it changes only the third decimal.
+            with contextlib.suppress(InputError):
+                sheet = free_flat(scenario) if scheme == "capa" else released(scenario)
+                control = (
+                    np.zeros((8, 8)) if scheme == "capa" else frozen_shape(sheet, self._handle.cancelled)
+                )
+                return metric.score(only_iteration(sheet, control, None, self._handle.cancelled))
+        return metric.score(baseline(scheme, self._solves))
 
     def _on_surface_of(self, other: Result) -> Result:
         return evaluate(

@@ -22,7 +22,7 @@ _MARGIN = 0.007
 _OTHER_USERS_WITHIN, _OTHER_SHAPE_WITHIN = 0.05, 0.08
 """How far below the best a start may lie and still be worth a climb."""
 _SHAPES_CLIMBED = 3
-_COLD_STEPS, _WARM_STEPS, _FREED_STEPS = 45, 7, 12
+_COLD_STEPS, _WARM_STEPS, _FREED_STEPS = 45, 2, 5
 _JAMMED_ABOVE = 0.001
 """What a warm climb may still promise when its steps are used up."""
 _STEP_BUDGET = 45
@@ -40,6 +40,9 @@ class Maximum(NamedTuple):
 
 
 class LimitedSearch(Search):
+    _restart_steps = _WARM_STEPS + _FREED_STEPS
+    """Of a warm solve that has no climb to resume."""
+
     def __init__(self, problem: Problem, record: Recorder) -> None:
         super().__init__(problem, record)
         self._sheet = limited_sheet(problem.scenario.aperture, problem.half_range_m, problem.cancelled)
@@ -76,9 +79,10 @@ class LimitedSearch(Search):
         if problem.half_range_m == 0 or not start.rates.any():
             self.accept(start)
             return
-        if not isinstance(iterate, InteriorPoint):
-            iterate = sheet.climb.start(start.control, NARROW)
-        maximum = self._resumed(start.shares, iterate)
+        if isinstance(iterate, InteriorPoint):
+            maximum = self._resumed(start.shares, iterate)
+        else:
+            maximum = self._climb(start.shares, sheet.climb.start(start.control, NARROW), self._restart_steps)
         # The climb's own noise is within the margin. Refusing such a step would make a drag stutter.
         if maximum.point.value < start.value - _MARGIN * self.objective.unit(start.rates):
             self.accept(start, maximum.iterate)

@@ -67,6 +67,8 @@ def finalists(effort: Effort, climbs: list[Climb]) -> list[Climb]:
 
 
 class MultistartSearch(LimitedSearch):
+    _restart_steps = _WARM_STEPS
+
     def cold(self) -> str:
         problem, sheet = self.problem, self._sheet
         if stop_reason := self.begin(sheet.feasible.restore(problem.unmorphed)):
