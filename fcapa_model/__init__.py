@@ -9,6 +9,7 @@ from .analysis.field import far_field_gain, received_power
 from .analysis.pattern import Pattern, radiation_pattern
 from .analysis.power import PowerBudget, RadiatedPower, power_budget, radiated_power
 from .analysis.tolerance import arpu_with_shape_error
+from .beamforming.direct.own import Links
 from .drops import random_users
 from .errors import Cancelled, FileError, InputError
 from .files.exports.dipoles import save_dipoles
@@ -38,6 +39,7 @@ __all__ = [
     "FileError",
     "InputError",
     "Iteration",
+    "Links",
     "MeshInfo",
     "Pattern",
     "PowerBudget",

@@ -1,4 +1,4 @@
-"""Names for the array types that the package passes around, and two helpers for arrays."""
+"""Names for the array types that the package passes around, and a few helpers for arrays."""
 
 from typing import Any
 
@@ -20,3 +20,10 @@ def read_only(array: NDArray[Any]) -> NDArray[Any]:
 def slices(stop: int, step: int, start: int = 0) -> list[slice]:
     """The range from `start` to `stop` in blocks of at most `step`."""
     return [slice(first, min(first + step, stop)) for first in range(start, stop, step)]
+
+
+def spread(values: NDArray[Any], places: Index, count: int) -> NDArray[Any]:
+    """(count,) with the values at these places, and zeros elsewhere."""
+    everyone = np.zeros(count, values.dtype)
+    everyone[places] = values
+    return everyone

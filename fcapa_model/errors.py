@@ -11,6 +11,10 @@ class FileError(InputError, OSError):
     """A file could not be read or written. An earlier file of that name is left whole."""
 
 
+class ObjectiveError(InputError):
+    """A user's own objective has failed. The message points into its code."""
+
+
 class WorkerError(RuntimeError):
     """A sweep's processes or its cluster cannot go on. What had finished is kept."""
 

@@ -1,14 +1,26 @@
 """The parts of a scenario: each key with its default, unit and range."""
 
 import math
+from collections.abc import Hashable, Mapping
+from functools import partial
 from types import MappingProxyType
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
-from .beamforming.catalogue import OBJECTIVES
-from .validation import Record, one_of, plain_number
+from .beamforming.catalogue import OBJECTIVES, Chosen
+from .beamforming.roles import ROLES, USER
+from .own.functions import FunctionCopy, name_of, require_one_argument, require_plain_name
+from .validation import Record, known_name, one_of, plain_number
 
 SPEED_OF_LIGHT = 299_792_458.0
 MAX_HEIGHT_MAP_SIDE = 256
@@ -21,7 +33,25 @@ _ANY_CASE = BeforeValidator(lambda value: value.lower() if isinstance(value, str
 Shape = Annotated[Literal["paraboloid", "flat", "cylinder", "saddle", "height_map"], _ANY_CASE]
 Model = Annotated[str, one_of(SHEET_MODELS)]
 Method = Annotated[Literal["joint", "paper"], _ANY_CASE]
-ObjectiveName = Annotated[str, one_of(OBJECTIVES)]
+RoleName = Annotated[str, one_of(ROLES)]
+
+
+def _objective(value: Any) -> Chosen:
+    """A name, a function, or what a file keeps of one: {"function": its name}."""
+    if isinstance(value, Mapping) and list(value) == ["function"] and isinstance(value["function"], str):
+        value = FunctionCopy(value["function"])
+    if not (callable(value) or isinstance(value, FunctionCopy)):
+        return known_name(OBJECTIVES, value, "in Python also a function")
+    require_plain_name(name_of(value), "an objective")
+    if isinstance(value, FunctionCopy):
+        return value
+    require_one_argument(value, name_of(value), "links")
+    is_hashable = isinstance(value, Hashable)  # a scenario is the key of several caches
+    return value if is_hashable else partial(value)
+
+
+def _saved_objective(chosen: Chosen) -> Any:
+    return chosen if isinstance(chosen, str) else {"function": name_of(chosen)}
 
 
 def _is_row(value: Any) -> bool:
@@ -170,16 +200,21 @@ class Solver(Record):
 
     method: "joint" for the gradient search, or "paper" for the paper's Algorithm 1.
     paper_iterations: Algorithm 1's fixed count. The joint solver stops by itself.
-    objective: "sum_rate", "max_min" or "min_power".
-    target_rate: in bit/s/Hz, for the least power; that of users without their own.
+    objective: "sum_rate", "max_min", "min_power", "secrecy" or "sensing", or your own function from `Links`
+        to the number to maximize. A file keeps only that function's name.
+    target_rate: in bit/s/Hz, for the least power and for sensing; that of users without their own.
     """
 
     method: Method = "joint"
     paper_iterations: Whole = Field(default=20, ge=1, le=1000)
-    objective: ObjectiveName = "sum_rate"
+    objective: Annotated[Chosen, PlainValidator(_objective), PlainSerializer(_saved_objective)] = "sum_rate"
     target_rate: _Rate | None = None
 
     newer_keys = MappingProxyType({"objective": 2, "target_rate": 2})
+
+    def oldest_format(self) -> int:
+        """Format 2 has the key `objective`, but only three of its values."""
+        return super().oldest_format() if self.objective in ("sum_rate", "max_min", "min_power") else 3
 
 
 class Drops(Record):
@@ -239,6 +274,7 @@ class User(Record):
     noise_v2_m2, target_rate: its own, in V²/m² and bit/s/Hz, or None for the scenario's.
     line_of_sight: False if the direct path is blocked.
     paths: its own paths, which stay where they are when it moves.
+    role: "user", "eavesdropper" or "sensing_target". Only a user has a rate, a weight and a target rate.
     """
 
     position_m: _Vector
@@ -249,8 +285,13 @@ class User(Record):
     target_rate: _Rate | None = None
     line_of_sight: Annotated[bool, Field(strict=True), BeforeValidator(_plain_truth)] = True
     paths: tuple[PropagationPath, ...] = ()
+    role: RoleName = USER
 
-    newer_keys = MappingProxyType({"target_rate": 2, "line_of_sight": 2, "paths": 2})
+    newer_keys = MappingProxyType({"target_rate": 2, "line_of_sight": 2, "paths": 2, "role": 3})
+
+    def name_at(self, number: int) -> str:
+        """Its name, or else its role and its number from 1, as in "User 1" or "Eavesdropper 2"."""
+        return self.name or f"{ROLES[self.role].short} {number}"
 
     @field_validator("paths", mode="before")
     @classmethod

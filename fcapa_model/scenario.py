@@ -4,14 +4,17 @@ from types import MappingProxyType
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from .arrays import Mask, Real
-from .beamforming.catalogue import OBJECTIVES
+from .beamforming.catalogue import objective_class, objective_name
+from .beamforming.roles import USER
 from .drops import random_users
 from .errors import InputError
 from .geometry.base_shape import distances_to_band
 from .geometry.limits import limits_of, point_outside_band, require_within_limits
+from .own.functions import OwnFunction
 from .physics.backplane import backplane_y_m
 from .physics.channel import Channel
 from .physics.line_of_sight import LineOfSight, peak_gain
@@ -61,10 +64,13 @@ class Scenario(Record):
     def _can_be_solved(self) -> Self:
         if not self.users:
             raise ValueError("users: there are none; add at least one, with position_m = [x, y, z]")
-        if not any(user.weight > 0 for user in self.users):
+        if not self.is_user.any():
+            raise ValueError('users: none has the role "user"; add one, since the rates are theirs')
+        if not any(user.weight > 0 and user.role == USER for user in self.users):
             raise ValueError("users: every weight is zero; give at least one user a positive weight")
         require_solver_fits(self.aperture, self.solver)
         _require_model_fits(self.aperture)
+        _require_receivers_fit(self)
         _require_targets(self)
         _require_in_front(self)
         _require_held_shape_fits(self)
@@ -80,8 +86,7 @@ class Scenario(Record):
     @model_validator(mode="after")
     def _in_the_oldest_format(self) -> Self:
         parts: list[Record] = [self, self.radio, self.aperture, self.solver, *self.users]
-        needed = [part.newer_keys[key] for part in parts for key in part.new_keys_in_use()]
-        object.__setattr__(self, "format", max(needed, default=1))
+        object.__setattr__(self, "format", max(part.oldest_format() for part in parts))
         return self
 
     @property
@@ -91,8 +96,18 @@ class Scenario(Record):
 
     @property
     def user_names(self) -> tuple[str, ...]:
-        """K names; a user without one is "User 1", "User 2" and so on."""
-        return tuple(user.name or f"User {k}" for k, user in enumerate(self.users, 1))
+        """K names; one that has none goes by its role and place, as "User 1" or "Eavesdropper 2"."""
+        return tuple(user.name_at(k) for k, user in enumerate(self.users, 1))
+
+    @property
+    def roles(self) -> NDArray[np.str_]:
+        """(K,): "user", "eavesdropper" or "sensing_target"."""
+        return np.array([user.role for user in self.users])
+
+    @property
+    def is_user(self) -> Mask:
+        """(K,): the receivers that have a rate."""
+        return np.array([user.role == USER for user in self.users])
 
     @property
     def positions_m(self) -> Real:
@@ -107,8 +122,8 @@ class Scenario(Record):
 
     @property
     def weights(self) -> Real:
-        """(K,), scaled to sum to 1."""
-        weights = np.array([user.weight for user in self.users])
+        """(K,), scaled to sum to 1. Only users have one."""
+        weights = np.array([user.weight if user.role == USER else 0.0 for user in self.users])
         return weights / weights.sum()
 
     @property
@@ -153,7 +168,12 @@ def behind_plane_note(scenario: Scenario) -> str:
 
 def reads(scenario: Scenario, key: str) -> bool:
     """Whether its objective heeds that setting."""
-    return key in OBJECTIVES[scenario.solver.objective].reads
+    return key in objective_class(scenario.solver.objective).reads
+
+
+def own_objective_of(scenario: Scenario) -> OwnFunction | None:
+    chosen = scenario.solver.objective
+    return None if isinstance(chosen, str) else chosen
 
 
 def is_held(scenario: Scenario) -> bool:
@@ -191,10 +211,10 @@ def require_solver_fits(aperture: Aperture, solver: Solver) -> None:
             "solver.method: the paper solver works only with the paper's model, and aperture.model is "
             f'"{aperture.model}"; use the joint solver'
         )
-    if not OBJECTIVES[solver.objective].is_weighted_rate:
+    if not objective_class(solver.objective).is_weighted_rate:
         raise InputError(
             "solver.method: the paper solver maximizes only the sum rate, and solver.objective is "
-            f'"{solver.objective}"; use the joint solver'
+            f'"{objective_name(solver.objective)}"; use the joint solver'
         )
 
 
@@ -219,21 +239,43 @@ def _require_held_shape_fits(scenario: Scenario) -> None:
     require_within_limits(key, scenario.aperture, control)
 
 
+def _require_receivers_fit(scenario: Scenario) -> None:
+    objective, name = objective_class(scenario.solver.objective), objective_name(scenario.solver.objective)
+    if (role := objective.needs_role) and role not in scenario.roles:
+        raise InputError(
+            f'solver.objective: {name} needs a receiver with role = "{role}", and there is none; '
+            "give one that role, or choose another objective"
+        )
+    require_few_enough(scenario.solver, len(scenario.users))
+
+
+def require_few_enough(solver: Solver, receivers: int) -> None:
+    most = objective_class(solver.objective).most_receivers
+    if most is not None and receivers > most:
+        raise InputError(
+            f"users: {receivers} receivers is over the limit of {most} for the objective "
+            f"{objective_name(solver.objective)}; remove some, or choose another objective"
+        )
+
+
 def _require_targets(scenario: Scenario) -> None:
     if not reads(scenario, "target_rate"):
         return
     for name, user in zip(scenario.user_names, scenario.users, strict=True):
-        if user.weight > 0 and user.target_rate is None and scenario.solver.target_rate is None:
+        is_wanted = user.role == USER and user.weight > 0
+        if is_wanted and user.target_rate is None and scenario.solver.target_rate is None:
             raise ValueError(
                 f"solver.target_rate: {scenario.solver.objective} needs one for {name}; give it in bit/s/Hz"
             )
-    if not target_rates(scenario).any():
+    if not (target_rates(scenario).any() or reads(scenario, "power_a2")):  # the least power would be none
         raise ValueError("solver.target_rate: every target is zero; give a user with a weight a higher one")
 
 
 def _require_in_front(scenario: Scenario) -> None:
-    needs = target_rates(scenario) if reads(scenario, "target_rate") else scenario.weights
-    if OBJECTIVES[scenario.solver.objective].serves_everyone and needs[behind_plane(scenario)].any():
+    objective = objective_class(scenario.solver.objective)
+    needs = (target_rates(scenario) if reads(scenario, "target_rate") else scenario.weights) > 0
+    needs |= scenario.roles == objective.needs_role
+    if objective.serves_everyone and needs[behind_plane(scenario)].any():
         raise ValueError(
             f"users: {behind_plane_note(scenario)} This objective serves everyone; move them in front"
         )

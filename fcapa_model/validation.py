@@ -59,14 +59,15 @@ def plain_number(value: Any) -> Any:
 
 def one_of(table: Collection[str]) -> BeforeValidator:
     """For a field that names an entry of a table, in any case. Later entries count too."""
+    return BeforeValidator(lambda value: known_name(table, value))
 
-    def known(value: Any) -> str:
-        if isinstance(value, str) and value.lower() in table:
-            return value.lower()
-        *others, last = map(repr, table)
-        raise ValueError(f"must be {', '.join(others)} or {last} (got {value!r:.60})")
 
-    return BeforeValidator(known)
+def known_name(table: Collection[str], value: Any, besides: str = "") -> str:
+    """`besides` says what else would do."""
+    if isinstance(value, str) and value.lower() in table:
+        return value.lower()
+    *others, last = map(repr, table)
+    raise ValueError(f"must be {', '.join(others)} or {last}{besides and ', '}{besides} (got {value!r:.60})")
 
 
 def real_number(name: str, value: Any) -> float:
@@ -141,6 +142,10 @@ class Record(BaseModel):
             for key in self.newer_keys
             if getattr(self, key) != fields[key].get_default(call_default_factory=True)
         ]
+
+    def oldest_format(self) -> int:
+        """The first file format that can hold its own keys."""
+        return max((self.newer_keys[key] for key in self.new_keys_in_use()), default=1)
 
     @model_serializer(mode="wrap")
     def _without_unused_keys(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:

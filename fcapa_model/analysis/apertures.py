@@ -1,7 +1,7 @@
 """The apertures that FCAPA is compared with: rigid sheets, discrete arrays and the Fourier series."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 import numpy as np
@@ -17,12 +17,12 @@ from ..physics.sources import Nodes
 from ..scenario import Scenario, channel_of, plane_y_m
 from ..solvers.joint.reduced import ReducedObjective
 from ..solvers.joint.standoff import best_heights
-from ..solvers.parts import model_of, sheet_of, solver_rule
+from ..solvers.parts import model_of, objective_key, sheet_of, solver_rule
 from ..solvers.problem import Problem
 
 QUARTER = 0.25
 """Wavelengths from a rigid sheet to its plate, or to its second layer."""
-_SHIFTS: LruCache[tuple[Scenario, float, bool], float] = LruCache(16)
+_SHIFTS: LruCache[Hashable, float] = LruCache(16)
 
 
 def rigid(scenario: Scenario, **aperture: Any) -> Scenario:
@@ -64,7 +64,7 @@ def flat(
     low, high = base_extremes(scenario.aperture)
     rear, travel = low - scenario.morph_range_m / 2, max(scenario.morph_range_m, high - low)
     key = at(rear), travel, discrete
-    return at(rear + _SHIFTS.get(key, lambda: _best_shift(*key, cancelled)))
+    return at(rear + _SHIFTS.get((key, objective_key(scenario)), lambda: _best_shift(*key, cancelled)))
 
 
 def free_flat(scenario: Scenario, **aperture: Any) -> Scenario:
@@ -77,7 +77,7 @@ def free_flat(scenario: Scenario, **aperture: Any) -> Scenario:
 def _best_shift(rearmost: Scenario, travel_m: float, discrete: bool, cancelled: CancelCheck) -> float:
     rule = element_rule(rearmost) if discrete else solver_rule(rearmost)
     problem = Problem(rearmost, rule, cancelled)
-    reduced, wavelength = ReducedObjective([problem], [problem.weights]), rearmost.radio.wavelength_m
+    reduced, wavelength = ReducedObjective([problem], [None]), rearmost.radio.wavelength_m
     return best_heights(lambda shift: reduced.value(problem.unmorphed + shift), 0.0, travel_m, wavelength)[0]
 
 

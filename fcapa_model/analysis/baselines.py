@@ -1,17 +1,19 @@
 """FCAPA beside every baseline, with the scenario's own beamformer unless a row says otherwise."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..arrays import Real
 from ..errors import CancelCheck, InputError
-from ..scenario import Scenario, is_held
+from ..scenario import Scenario
 from ..solvers.blas import one_blas_thread
 from ..solvers.parts import metric_of, model_of
+from ..solvers.performance import Performance
 from ..solvers.result import Result
-from .schemes import HELD_LABEL, RIGID_RIVALS, SCHEMES, Measured, SolveCache, placing
+from .schemes import RIGID_RIVALS, SCHEMES, Measured, SolveCache, label_in
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +41,8 @@ class Baseline:
     """Along y, from its rearmost metal, which can be a backplane, to its foremost."""
     material_m2: float = math.nan
     """The area of all its sheets. A backplane counts as one footprint, and an array as its board."""
+    score: float = math.nan
+    """The objective's figure, as in a `Result`."""
 
 
 def baseline(name: str, solves: SolveCache) -> Baseline:
@@ -48,26 +52,21 @@ def baseline(name: str, solves: SolveCache) -> Baseline:
         with one_blas_thread():
             measured = scheme.measure(solves)
     except InputError as error:
-        unknown = np.full(len(scenario.users), np.nan)
-        measured = Measured(
-            unknown, math.nan, math.nan, math.nan, note=f"not available: {error}", depth_m=math.nan
-        )
+        unknown = Performance(np.full(len(scenario.users), np.nan), *[math.nan] * 5)
+        reason = str(error).partition("\n")[0]
+        measured = Measured(unknown, math.nan, note=f"not available: {reason}", depth_m=math.nan)
     own = scenario.solver.method
     return Baseline(
         scheme=name,
-        label=HELD_LABEL if name == "fcapa" and is_held(scenario) else scheme.label + placing(name, scenario),
+        label=label_in(scenario, name),
         beamformer=scheme.beamformer or own,
         same_beamformer=scheme.beamformer in (None, own),
-        arpu=measured.arpu,
-        weighted_rate=float(scenario.weights @ measured.rates),
-        rates=measured.rates,
         stretch=measured.stretch,
         elements_m=measured.elements_m,
         note=measured.note,
-        min_rate=measured.min_rate,
-        total_power_a2=measured.total_power_a2,
         depth_m=measured.depth_m,
         material_m2=measured.material_m2,
+        **measured.figures._asdict(),
     )
 
 
@@ -87,10 +86,14 @@ def compared_schemes(scenario: Scenario) -> list[str]:
     ]
 
 
-def best_rigid_rival(solves: SolveCache) -> Baseline | None:
-    """The best of the flat sheet, the one before a plane and the two layers. None in the paper's model."""
+def best_rigid_rival(solves: SolveCache, known: Sequence[Baseline] = ()) -> Baseline | None:
+    """The best of the flat sheet, the one before a plane and the two layers. None in the paper's model.
+
+    Rows that are `known` are not solved again.
+    """
     if not model_of(solves.scenario).budget_is_input_power:
         return None
-    metric = metric_of(solves.scenario)
-    rows = [row for name in RIGID_RIVALS if not math.isnan((row := baseline(name, solves)).arpu)]
-    return max(rows, key=lambda row: metric.gain(metric.score(row), 0.0), default=None)
+    metric, by_name = metric_of(solves.scenario), {row.scheme: row for row in known}
+    rows = [by_name.get(name) or baseline(name, solves) for name in RIGID_RIVALS]
+    rows = [row for row in rows if not math.isnan(row.arpu)]
+    return max(rows, key=lambda row: metric.gain(row.score, 0.0), default=None)

@@ -13,8 +13,9 @@ import numpy as np
 from ..arrays import Real
 from ..beamforming.gram import rates_of
 from ..errors import CancelCheck, InputError
-from ..scenario import Scenario, reads
+from ..scenario import Scenario, own_objective_of, reads
 from ..solvers.parts import model_of
+from ..solvers.performance import arpu_of
 from ..solvers.result import Result
 from ..watts import watts_of
 from .far_field import POWER_MARGIN, FarField, direction_count
@@ -30,7 +31,7 @@ class RadiatedPower:
     """What really leaves the sheet, beside the scenario's nominal power."""
 
     ratio: float
-    """Radiated ÷ nominal power, which is the budget, or the least power where that is the objective."""
+    """Radiated ÷ nominal power. That is the budget, or for min_power and own objectives what is in use."""
     arpu_at_equal_power: float
     """In bit/s/Hz, with all currents scaled so that the radiated power is the nominal one."""
 
@@ -64,7 +65,7 @@ def radiated_power(result: Result, *, cancelled: CancelCheck = None) -> Radiated
     if ratio == 0:
         return RadiatedPower(0.0, 0.0)
     amplitudes = result.amplitudes / np.sqrt(ratio * result.scenario.noise_v2_m2)[:, None]
-    return RadiatedPower(ratio, float(rates_of(amplitudes).mean()))
+    return RadiatedPower(ratio, arpu_of(result.scenario, rates_of(amplitudes)))
 
 
 def power_budget(result: Result, *, cancelled: CancelCheck = None) -> PowerBudget:
@@ -109,5 +110,7 @@ def power_kind(scenario: Scenario) -> str:
 
 
 def nominal_power_a2(result: Result) -> float:
-    """The budget, or where the objective has none, the power in use."""
-    return result.scenario.radio.power_a2 if reads(result.scenario, "power_a2") else result.total_power_a2
+    """The budget, or where the objective may use less or has none, the power in use."""
+    scenario = result.scenario
+    uses_it_all = reads(scenario, "power_a2") and own_objective_of(scenario) is None
+    return scenario.radio.power_a2 if uses_it_all else result.total_power_a2

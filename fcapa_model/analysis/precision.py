@@ -4,7 +4,7 @@ import numpy as np
 
 from ..beamforming.span import SAME_CHANNEL, Span
 from ..physics.multipath import multipath
-from ..solvers.parts import wanted_users
+from ..solvers.parts import heeded_receivers
 from ..solvers.result import Result
 
 _LEAST_SINR = 0.01
@@ -13,7 +13,7 @@ _LEAST_SINR = 0.01
 
 def precision_note(result: Result) -> str | None:
     """None unless the SNR is so high that differences too fine for a Gram matrix could raise the rates."""
-    scenario, wanted = result.scenario, wanted_users(result.scenario)
+    scenario, wanted = result.scenario, heeded_receivers(result.scenario)
     snr = result.gram.diagonal().real * result.total_power_a2 / scenario.noise_v2_m2
     if snr[wanted].max() * SAME_CHANNEL < _LEAST_SINR:
         return None
@@ -33,7 +33,7 @@ def _distinct_channels(result: Result) -> int:
         scenario.users, scenario.polarizations, scenario.scatterers, scenario.radio.wavelength_m
     )
     points, point_of_path = np.unique(channel.targets_m, axis=0, return_inverse=True)
-    gains = channel.gains[wanted_users(scenario)]  # (K, paths)
+    gains = channel.gains[heeded_receivers(scenario)]  # (K, paths)
     mixtures = np.zeros((len(points), 3, len(gains)), complex)
     np.add.at(mixtures, point_of_path.ravel(), channel.targets.polarizations[:, :, None] * gains.T[:, None])
     columns = mixtures.reshape(-1, len(gains))

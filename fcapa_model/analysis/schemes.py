@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Complex, Real
-from ..beamforming.catalogue import OBJECTIVES
+from ..beamforming.catalogue import Chosen, objective_class
 from ..beamforming.fractional import bcd_cov
 from ..beamforming.gram import Beams, normalized
 from ..errors import CancelCheck, InputError, stop_if
@@ -18,13 +18,14 @@ from ..geometry.quadrature import FreeElements, Rule, gauss_rule
 from ..geometry.surface import Surface, span_count
 from ..physics.models import MODELS
 from ..physics.sources import Nodes
-from ..scenario import Scenario, plane_y_m, released
+from ..scenario import Scenario, is_held, plane_y_m, released
 from ..solvers.check import require_conditions
 from ..solvers.currents import best_design
 from ..solvers.frozen import TRAINING_DROPS, frozen_shape
 from ..solvers.held import evaluate
 from ..solvers.joint.elements import ElementSearch
-from ..solvers.parts import model_of, objective_of, sheet_of, wanted_users
+from ..solvers.parts import heeded_receivers, model_of, objective_of, sheet_of
+from ..solvers.performance import Performance, performance, performance_of, rate_difference
 from ..solvers.problem import Problem
 from ..solvers.result import Result
 from ..solvers.run import optimize, solve
@@ -36,9 +37,7 @@ SheetChoice = Callable[[Scenario, CancelCheck], Scenario]
 
 
 class Measured(NamedTuple):
-    rates: Real
-    min_rate: float
-    total_power_a2: float
+    figures: Performance
     stretch: float = 1.0
     elements_m: Real | None = None
     note: str = ""
@@ -51,9 +50,8 @@ class Measured(NamedTuple):
 
     @classmethod
     def of(cls, result: Result, note: str = "") -> "Measured":
-        measured = cls(
-            result.rates, result.min_rate, result.total_power_a2, result.stretch, None, note, result
-        )
+        figures = Performance(*(getattr(result, name) for name in Performance._fields))
+        measured = cls(figures, result.stretch, None, note, result)
         aperture = result.scenario.aperture
         return measured.built_as(
             result.scenario, result.surface.heights(*grid_axes(aperture, 20 * span_count(aperture) + 1))
@@ -70,18 +68,9 @@ class Measured(NamedTuple):
         return self._replace(stretch=sheet.stretch, depth_m=sheet.depth_m, material_m2=sheet.material_m2)
 
     @classmethod
-    def of_rates(cls, scenario: Scenario, rates: Real, used: float = 1.0) -> "Measured":
-        """`used` is the part of the budget."""
-        return cls(rates, float(rates[wanted_users(scenario)].min()), used * scenario.radio.power_a2)
-
-    @classmethod
     def of_beams(cls, scenario: Scenario, beams: Beams) -> "Measured":
         require_conditions(scenario, beams)
-        return cls.of_rates(scenario, beams.rates, float(beams.shares.sum()))
-
-    @property
-    def arpu(self) -> float:
-        return float(self.rates.mean())
+        return cls(performance_of(scenario, beams))
 
 
 class SolveCache:
@@ -131,6 +120,8 @@ class Scheme:
     """Whether it gives no `Result`, with a surface and currents to look at."""
     is_slow: bool = False
     """Whether it searches for a shape of its own, so that a table should not wait for it."""
+    is_placed: bool = False
+    """Whether it is flat, keeps a scene's backplane, and stands at its best distance from that."""
     style: Style | None = None
     settings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """What it sets in a study's drops, by section and key."""
@@ -139,8 +130,12 @@ class Scheme:
     def title(self) -> str:
         return f"{self.label} ({self.beamformer})" if self.beamformer else self.label
 
-    def require_objective(self, objective: str) -> None:
-        if self.only_sum_rate and not OBJECTIVES[objective].is_weighted_rate:
+    def placing(self, scenario: Scenario) -> str:
+        """What its label must add in this scenario, if anything."""
+        return ", best-placed" if self.is_placed and plane_y_m(scenario) is not None else ""
+
+    def require_objective(self, objective: Chosen) -> None:
+        if self.only_sum_rate and not objective_class(objective).is_weighted_rate:
             raise InputError(f"{self.beamformer} maximizes only the sum rate")
 
     def require_model(self, model: str) -> None:
@@ -184,14 +179,14 @@ def _by_bcd(sheet: SheetChoice, solves: SolveCache) -> Measured:
     result = solves.solve(sheet(solves.scenario, solves.cancelled))
     gram = normalized(result.gram, solves.scenario.snr_scale)
     rates = bcd_cov(gram, solves.scenario.weights, solves.cancelled)
-    return Measured.of_rates(solves.scenario, rates).built_like(result)
+    return Measured(performance(solves.scenario, rates)).built_like(result)
 
 
 def _zero_forcing(solves: SolveCache) -> Measured:
-    scenario, wanted = solves.scenario, wanted_users(solves.scenario)
+    scenario, wanted = solves.scenario, heeded_receivers(solves.scenario)
     result = solves.solve(flat(scenario, solves.cancelled))
     gram = normalized(result.gram, scenario.snr_scale)
-    beams, nulls_all = objective_of(scenario).zero_forced(gram[np.ix_(wanted, wanted)])
+    beams, nulls_all = objective_of(scenario, solves.cancelled).zero_forced(gram[np.ix_(wanted, wanted)])
     note = "" if nulls_all else "the aperture cannot separate all users; the others go unserved"
     return Measured.of_beams(scenario, beams.among_all(gram, wanted))._replace(note=note).built_like(result)
 
@@ -214,8 +209,8 @@ def _two_layers(solves: SolveCache) -> Measured:
     scenario, coarser = solves.scenario, None
     for gram in two_layer_grams(scenario, solves.cancelled):
         measured = solves.beamform(gram)
-        figures = np.append(measured.rates, np.log2(measured.total_power_a2 or 1.0))
-        if coarser is not None and np.abs(figures - coarser).max() < _SETTLED:
+        figures = measured.figures
+        if coarser is not None and rate_difference(scenario, figures, coarser) < _SETTLED:
             break
         coarser = figures
     depth, material = QUARTER * scenario.radio.wavelength_m, 2 * scenario.aperture.footprint_m2
@@ -265,15 +260,13 @@ def _flexible_mimo(solves: SolveCache) -> Measured:
 
 
 RIGID_RIVALS = ("capa", "capa_backed", "two_layers")
-_PLACED = ("capa", "equal_area", "fourier", "mimo", "capa_joint", "capa_bcd", "zero_forcing")
-"""The flat ones that keep a scene's backplane, and stand at their best distance from it."""
 HELD_LABEL = "FCAPA, shape held"
 _BASE, _FLAT = "Rigid CAPA, base shape", "Rigid CAPA, flat"
 SCHEMES = {
     "fcapa": Scheme("FCAPA", unchanged, morphs=True, style=Style("#0072b2", "o", "-")),
     "frozen": Scheme("Frozen shape", method=_frozen, is_slow=True, style=Style("#b8860b", "d", (0, (3, 1)))),
     "capa_base": Scheme(_BASE, _base),
-    "capa": Scheme(_FLAT, flat, style=Style("#000000", "s", "--")),
+    "capa": Scheme(_FLAT, flat, is_placed=True, style=Style("#000000", "s", "--")),
     "capa_backed": Scheme(
         "Flat, λ/4 before a plane", _backed, needs_watts=True, style=Style("#5e3c99", "<", (0, (4, 1, 1, 1))),
     ),
@@ -281,9 +274,10 @@ SCHEMES = {
         "Two flat layers, λ/4 apart", method=_two_layers, needs_watts=True, only_rates=True,
         style=Style("#01665e", ">", (0, (1, 1))),
     ),
-    "equal_area": Scheme("Flat CAPA of equal area", method=_equal_area),
+    "equal_area": Scheme("Flat CAPA of equal area", method=_equal_area, is_placed=True),
     "fourier": Scheme(
-        "Fourier method, flat", method=_fourier, only_rates=True, style=Style("#009e73", "x", "-.")
+        "Fourier method, flat", method=_fourier, only_rates=True, is_placed=True,
+        style=Style("#009e73", "x", "-."),
     ),
     "flexible_mimo": Scheme(
         "Flexible MIMO", method=_flexible_mimo, morphs=True, has_elements=True, only_rates=True,
@@ -294,22 +288,26 @@ SCHEMES = {
         style=Style("#e7298a", "h", (0, (2, 2))),
     ),
     "mimo": Scheme(
-        "Conventional MIMO", method=_mimo, has_elements=True, only_rates=True,
+        "Conventional MIMO", method=_mimo, has_elements=True, only_rates=True, is_placed=True,
         style=Style("#a4508b", "*", (0, (7, 2))),
     ),
     "capa_base_joint": Scheme(_BASE, partial(_by_joint_solver, _base), beamformer="joint"),
-    "capa_joint": Scheme(_FLAT, partial(_by_joint_solver, flat), beamformer="joint"),
+    "capa_joint": Scheme(_FLAT, partial(_by_joint_solver, flat), beamformer="joint", is_placed=True),
     "capa_base_bcd": Scheme(
         _BASE, method=partial(_by_bcd, _base), beamformer="BCD-CoV", only_sum_rate=True, only_rates=True,
     ),
     "capa_bcd": Scheme(
         _FLAT, method=partial(_by_bcd, flat), beamformer="BCD-CoV", only_sum_rate=True, only_rates=True,
-        style=Style("#666666", "D", ":"),
+        is_placed=True, style=Style("#666666", "D", ":"),
     ),
-    "zero_forcing": Scheme(_FLAT, method=_zero_forcing, beamformer="zero forcing", only_rates=True),
+    "zero_forcing": Scheme(
+        _FLAT, method=_zero_forcing, beamformer="zero forcing", only_rates=True, is_placed=True
+    ),
 }  # fmt: skip
 
 
-def placing(name: str, scenario: Scenario) -> str:
-    """What a scheme's label must add in this scenario, if anything."""
-    return ", best-placed" if name in _PLACED and plane_y_m(scenario) is not None else ""
+def label_in(scenario: Scenario, name: str) -> str:
+    """A scheme's label, with what this scenario changes of it."""
+    if name == "fcapa" and is_held(scenario):
+        return HELD_LABEL
+    return SCHEMES[name].label + SCHEMES[name].placing(scenario)

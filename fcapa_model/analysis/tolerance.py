@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from ..arrays import Real
-from ..beamforming.gram import rates_of
+from ..arrays import Complex
+from ..beamforming.gram import Beams, rates_of
 from ..errors import CancelCheck, InputError
 from ..geometry.quadrature import gauss_rule
 from ..geometry.surface import Surface
 from ..physics.sources import DipoleGrid, Nodes
 from ..scenario import channel_of
 from ..solvers.blas import one_blas_thread
+from ..solvers.performance import Performance, arpu_of, performance_of
 from ..solvers.result import Result
 from ..validation import real_number
 from .sources import surroundings_of
@@ -26,15 +27,25 @@ def arpu_with_shape_error(result: Result, rms_m: float = 1e-3, *, cancelled: Can
     """
     if not 0 <= real_number("rms_m", rms_m) <= MOST_SHAPE_ERROR_M:
         raise InputError(f"rms_m: must be from 0 to {MOST_SHAPE_ERROR_M:g} m (got {rms_m:g})")
-    return float(rates_with_shape_error(result, rms_m, cancelled).mean())
+    return arpu_of(result.scenario, np.array(list(map(rates_of, _disturbed(result, rms_m, cancelled)))))
 
 
-def rates_with_shape_error(result: Result, rms_m: float, cancelled: CancelCheck = None) -> Real:
-    """(trials, K) in bit/s/Hz."""
+def performance_with_shape_error(result: Result, rms_m: float, cancelled: CancelCheck = None) -> Performance:
+    """Each figure's mean over the errors. The streams' powers count as they were."""
+    shares = result.powers_a2 / result.scenario.radio.power_a2
+    trials = [
+        performance_of(result.scenario, Beams(result.coefficients, amplitudes, shares))
+        for amplitudes in _disturbed(result, rms_m, cancelled)
+    ]
+    return Performance(*(np.mean(figure, axis=0) for figure in zip(*trials, strict=True)))
+
+
+def _disturbed(result: Result, rms_m: float, cancelled: CancelCheck) -> list[Complex]:
+    """For each error, the (K, K) amplitudes in units of the noise."""
     scenario, control = result.scenario, result.surface.control_points_m
     channel, noise = channel_of(scenario), np.sqrt(scenario.noise_v2_m2)[:, None]
     exact = gauss_rule(scenario.aperture, (4, 4))  # integrates a cubic's square
-    surroundings, rates = surroundings_of(scenario), []
+    surroundings, amplitudes = surroundings_of(scenario), []
     with one_blas_thread():
         sheet = result.sheet_currents.dipoles(result.checked_order, list(range(len(noise))), cancelled)
         u, v, tilted = sheet.nodes.u, sheet.nodes.v, sheet.nodes.tilts is not None
@@ -46,5 +57,5 @@ def rates_with_shape_error(result: Result, rms_m: float, cancelled: CancelCheck 
                 DipoleGrid(Surface(scenario.aperture, missed), nodes, sheet.moments)
             )
             fields = np.sum([grid.field(channel, cancelled) for grid in sources], axis=0)
-            rates.append(rates_of(fields / noise))
-    return np.array(rates)
+            amplitudes.append(fields / noise)
+    return amplitudes

@@ -1,15 +1,17 @@
 """What the objectives that serve everyone share. On a fixed Gram matrix, each has a global optimum."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Complex, Index, Real
+from ..arrays import Complex, Index, Real, spread
 from ..errors import InputError
 from .gram import Beams
 from .links import Links
-from .objective import Derivatives, Objective
+from .objective import Derivatives, Rating, listed
+from .shares import ByShares
 from .span import Span
 from .uplink import Uplink
 from .zero_forcing import zero_forcing
@@ -24,8 +26,8 @@ _LEAST_SNR = 1e-150
 
 
 @dataclass(frozen=True, eq=False)
-class Fair(Objective):
-    is_weighted_rate, serves_everyone = False, True
+class Fair(ByShares):
+    serves_everyone = True
 
     names: tuple[str, ...]
     """The users', for messages."""
@@ -41,32 +43,27 @@ class Fair(Objective):
     def separate_shares(self, floors: Real) -> Real:
         """The best powers for users that do not disturb each other, and have the SINRs power / floors."""
 
-    def design(self, shares: Real, users: Index) -> "FairDesign":
-        return FairDesign(shares, self, users)
+    def design(self, allocation: Real, receivers: Index, count: int) -> "FairDesign":
+        return FairDesign(spread(allocation, receivers, count), self, receivers)
 
-    def derivatives(self, gram: Complex, served: Index, amplitudes: Real) -> Derivatives:
-        links = self.links(gram, amplitudes**2)
-        return links.derivatives(self.value(links.rates, links.shares), self.weights(links))
+    def derivatives(self, gram: Complex, allocation: Real, amplitudes: Real) -> Derivatives:
+        links = self.links(gram, allocation)
+        return Derivatives(self._rating(links), links.by_gram(self.weights(links)))
 
-    def first_guess(self, gram: Complex) -> Real:
-        return self.links(gram, None).shares
+    def first_guess(self, gram: Complex) -> Rating:
+        return self.best(gram)
 
-    def best(self, gram: Complex, known: Real | None = None) -> tuple[Real, float]:
-        links = self.links(gram, known)
-        return links.shares, self.value(links.rates, links.shares)
+    def best(self, gram: Complex, known: Real | None = None) -> Rating:
+        return self._rating(self.links(gram, known))
 
-    def settled(self, gram: Complex, shares: Real) -> Real:
-        return self.links(gram, shares).shares
+    def settled(self, gram: Complex, allocation: Real) -> Rating:
+        return self.best(gram, allocation)
 
-    def improve(self, gram: Complex, shares: Real) -> tuple[Real, float]:
-        return self.best(gram, shares)
+    def improve(self, gram: Complex, known: Real | None) -> Rating:
+        return self.best(gram, known)
 
-    def best_of(self, gram: Complex, among: Index, sets: Real) -> tuple[Real, Real]:
-        links = self.links(gram, sets[0])
-        return links.shares, links.rates
-
-    def shortlist(self, gram: Complex, known: Real) -> Real:
-        return known[None]
+    def best_of(self, gram: Complex, among: Index, shortlist: Sequence[Real]) -> Rating:
+        return self.best(gram, shortlist[0])
 
     def zero_forced(self, gram: Complex) -> tuple[Beams, bool]:
         def powers(nulled: Index, floors: Real) -> Real:
@@ -77,16 +74,15 @@ class Fair(Objective):
         return zero_forcing(gram, np.ones(len(gram)), powers)
 
     def links(self, gram: Complex, known: Real | None) -> Links:
-        if lost := self.listed(gram.diagonal().real < _LEAST_SNR):
+        if lost := listed(self.names, gram.diagonal().real < _LEAST_SNR):
             raise InputError(
                 f"users: no signal can reach {lost}, and this objective serves every user that has a weight; "
                 "add a path or a scatterer, change the polarization, or set the weight to 0"
             )
         return self.optimum(Span(gram), known if known is not None and known.all() else None)
 
-    def listed(self, chosen: np.ndarray) -> str:
-        names = [name for name, is_chosen in zip(self.names, chosen, strict=True) if is_chosen]
-        return " and ".join([", ".join(names[:-1]), names[-1]] if len(names) > 2 else names)
+    def _rating(self, links: Links) -> Rating:
+        return Rating(links.shares, links.rates, self.value(links.rates, links.shares))
 
 
 @dataclass(frozen=True, eq=False)

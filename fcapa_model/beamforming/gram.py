@@ -6,11 +6,12 @@ K × K matrix C: stream k's current is √P Σ_i conj(h_i) C[i, k], user m recei
 """
 
 from abc import ABC, abstractmethod
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Complex, Index, Real
+from ..arrays import Complex, Index, Real, read_only
 
 LN2 = float(np.log(2))
 _SEARCH_SNR = (1e-4, 1e12)
@@ -42,6 +43,12 @@ class Beams(NamedTuple):
             return self
         return Beams(self.coefficients / power**0.5, self.amplitudes / power**0.5, self.shares / power)
 
+    def heard_by(self, receivers: Index) -> "Beams":
+        """The rows of some receivers. Their own streams come first, and the others still disturb them."""
+        streams = np.concatenate([receivers, np.delete(np.arange(len(self.shares)), receivers)])
+        block = np.ix_(receivers, streams)
+        return Beams(self.coefficients[block], self.amplitudes[block], self.shares[streams])
+
     def among_all(self, gram: Complex, users: Index) -> "Beams":
         """These beams of some `users`, on the Gram matrix of all. The others get no stream."""
         block, coefficients, shares = np.ix_(users, users), np.zeros_like(gram), np.zeros(len(gram))
@@ -56,6 +63,11 @@ class Design(ABC):
 
     @abstractmethod
     def beams(self, gram: Complex) -> Beams: ...
+
+    @property
+    def used(self) -> float:
+        """Its part of the budget, on the Gram matrix that it was found for."""
+        return 1.0
 
     def beamformer(self, gram: Complex) -> Complex:
         return self.beams(gram).coefficients
@@ -85,6 +97,17 @@ def sinr(amplitudes: Complex) -> Real:
     wanted = gains.diagonal().copy()
     np.fill_diagonal(gains, 0)
     return wanted / (1 + gains.sum(axis=1))
+
+
+@lru_cache(maxsize=16)
+def all_others(count: int) -> Real:
+    """(K, K): ones, with zeros on the diagonal."""
+    return read_only(1 - np.eye(count))
+
+
+def cross_sinr(snr: Real) -> Real:
+    """SINR[m, k]: stream k at receiver m against all other streams, which are summed and not subtracted."""
+    return snr / (1 + snr @ all_others(snr.shape[1]))
 
 
 def rates_of(amplitudes: Complex) -> Real:

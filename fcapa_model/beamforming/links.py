@@ -16,7 +16,6 @@ import numpy as np
 
 from ..arrays import Complex, Real
 from .gram import LN2, Beams
-from .objective import Derivatives
 from .span import Span, is_plain
 
 _SHIFT = 1 + 1e-10
@@ -120,7 +119,7 @@ class Links:
         assert links.receivers is not None
         return self.span.beams(_of_unit_length(links.receivers) * np.sqrt(links.noise * links._costs))
 
-    def derivatives(self, value: float, weights: Real) -> Derivatives:
+    def by_gram(self, weights: Real) -> Complex:
         """Of Σ weights · R at fixed q: S = X M Xᴴ, with X = D E and M = diag(weights (1 + γ)) / ln 2.
 
         X is the receivers' coefficients C, plus a part Z that makes no current: Q̃ Z = 0. Then Zᴴ dQ̃ Z
@@ -128,12 +127,10 @@ class Links:
         """
         worth = weights * (1 + self.sinr) / LN2
         if self.receivers is None:
-            by_gram = (self.filters * worth) @ self.filters.conj().T
-        else:
-            currents = self.span.coefficients(self.receivers)
-            half = ((self.filters - currents / 2) * worth) @ currents.conj().T
-            by_gram = half + half.conj().T
-        return Derivatives(value, self.rates, np.zeros(len(weights)), by_gram, self.shares)
+            return (self.filters * worth) @ self.filters.conj().T
+        currents = self.span.coefficients(self.receivers)
+        half = ((self.filters - currents / 2) * worth) @ currents.conj().T
+        return half + half.conj().T
 
     @property
     def _with_receivers(self) -> "Links":

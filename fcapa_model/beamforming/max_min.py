@@ -56,7 +56,7 @@ class MaxMin(Fair):
         """One factor for all. The weakest user sets the level, since the others get less power."""
         return np.full(len(snr), search_scale(snr.min(keepdims=True))[0])
 
-    def unit(self, rates: Real) -> float:
+    def unit(self, allocation: Real, rates: Real) -> float:
         """SINR / (1 + SINR) / ln 2."""
         return max(float(-np.expm1(-LN2 * rates.min())) / LN2, 1e-100)
 

@@ -11,7 +11,7 @@ from .fair import MOST_ROUNDS, NOISELESS, RESOLVED_SNR, SETTLED, Fair
 from .gram import LN2
 from .links import Links
 from .metrics import POWER
-from .objective import TOLERANCE, Demands
+from .objective import TOLERANCE, Demands, listed
 from .span import Span
 
 _GROWTH = 10.0
@@ -58,7 +58,7 @@ class MinPower(Fair):
                     shares *= _GROWTH
             links = Links.of(span, shares * min(1.0, _MOST_SNR / (shares * gains).max()))
         excess = links.shares / alone
-        conflicting = self.listed(excess > _IN_CONFLICT * excess.max())
+        conflicting = listed(self.names, excess > _IN_CONFLICT * excess.max())
         raise InputError(
             f"target_rate: no power meets the targets of {conflicting}, whom the aperture cannot tell apart; "
             "lower their targets, move them apart or enlarge the aperture"
@@ -68,15 +68,11 @@ class MinPower(Fair):
         return -float(np.log2(shares.sum()))
 
     def breach(self, rates: Real, shares: Real) -> str | None:
-        if short := self.listed(~(rates >= (1 - TOLERANCE) * np.log1p(self.targets) / LN2)):
+        if short := listed(self.names, ~(rates >= (1 - TOLERANCE) * np.log1p(self.targets) / LN2)):
             return f"the rate of {short} is under its target"
         return None
 
-    def search_scale(self, snr: Real) -> Real:
-        """The targets set the level, whatever the budget."""
-        return np.ones(len(snr))
-
-    def unit(self, rates: Real) -> float:
+    def unit(self, allocation: Real, rates: Real) -> float:
         return 1 / LN2
 
     def weights(self, links: Links) -> Real:

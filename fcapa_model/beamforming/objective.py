@@ -1,47 +1,63 @@
 """An objective: what it is called and reads, and how the joint solver maximizes it on a Gram matrix.
 
-A design is K uplink power shares q, with q ≥ 0; see `uplink.py`. A user with q = 0 is not served.
-Σq is the part of the budget in use, which is 1 unless the objective is to lower it.
+The solver carries an objective's *allocation* from one surface to the next, and never looks inside it.
+That is whatever fixes the currents: power shares, multipliers, or the beams themselves.
 """
 
 from abc import ABC, abstractmethod
-from typing import ClassVar, NamedTuple
+from collections.abc import Sequence
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
-from ..arrays import Complex, Index, Real
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Complex, Index, Mask, Real
 from ..errors import CancelCheck
+from ..own.functions import OwnFunction
 from .gram import Beams, Design
 from .metrics import Metric
 
 TOLERANCE = 1e-4
 """How far, relatively, a checked result may miss a condition of its objective."""
+NO_AMPLITUDES: Real = np.zeros(0)
+
+Allocation = TypeVar("Allocation")
+
+
+class Rating(NamedTuple):
+    """An allocation on one Gram matrix, with the (K,) rates and the value R that it gives there."""
+
+    allocation: Any
+    rates: Real
+    value: float
 
 
 class Derivatives(NamedTuple):
-    """The objective R at the uplink amplitudes d = √q of the served users, with its derivatives."""
-
-    value: float
-    rates: Real
-    by_amplitude: Real
-    """∂R/∂d."""
+    rating: Rating
     by_gram: Complex
-    """S, with dR = tr(S dQ̃)."""
-    shares: Real
-    """d², or where the objective finds its own optimum, that optimum. Then ∂R/∂d is zero."""
+    """S, with dR = tr(S dQ̃), among the involved receivers."""
+    by_amplitude: Real = NO_AMPLITUDES
+    """∂R/∂d for the objective's `amplitudes`."""
 
 
 class Demands(NamedTuple):
-    """What a scenario asks for the K users that may be served."""
+    """What a scenario asks for the K receivers that its objective heeds."""
 
     names: tuple[str, ...]
     weights: Real
-    """(K,), all positive."""
+    """(K,)."""
     target_rates: Real
     """(K,) in bit/s/Hz."""
     cancelled: CancelCheck
+    roles: NDArray[np.str_]
+    """(K,)."""
+    power_a2: float
+    function: OwnFunction | None
+    """That of an own objective."""
 
 
-class Objective(ABC):
-    """The class describes it, and an instance solves it. `gram` is Q̃ of all K users unless stated."""
+class Objective(ABC, Generic[Allocation]):
+    """The class describes it, and an instance solves it. `gram` is Q̃ of all K receivers unless stated."""
 
     title: ClassVar[str]
     """In a menu."""
@@ -49,62 +65,93 @@ class Objective(ABC):
     metric: ClassVar[Metric]
     reads: ClassVar[frozenset[str]]
     """Which of the settings "power_a2", "target_rate" and "weight" it heeds. A weight of 0 always counts."""
-    is_weighted_rate: ClassVar[bool]
+    is_weighted_rate: ClassVar[bool] = False
     """Whether it is the paper's Σ α_k R_k, the only one that Algorithm 1 and BCD-CoV can maximize."""
     serves_everyone: ClassVar[bool] = False
     """Whether it fails if one of its users can receive nothing."""
+    needs_role: ClassVar[str | None] = None
+    """The receivers besides the users that it is about. They get streams too, and a scene must have one."""
+    heeds_everyone: ClassVar[bool] = False
+    """Whether it is given every receiver, whatever its role and weight."""
+    most_receivers: ClassVar[int | None] = None
+    is_quick: ClassVar[bool] = True
+    """Whether `best` takes so little time that each frame of a drag can have its baselines."""
 
     @classmethod
     @abstractmethod
     def of(cls, demands: Demands) -> "Objective": ...
 
     @abstractmethod
-    def value(self, rates: Real, shares: Real) -> float:
-        """R of the users' rates, and the shares that give them."""
+    def value_of(self, beams: Beams) -> float:
+        """R of anyone's beams."""
 
-    @abstractmethod
     def breach(self, rates: Real, shares: Real) -> str | None:
         """Which of the objective's conditions these rates and downlink powers break, if any."""
+        return over_budget(shares)
 
-    @abstractmethod
+    def refusal(self, allocation: Allocation) -> str | None:
+        """Why no currents meet the objective's conditions on the surface that this was found for, if so."""
+        return None
+
     def search_scale(self, snr: Real) -> Real:
         """(K,) amplitude factors, for an SNR at which double precision can rank two surfaces."""
+        return np.ones(len(snr))
 
     @abstractmethod
-    def design(self, shares: Real, users: Index) -> Design:
-        """For a Gram matrix of more users. `shares` are those of all, and `users` are the objective's."""
+    def design(self, allocation: Allocation, receivers: Index, count: int) -> Design:
+        """For a Gram matrix of `count` receivers, of which these are the objective's."""
 
     @abstractmethod
-    def unit(self, rates: Real) -> float:
+    def resumed(self, design: Design, receivers: Index, count: int) -> Allocation | None:
+        """The allocation in a design of an earlier solve, if it fits this one."""
+
+    @abstractmethod
+    def served(self, allocation: Allocation) -> Mask:
+        """(K,): the users to whom it gives a stream."""
+
+    def involved(self, allocation: Allocation) -> Index:
+        """The receivers whose channels matter to it."""
+        return np.flatnonzero(self.served(allocation))
+
+    def amplitudes(self, allocation: Allocation) -> Real:
+        """Numbers d with Σd² = 1 that are climbed with the shape. Empty if it finds its own optimum."""
+        return NO_AMPLITUDES
+
+    @abstractmethod
+    def unit(self, allocation: Allocation, rates: Real) -> float:
         """dR / d ln SNR. In this unit, one tolerance serves every scene."""
 
     @abstractmethod
-    def derivatives(self, gram: Complex, served: Index, amplitudes: Real) -> Derivatives:
-        """`gram` and `amplitudes` are those of the `served` users alone."""
+    def derivatives(self, gram: Complex, allocation: Allocation, amplitudes: Real) -> Derivatives:
+        """`gram` is that of the `involved` receivers alone."""
+
+    def advanced(self, found: Derivatives) -> Allocation:
+        """For the next surface of a climb: the allocation, a step nearer to its optimum."""
+        return found.rating.allocation
 
     @abstractmethod
-    def first_guess(self, gram: Complex) -> Real:
-        """Fair shares for little work."""
+    def first_guess(self, gram: Complex) -> Rating:
+        """A fair allocation for little work."""
 
     @abstractmethod
-    def settled(self, gram: Complex, shares: Real) -> Real:
-        """Shares from a nearby surface, changed only as far as the objective's constraints demand."""
+    def settled(self, gram: Complex, allocation: Allocation) -> Rating:
+        """One from a nearby surface, changed at least as far as the objective's constraints demand."""
 
     @abstractmethod
-    def improve(self, gram: Complex, shares: Real) -> tuple[Real, float]:
-        """The best shares near these, and their value."""
+    def improve(self, gram: Complex, known: Allocation | None) -> Rating:
+        """The best allocation near this one."""
 
     @abstractmethod
-    def best(self, gram: Complex, known: Real | None = None) -> tuple[Real, float]:
+    def best(self, gram: Complex, known: Allocation | None = None) -> Rating:
         """Search widely. The result is at least as good as `known`."""
 
     @abstractmethod
-    def best_of(self, gram: Complex, among: Index, sets: Real) -> tuple[Real, Real]:
-        """A quick choice from a shortlist: K shares, and K rates. `gram` is of the users `among` alone."""
+    def best_of(self, gram: Complex, among: Index, shortlist: Sequence[Allocation]) -> Rating:
+        """A quick choice. `gram` is of the receivers `among` alone."""
 
-    @abstractmethod
-    def shortlist(self, gram: Complex, known: Real) -> Real:
-        """(sets, K) shares for a few good sets of served users, `known` among them."""
+    def shortlist(self, gram: Complex, known: Allocation) -> list[Allocation]:
+        """For a few good sets of served users, `known` among them."""
+        return [known]
 
     @abstractmethod
     def zero_forced(self, gram: Complex) -> tuple[Beams, bool]:
@@ -114,3 +161,9 @@ class Objective(ABC):
 def over_budget(shares: Real) -> str | None:
     used = shares.sum()
     return None if used <= 1 + TOLERANCE else f"the currents use {used:.6g} times the budget"
+
+
+def listed(names: Sequence[str], chosen: Mask) -> str:
+    """For a message, as in "A, B and C"."""
+    kept = [name for name, is_chosen in zip(names, chosen, strict=True) if is_chosen]
+    return " and ".join([", ".join(kept[:-1]), kept[-1]] if len(kept) > 2 else kept)

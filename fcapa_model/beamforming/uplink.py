@@ -11,7 +11,6 @@ import numpy as np
 from ..arrays import Complex, Real, read_only
 from .gram import LN2, Beams, Design
 from .links import Links
-from .objective import Derivatives
 from .span import Span
 
 LEAST_ERROR = 1e-300
@@ -59,16 +58,17 @@ def uplink_rates(gram: Complex, shares: Real) -> Real:
     return rates_from_errors(own_errors(uplink_error(gram, np.sqrt(shares))))
 
 
-def weighted_derivatives(gram: Complex, weights: Real, amplitudes: Real) -> Derivatives:
-    """For R = Σ α_k R_k. With M = E diag(α_k / E_kk) E / ln 2: ∂R/∂d_k = 2 Re (M D Q̃)_kk, and S = D M D."""
+def weighted_derivatives(gram: Complex, weights: Real, amplitudes: Real) -> tuple[Real, Complex, Real]:
+    """The rates, S and ∂R/∂d for R = Σ α_k R_k.
+
+    With M = E diag(α_k / E_kk) E / ln 2: S = D M D, and ∂R/∂d_k = 2 Re (M D Q̃)_kk.
+    """
     error = uplink_error(gram, amplitudes)
     own = own_errors(error)
     rates = rates_from_errors(own)
     mixed = np.dot(error * (weights / (own * LN2)), error) * amplitudes  # M D
     by_amplitude = 2 * np.einsum("ki,ik->k", mixed, gram).real
-    return Derivatives(
-        float(weights @ rates), rates, by_amplitude, mixed * amplitudes[:, None], amplitudes**2
-    )
+    return rates, mixed * amplitudes[:, None], by_amplitude
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +76,10 @@ class Uplink(Design):
     """The power shares q of the dual uplink, which fix the downlink currents."""
 
     shares: Real
+
+    @property
+    def used(self) -> float:
+        return float(self.shares.sum())
 
     def beams(self, gram: Complex) -> Beams:
         served = np.flatnonzero(self.shares * gram.diagonal().real > _LEAST_SNR)

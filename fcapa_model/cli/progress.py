@@ -20,7 +20,7 @@ class Progress:
         self._line.set_postfix_str("", refresh=False)
 
     def show_iteration(self, metric: Metric, step: Iteration) -> None:
-        best = f"{metric.title} {metric.score(step):.3f} {metric.unit}"
+        best = f"{metric.title} {metric.text(step.score)} {metric.unit}".rstrip()
         self._line.set_postfix_str(f"iteration {step.index}, {best} so far", refresh=False)
 
     def tick(self) -> bool:

@@ -18,13 +18,26 @@ from ..analysis.baselines import Baseline
 from ..analysis.power import PowerBudget, RadiatedPower, power_kind
 from ..analysis.precision import precision_note
 from ..beamforming.metrics import ARPU
+from ..beamforming.roles import EAVESDROPPER
 from ..files.exports.results import summary
 from ..geometry.limits import LIMITS
-from ..scenario import behind_plane_note
+from ..scenario import behind_plane_note, own_objective_of
 from ..solvers.parts import metric_of
 from ..solvers.result import Result
 from ..watts import watts_of
 from .streams import printable
+
+_ROW_WORDS = ("label", "beamformer", "same_beamformer", "note")
+_ROW_FIGURES = (
+    "arpu",
+    "weighted_rate",
+    "stretch",
+    "min_rate",
+    "total_power_a2",
+    "depth_m",
+    "material_m2",
+    "score",
+)
 
 
 class Report(NamedTuple):
@@ -41,8 +54,6 @@ class Report(NamedTuple):
 def as_json(report: Report) -> dict[str, Any]:
     result, radiated, budget, rows, shape_error, rivals = report
     figures = summary(result) | {"names": result.scenario.user_names, "stop_reason": result.stop_reason}
-    if math.isinf(result.bend_radius_m):
-        figures["bend_radius_m"] = None  # JSON has no infinity
     if maximizes_area(result):
         figures["note"] = AREA_NOTE
     if note := precision_note(result):
@@ -53,9 +64,9 @@ def as_json(report: Report) -> dict[str, Any]:
         figures |= {
             key: getattr(budget, key) for key in ("input_w", "efficiency", "current_ratio", "superdirective")
         }
-        figures["gains_dbi"] = [None if math.isnan(gain) else gain for gain in budget.gains_dbi.tolist()]
+        figures["gains_dbi"] = budget.gains_dbi.tolist()
     if rivals:
-        flat, best = (None if math.isnan(row.arpu) else _gain(result, row) for row in rivals)
+        flat, best = (_gain(result, row) for row in rivals)
         figures |= {"gain_over_flat": flat, "gain_over_rigid_rival": best, "rigid_rival": rivals[1].scheme}
     if hidden := behind_plane_note(result.scenario):
         figures["backplane_note"] = hidden
@@ -63,22 +74,18 @@ def as_json(report: Report) -> dict[str, Any]:
         figures["arpu_with_shape_error"] = shape_error[1]
     if rows:
         figures["compare"] = {
-            row.scheme: {key: getattr(row, key) for key in ("label", "beamformer", "same_beamformer", "note")}
-            | {
-                key: None if math.isnan(row.arpu) else getattr(row, key)
-                for key in (
-                    "arpu",
-                    "weighted_rate",
-                    "stretch",
-                    "min_rate",
-                    "total_power_a2",
-                    "depth_m",
-                    "material_m2",
-                )
-            }
-            for row in rows
+            row.scheme: {key: getattr(row, key) for key in (*_ROW_WORDS, *_ROW_FIGURES)} for row in rows
         }
-    return figures
+    return {key: _finite(value) for key, value in figures.items()}
+
+
+def _finite(value: Any) -> Any:
+    """JSON has neither infinity nor NaN."""
+    if isinstance(value, dict):
+        return {key: _finite(entry) for key, entry in value.items()}
+    if isinstance(value, list):
+        return [_finite(entry) for entry in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def as_text(report: Report) -> str:
@@ -91,7 +98,7 @@ def as_text(report: Report) -> str:
         ("stretch", f"{result.stretch:.3f}"),
         ("largest slope", f"{result.max_slope:.3f}"),
         ("smallest bend radius", bend_radius_text(result)),
-        ("users served", f"{result.served.sum()} of {len(result.rates)}"),
+        ("users served", f"{result.served.sum()} of {result.scenario.is_user.sum()}"),
         ("Jain's fairness", f"{result.fairness:.3f}"),
         ("quadrature error", f"{result.quadrature_error:.1e} bit/s/Hz"),
         ("iterations", f"{result.iterations} ({result.scenario.solver.method} solver)"),
@@ -108,15 +115,7 @@ def as_text(report: Report) -> str:
         figures.append(
             (f"ARPU with {shape_error[0]:g} mm rms of shape error", f"{shape_error[1]:.3f} bit/s/Hz")
         )
-    users = [["user", "rate", "SINR (dB)", *(["power (W)", "gain (dBi)"] if budget else ["power (A^2)"])]]
-    for k, name in enumerate(result.scenario.user_names):
-        sinr = f"{10 * np.log10(result.sinr[k]):z.1f}" if result.served[k] else "not served"
-        shown = name if name.isprintable() else repr(name)
-        power = [f"{result.powers_a2[k]:.4g}"]
-        if budget:
-            power = [f"{watts_of(result.powers_a2[k]):.4g}", f"{budget.gains_dbi[k]:.1f}".replace("nan", "")]
-        users.append([shown, f"{result.rates[k]:.3f}", sinr, *power])
-    tables = [_table(figures), _table(users)]
+    tables = [_table(figures), *_receiver_tables(result, budget)]
     if maximizes_area(result):
         tables.append(f"{AREA_NOTE}\nSet {' or '.join(LIMITS)} under [aperture] in the scenario.")
     tables += filter(None, [behind_plane_note(result.scenario), precision_note(result)])
@@ -130,7 +129,7 @@ def as_text(report: Report) -> str:
         ]
         for row in rows:
             beamformer = row.beamformer if row.same_beamformer else f"{row.beamformer} *"
-            numbers = [f"{metric.score(row):.3f}", f"{_gain(result, row):+z.3f}", f"{row.stretch:.2f}"]
+            numbers = [metric.text(row.score), metric.text(_gain(result, row), "+"), f"{row.stretch:.2f}"]
             numbers += [f"{1000 * row.depth_m:.0f}", f"{row.material_m2:.3g}"]
             if math.isnan(row.arpu):
                 numbers = ["n/a"] * len(numbers)
@@ -141,16 +140,44 @@ def as_text(report: Report) -> str:
     return "\n\n".join(tables)
 
 
+def _receiver_tables(result: Result, budget: PowerBudget | None) -> list[str]:
+    """One of the users, and one of any other receivers, with what reaches them."""
+    scenario = result.scenario
+    secrecy_rates, levels, overheard = result.secrecy_rates, result.illumination_db, result.overheard_rates
+    has_eavesdroppers = EAVESDROPPER in scenario.roles
+    of_power = ["power (W)", "gain (dBi)"] if budget else ["power (A^2)"]
+    users = [["user", "rate", "SINR (dB)", *of_power, *(["secrecy rate"] if has_eavesdroppers else [])]]
+    others = [["other receiver", "role", "overhears", "illumination (dB)", f"own stream's {of_power[0]}"]]
+    for k, (name, role) in enumerate(zip(scenario.user_names, scenario.roles.tolist(), strict=True)):
+        shown = name if name.isprintable() else repr(name)
+        power = f"{watts_of(result.powers_a2[k]) if budget else result.powers_a2[k]:.4g}"
+        if not scenario.is_user[k]:
+            rate = f"{overheard[k]:.3f}" if role == EAVESDROPPER else ""
+            others.append([shown, role, rate, f"{levels[k]:z.1f}", power])
+            continue
+        sinr = f"{10 * np.log10(result.sinr[k]):z.1f}" if result.served[k] else "not served"
+        users.append([shown, f"{result.rates[k]:.3f}", sinr, power])
+        if budget:
+            users[-1].append(f"{budget.gains_dbi[k]:.1f}".replace("nan", ""))
+        if has_eavesdroppers:
+            users[-1].append(f"{secrecy_rates[k]:.3f}")
+    return [_table(rows) for rows in (users, others) if len(rows) > 1]
+
+
 def _gain(result: Result, row: Baseline) -> float:
-    metric = metric_of(result.scenario)
-    return metric.gain(result.score, metric.score(row))
+    return metric_of(result.scenario).gain(result.score, row.score)
 
 
 def _gain_figures(result: Result, rivals: tuple[Baseline, Baseline] | None) -> list[tuple[str, str]]:
     if rivals is None:
         return []
-    unit = metric_of(result.scenario).difference_unit
-    flat, best = ("n/a" if math.isnan(row.arpu) else f"{_gain(result, row):+z.3f} {unit}" for row in rivals)
+    metric = metric_of(result.scenario)
+    flat, best = (
+        "n/a"
+        if math.isnan(row.arpu)
+        else f"{metric.text(_gain(result, row), '+')} {metric.difference_unit}".rstrip()
+        for row in rivals
+    )
     return [
         ("gain over a flat sheet", flat),
         ("gain over the best rigid rival", f"{best} ({rivals[1].label})"),
@@ -160,11 +187,12 @@ def _gain_figures(result: Result, rivals: tuple[Baseline, Baseline] | None) -> l
 def _objective_figures(result: Result) -> list[tuple[str, str]]:
     """Nothing where the ARPU, which is always given, is the objective's figure."""
     metric, power = metric_of(result.scenario), result.total_power_a2
+    used = f"{watts_of(power):.4g} W {power_kind(result.scenario)} ({power:.4g} A^2)"
     if metric.is_power:
-        return [
-            (metric.name.lower(), f"{watts_of(power):.4g} W {power_kind(result.scenario)} ({power:.4g} A^2)")
-        ]
-    return [] if metric is ARPU else [(metric.title.lower(), f"{result.score:.3f} {metric.unit}")]
+        return [(metric.name.lower(), used)]
+    if own_objective_of(result.scenario) is not None:
+        return [(metric.title, metric.text(result.score)), ("power in use", used)]
+    return [] if metric is ARPU else [(metric.title.lower(), f"{metric.text(result.score)} {metric.unit}")]
 
 
 def _table(rows: Sequence[Sequence[str]]) -> str:

@@ -1,6 +1,7 @@
 """`fcapa solve`."""
 
 import argparse
+import contextlib
 import json
 import sys
 from functools import partial
@@ -15,17 +16,19 @@ from ..files.disk import naming, suffix_of
 from ..files.exports.dipoles import save_dipoles
 from ..files.exports.meshes import MESH_UNITS, check_mesh_options, save_mesh
 from ..files.exports.results import RESULT_SUFFIXES, save_result
-from ..files.scenarios import load_scenario
+from ..files.scenarios import read_scenario
 from ..files.tables.columns import Choices, parse_choices
 from ..files.tables.height_maps import read_height_table
 from ..files.tables.paths import read_path_table
 from ..files.tables.units import METRES_PER_UNIT
 from ..files.tables.users import read_user_table
 from ..files.unused_keys import unused_keys
+from ..own.functions import require_code
 from ..physics.models import MODELS
 from ..scenario import Scenario, default_scenario, reads
 from ..solvers.parts import metric_of, model_of
 from ..solvers.run import solve
+from .objective import add_own_objective, own_objective
 from .progress import progress
 from .report import Report, as_json, as_text
 
@@ -60,7 +63,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         )
     add("--model", choices=list(MODELS), help="the sheet model, instead of the scenario's")
     add("--objective", choices=list(OBJECTIVES), help="instead of the scenario's")
-    add("--target-rate", type=float, metavar="R", help="for min_power, in bit/s/Hz")
+    add_own_objective(parser)
+    add("--target-rate", type=float, metavar="R", help="for min_power and sensing, in bit/s/Hz")
     add("--json", action="store_true", help="print one JSON object")
     add("--compare", action="store_true", help="also run every baseline")
     add("--radiated", action="store_true", help="also compute the radiated power and the ARPU at equal power")
@@ -95,18 +99,22 @@ def run(arguments: argparse.Namespace) -> int:
         suffix_of(arguments.dipoles, (".csv",))
     if arguments.shape_error is not None and not 0 <= arguments.shape_error <= 1000 * MOST_SHAPE_ERROR_M:
         raise InputError(f"--shape-error: must be from 0 to {1000 * MOST_SHAPE_ERROR_M:g} mm")
-    scenario = _scenario(arguments)
+    if arguments.objective is not None and arguments.own_objective is not None:
+        raise InputError("--own-objective: takes the place of --objective; give only one of them")
+    scenario, objective = _scenario(arguments), own_objective(arguments) or arguments.objective
     with naming(arguments.file or "the default scenario"):
         if arguments.model is not None:
             scenario = scenario.replace(aperture={"model": arguments.model})
-        given = {"objective": arguments.objective, "target_rate": arguments.target_rate}
+        given = {"objective": objective, "target_rate": arguments.target_rate}
         scenario = scenario.replace(solver={key: value for key, value in given.items() if value is not None})
+        require_code(scenario.solver.objective)
         if arguments.target_rate is not None and not reads(scenario, "target_rate"):
             others = objectives_reading("target_rate").replace('"', "")
             raise InputError(f"--target-rate: this objective has no targets; add --objective {others}")
         for line in unused_keys(scenario):
             print(f"note: {line}", file=sys.stderr)
-        report = _report(scenario, arguments)
+        with contextlib.redirect_stdout(sys.stderr):  # an own objective may print
+            report = _report(scenario, arguments)
 
     result = report.result
     if arguments.mesh is not None:
@@ -138,8 +146,9 @@ def _report(scenario: Scenario, arguments: argparse.Namespace) -> Report:
             result, radiated, budget, compare(result, cancelled=line.tick) if arguments.compare else ()
         )
         solves = SolveCache(scenario, result, line.tick)
-        if rival := best_rigid_rival(solves):
-            report = report._replace(rivals=(baseline("capa", solves), rival))
+        if rival := best_rigid_rival(solves, report.rows):
+            flat = next((row for row in report.rows if row.scheme == "capa"), None)
+            report = report._replace(rivals=(flat or baseline("capa", solves), rival))
         if arguments.shape_error is None:
             return report
         line.begin("Disturbing the shape")
@@ -169,7 +178,7 @@ def _scenario(arguments: argparse.Namespace) -> Scenario:
         users, understood = read_user_table(arguments.users, user_columns)
         print(f"read {arguments.users}: {understood}", file=sys.stderr)
     if arguments.file is not None:
-        scenario = load_scenario(arguments.file, users=users)
+        scenario = read_scenario(arguments.file, users)
     else:
         with naming(arguments.users):
             scenario = default_scenario() if users is None else Scenario(users=users)

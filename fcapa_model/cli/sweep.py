@@ -8,16 +8,18 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..files.disk import naming
-from ..files.scenarios import load_scenario
+from ..files.scenarios import read_scenario
 from ..files.unused_keys import unused_keys
+from ..own.functions import require_code
 from ..scenario import Scenario, default_scenario
 from ..studies import STUDIES, Outcome, Study, load_study, run_study
 from ..studies.kinds.named_schemes import SOLVERS
 from ..studies.own.schemes import OwnScheme
-from ..studies.running.scheme_files import load_scheme, parse_scheme_file
+from ..studies.running.function_files import load_scheme, parse_function_file
 from ..studies.saving.store import require_free
 from ..studies.settings import parse_values
 from ..studies.summary import require_reference
+from .objective import add_own_objective, own_objective
 
 SUMMARY = "Run one of the Monte Carlo studies, or all of them. The same command resumes a run."
 _SETTINGS = ("name", "scenario", "values", "schemes", "solver", "drops", "seed")
@@ -44,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE.py:FUNCTION",
         help="add your function from a scenario to a Result to the schemes; can be repeated",
     )
+    add_own_objective(parser)
     add("--solver", choices=SOLVERS, help="instead of the scenario's")
     add("--versus", metavar="SCHEME", help="also write each scheme's paired difference from this one")
     add("--rerun", metavar="NAME.json", help="take every setting from an earlier run's record")
@@ -67,7 +70,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _studies(arguments: argparse.Namespace) -> list[Study]:
     if arguments.rerun is not None:
-        study = load_study(arguments.rerun, own_schemes=_own_schemes(arguments))
+        study = load_study(
+            arguments.rerun, own_schemes=_own_schemes(arguments), own_objective=own_objective(arguments)
+        )
         for key in _SETTINGS:
             if getattr(arguments, key) not in (None, study.name):
                 raise InputError(f"--rerun: takes every setting from the record; leave out the {key}")
@@ -76,9 +81,7 @@ def _studies(arguments: argparse.Namespace) -> list[Study]:
         raise InputError(f"NAME: is missing; use {', '.join(STUDIES)} or all")
     if arguments.name == "all" and arguments.values:
         raise InputError("--values: each study has its own unit; name one study instead of all")
-    scenario = default_scenario() if arguments.scenario is None else load_scenario(arguments.scenario)
-    if arguments.solver:
-        scenario = scenario.replace(solver={"method": arguments.solver})
+    scenario = _scenario(arguments)
     values = parse_values(" ".join(arguments.values)) if arguments.values else None
     schemes = " ".join(arguments.schemes).replace(",", " ").split() if arguments.schemes else None
     own_schemes, studies = _own_schemes(arguments), []
@@ -95,6 +98,15 @@ def _studies(arguments: argparse.Namespace) -> list[Study]:
         settings = {"values": values, "schemes": chosen, "drops": arguments.drops, "seed": arguments.seed}
         studies.append(Study(name=name, scenario=scenario, **settings))
     return studies
+
+
+def _scenario(arguments: argparse.Namespace) -> Scenario:
+    scenario = default_scenario() if arguments.scenario is None else read_scenario(arguments.scenario)
+    given = {"method": arguments.solver, "objective": own_objective(arguments)}
+    scenario = scenario.replace(solver={key: value for key, value in given.items() if value is not None})
+    with naming(arguments.scenario):
+        require_code(scenario.solver.objective)
+    return scenario
 
 
 def _idle_keys(studies: list[Study]) -> list[str]:
@@ -126,7 +138,7 @@ def _runnable(scenario: Scenario, solver: str | None) -> list[str]:
 
 def _own_schemes(arguments: argparse.Namespace) -> list[OwnScheme]:
     with naming("--own-scheme"):
-        sources = [parse_scheme_file(text) for text in arguments.own_scheme]
+        sources = [parse_function_file(text) for text in arguments.own_scheme]
     return [load_scheme(source) for source in sources]
 
 

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..arrays import Mask, Real
+from ..beamforming.metrics import with_unit
+from ..beamforming.roles import EAVESDROPPER, ROLES, SENSING_TARGET
 from ..figures import GRID, plain_text, text_scale
 from ..solvers.result import Jump, Result
 from .colours import BLUE, GREY, ORANGE, Limits, colour_of_user, pale_colour_of_user
@@ -19,6 +21,8 @@ if TYPE_CHECKING:
 
 JUMP_MARKS = {"start": ("D", "◆", "new start"), "users": ("^", "▲", "other users")}
 """For each kind of jump: its Matplotlib marker, the same as a character, and its name."""
+RATE_MARKS = {EAVESDROPPER: "overheard", SENSING_TARGET: "target"}
+"""What a role's mark is called among the rates."""
 USER_TICKS: Any = {"integer": True, "min_n_ticks": 1, "nbins": 9}
 _POINTED_ENDS = {(False, False): "neither", (True, False): "min", (False, True): "max", (True, True): "both"}
 """By whether any value lies below the colour bar, and any above it."""
@@ -26,17 +30,26 @@ _ALIGNMENTS_X, _ALIGNMENTS_Y = {-1: "right", 0: "center", 1: "left"}, {-1: "top"
 
 
 def draw_rates(axes: "Axes", result: Result, pinned: Real | None = None) -> None:
-    """A bar for each user's rate. `pinned` is (K,) other rates in bit/s/Hz, with NaN where there is none."""
+    """A bar for each user's rate. `pinned` is (K,) other rates in bit/s/Hz, with NaN where there is none.
+
+    The other receivers have their marks: an eavesdropper's is at the rate that it overhears.
+    """
     scale, numbers = text_scale(axes), np.arange(1, len(result.rates) + 1)
     colours = np.array([colour_of_user(k) for k in range(len(numbers))])
     axes.bar(numbers, result.rates, 0.7, color=colours)
     _level(axes, result.arpu, GREY, "--", f"ARPU {result.arpu:.3g}")
-    if (unserved := ~result.served).any():
+    if (unserved := result.scenario.is_user & ~result.served).any():
         size = scale * min(5, 100 / len(numbers))
         axes.scatter(
             numbers[unserved], np.full(unserved.sum(), 0.05), size**2, colours[unserved], marker="x",
             linewidths=size / 4, label="Not served", transform=axes.get_xaxis_transform(),
         )  # fmt: skip
+    for role, name in RATE_MARKS.items():
+        if (whose := result.scenario.roles == role).any():
+            axes.scatter(
+                numbers[whose], result.overheard_rates[whose], (6 * scale) ** 2, colours[whose],
+                marker=ROLES[role].marker, label=name.capitalize(), clip_on=False, zorder=3,
+            )  # fmt: skip
     if pinned is not None and np.isfinite(pinned).any():
         _marks(axes, numbers, pinned, "D", "Pinned")
     axes.set(xlabel="User", ylabel="Rate (bit/s/Hz)", xlim=(0.4, len(numbers) + 0.6))
@@ -59,14 +72,14 @@ def draw_convergence(
             _marks(axes, marked, [values[n] for n in marked], marker, name.capitalize())
     _level(axes, flat, GREY, "--", "Flat, rigid")
     _level(axes, pinned, ORANGE, "-.", "Pinned")
-    axes.set(xlabel="Iteration", ylabel=label)
+    axes.set(xlabel="Iteration", ylabel=plain_text(label))
     axes.locator_params("x", integer=True, min_n_ticks=1)
     axes.grid(**GRID)
 
 
 def draw_changes(axes: "Axes", changes: Real, jumps: Sequence[Jump], unit: str) -> None:
     """A positive change in `unit` for each iteration from 1, and a jump for each from 0."""
-    draw_convergence(axes, [math.nan, *changes], jumps, f"Change ({unit})")
+    draw_convergence(axes, [math.nan, *changes], jumps, with_unit("Change", unit))
     axes.set_ylim(1, 10)  # any positive range, since the start has no change to fit one to
     axes.set_yscale("log")
     axes.minorticks_off()
@@ -113,21 +126,27 @@ def draw_map(axes: "Axes", x: Real, y: Real, values: Real, colours: str, limits:
     bar.set_label(plain_text(label), wrap=True)
 
 
-def draw_users(axes: "Axes", places: Real, solid: Mask, sizes: Real, sides: Mapping[int, Any]) -> None:
-    """The users within a map's limits: discs where `solid`, and rings elsewhere.
+def draw_users(
+    axes: "Axes", places: Real, markers: Sequence[str], solid: Mask, sizes: Real, sides: Mapping[int, Any]
+) -> None:
+    """The receivers within a map's limits, each with its marker: filled where `solid`, and hollow elsewhere.
 
     `places` is (K, 2) in the map's units, and `sizes` (K,) diameters in points; the largest mark is on top.
     A user in `sides` gets its number on that side: (1, 0) is to the right, and (−1, 1) above on the left.
     """
+    from matplotlib.markers import MarkerStyle  # Matplotlib is loaded only to draw
+
     scale, (low, high) = text_scale(axes), np.transpose([axes.get_xbound(), axes.get_ybound()])
     shown = [k for k in np.lexsort((solid, sizes)) if ((low <= places[k]) & (places[k] <= high)).all()]
     faces = [colour_of_user(k) if solid[k] else "none" for k in shown]
     rims = ["white" if solid[k] else pale_colour_of_user(k) for k in shown]
+    shapes = [MarkerStyle(markers[k]) for k in shown]
     for face, rim, width in (("none", "#000000c8", 1.55), (faces, rims, 0.7)):
-        axes.scatter(
+        marks = axes.scatter(
             places[shown, 0], places[shown, 1], (scale * sizes[shown]) ** 2, facecolors=face, edgecolors=rim,
             linewidths=scale * width, zorder=4, clip_on=False, in_layout=False,
         )  # fmt: skip
+        marks.set_paths([shape.get_path().transformed(shape.get_transform()) for shape in shapes])
     for k, (right, up) in sides.items():
         gap = scale * (sizes[k] / 2 + 2)
         axes.annotate(

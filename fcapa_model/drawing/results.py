@@ -96,13 +96,16 @@ def plot_convergence(result: Result, *, axes: "Axes | None" = None) -> "Figure":
 
 
 def plot_rates(result: Result, *, axes: "Axes | None" = None) -> "Figure":
-    """Each user's rate in bit/s/Hz, with their mean. A cross marks a user who is not served."""
+    """Each user's rate in bit/s/Hz, with their mean. A cross marks a user who is not served.
+
+    A triangle is the rate that an eavesdropper overhears, and a square stands for a sensing target.
+    """
     require_result(result)
     axes, numbers = _or_new(axes), np.arange(1, len(result.rates) + 1)
     draw_rates(axes, result)
     if len(numbers) <= _MOST_NAMES:
         axes.set_xticks(numbers)
-        if any(user.name for user in result.scenario.users):
+        if any(user.name for user in result.scenario.users) or not result.scenario.is_user.all():
             names = [_shortened(name) for name in result.scenario.user_names]
             axes.set_xticklabels(names, rotation=40, ha="right", rotation_mode="anchor", parse_math=False)
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0)

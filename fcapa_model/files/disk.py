@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..errors import FileError, InputError
+from ..errors import FileError, InputError, ObjectiveError
 from .decoding import decode
 
 PathLike = str | os.PathLike[str]
@@ -26,6 +26,9 @@ def naming(place: object) -> Iterator[None]:
     try:
         yield
     except FileError:
+        raise
+    except ObjectiveError as error:  # its other lines are a traceback
+        error.args = (f"{place}: {error}",)
         raise
     except InputError as error:
         error.args = ("\n".join(f"{place}: {line}" for line in str(error).split("\n")),)

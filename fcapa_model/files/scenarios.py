@@ -8,6 +8,7 @@ from typing import Any
 import tomli_w
 
 from ..errors import InputError
+from ..own.functions import OwnFunction, require_code
 from ..records import User
 from ..scenario import Scenario
 from .decoding import WESTERN, decode
@@ -37,11 +38,24 @@ _SLIPS = (
 )
 
 
-def load_scenario(path: PathLike, *, users: Sequence[User] | None = None) -> Scenario:
-    """Read a scenario, with `users` in place of the file's own if they are given.
+def load_scenario(
+    path: PathLike, *, users: Sequence[User] | None = None, own_objective: OwnFunction | None = None
+) -> Scenario:
+    """Read a scenario, with `users` and `own_objective` in place of the file's own if they are given.
 
+    A file holds only the name of an own objective, so that function must be given again.
     Raises `InputError`, naming the file, the field and the remedy.
     """
+    scenario = read_scenario(path, users)
+    with naming(path):
+        if own_objective is not None:
+            scenario = scenario.replace(solver={"objective": own_objective})
+        require_code(scenario.solver.objective)
+    return scenario
+
+
+def read_scenario(path: PathLike, users: Sequence[User] | None = None) -> Scenario:
+    """An own objective in it is only a name, for which the caller must ask."""
     data = read_bytes(path)
     with naming(path):
         text, encoding = decode(data)

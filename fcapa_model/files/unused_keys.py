@@ -1,6 +1,7 @@
 """Keys that a scenario sets, but that its other keys leave without effect."""
 
 from ..beamforming.catalogue import objectives_reading
+from ..beamforming.roles import USER
 from ..physics.models import MODELS
 from ..scenario import Scenario, reads
 from ..validation import Record
@@ -11,7 +12,9 @@ def unused_keys(scenario: Scenario) -> list[str]:
 
     A key at its default does not count, since a saved scenario has them all.
     """
-    radio, aperture, solver, users = scenario.radio, scenario.aperture, scenario.solver, scenario.users
+    radio, aperture, solver = scenario.radio, scenario.aperture, scenario.solver
+    users = [one for one in scenario.users if one.role == USER]
+    others = [one for one in scenario.users if one.role != USER]
     has_targets = reads(scenario, "target_rate")
     unread = {key for model in MODELS.values() for key in model.reads} - MODELS[aperture.model].reads
     idle = [
@@ -30,7 +33,11 @@ def unused_keys(scenario: Scenario) -> list[str]:
             "remove a user's own target_rate",
         ),
         ("radio.power_a2", not reads(scenario, "power_a2"), _objective_for("power_a2")),
-        ("radio.noise_v2_m2", all(user.noise_v2_m2 for user in users), "remove a user's own noise_v2_m2"),
+        (
+            "radio.noise_v2_m2",
+            all(one.noise_v2_m2 for one in scenario.users),
+            "remove a user's own noise_v2_m2",
+        ),
         ("drops.scattered_db", scenario.drops.paths == 0, "set drops.paths to 1 or more"),
     ]
     parts = {"radio": radio, "aperture": aperture, "solver": solver, "drops": scenario.drops}
@@ -43,6 +50,8 @@ def unused_keys(scenario: Scenario) -> list[str]:
         found.append(f"users.target_rate has no effect; to use it, {_objective_for('target_rate')}")
     if not reads(scenario, "weight") and len({user.weight for user in users} - {0}) > 1:
         found.append(f"users.weight has no effect unless it is 0; to use it, {_objective_for('weight')}")
+    if any(one.target_rate is not None or one.weight not in (0, 1) for one in others):
+        found.append(f'users.weight and users.target_rate have no effect unless the role is "{USER}"')
     return found
 
 

@@ -1,5 +1,7 @@
 """The best currents for a surface that cannot change."""
 
+from typing import Any
+
 import numpy as np
 
 from ..arrays import Complex, Real
@@ -8,26 +10,26 @@ from ..beamforming.gram import Beams, Design, normalized, search_scale
 from ..errors import CancelCheck, stop_if
 from ..scenario import Scenario
 from .paper import UPDATES_PER_ITERATION
-from .parts import objective_of, sheet_of, solver_rule, wanted_users
-from .problem import outcome_on, snapshot_of
+from .parts import heeded_receivers, objective_of, sheet_of, solver_rule
+from .problem import performance_on, snapshot_of
 from .result import Iteration
 
 
-def best_shares(scenario: Scenario, gram: Complex, cancelled: CancelCheck = None) -> Real:
-    """(K,) uplink shares: the joint solver's on a Gram matrix Q that it cannot change."""
-    objective, wanted, shares = objective_of(scenario, cancelled), wanted_users(scenario), np.zeros(len(gram))
-    gram = normalized(gram, scenario.snr_scale)[np.ix_(wanted, wanted)]
+def best_allocation(scenario: Scenario, gram: Complex, cancelled: CancelCheck = None) -> Any:
+    """The joint solver's, on a Gram matrix Q that it cannot change."""
+    objective, heeded = objective_of(scenario, cancelled), heeded_receivers(scenario)
+    gram = normalized(gram, scenario.snr_scale)[np.ix_(heeded, heeded)]
     # Only a search for a shape needs the SNR lowered.
     lifted = normalized(gram, objective.search_scale(gram.diagonal().real).clip(min=1))
-    shares[wanted] = objective.best(lifted)[0]
-    return shares
+    return objective.best(lifted).allocation
 
 
 def best_design(scenario: Scenario, gram: Complex, cancelled: CancelCheck = None) -> Design:
     """What the scenario's solver reaches on a Gram matrix Q that it cannot change."""
-    wanted = wanted_users(scenario)
+    wanted = heeded_receivers(scenario)
     if scenario.solver.method == "joint":
-        return objective_of(scenario, cancelled).design(best_shares(scenario, gram, cancelled), wanted)
+        allocation = best_allocation(scenario, gram, cancelled)
+        return objective_of(scenario, cancelled).design(allocation, wanted, len(gram))
     weights, gram = scenario.weights, normalized(gram, scenario.snr_scale)
     scale = search_scale(gram.diagonal().real)
     searched, matched = normalized(gram, scale), np.zeros_like(gram)
@@ -46,4 +48,4 @@ def only_iteration(
     gram = sheet_of(scenario, solver_rule(scenario), cancelled).gram(control)
     if design is None:
         design = best_design(scenario, gram, cancelled)
-    return snapshot_of(scenario, 0, control, *outcome_on(scenario, gram, design), design)
+    return snapshot_of(0, control, performance_on(scenario, gram, design), design)

@@ -1,7 +1,8 @@
 """The frozen shape: the one surface that does best over training drops. The currents still adapt."""
 
+import contextlib
 from collections.abc import Hashable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,10 +15,10 @@ from ..physics.orders import MAX_SOLVER_SAMPLES
 from ..scenario import Scenario, channel_of, released
 from .blas import one_blas_thread
 from .joint.interior import NARROW, WIDE
-from .joint.multistart import Climb, finalists, first_starts, further_starts
+from .joint.multistart import STARTS, Climb, finalists, first_starts, further_starts
 from .joint.reduced import ReducedObjective
-from .joint.sheets import LimitedSheet, limited_sheet
-from .parts import model_of
+from .joint.sheets import PATIENT, LimitedSheet, limited_sheet
+from .parts import model_of, objective_key
 from .problem import Problem
 from .run import optimize
 
@@ -35,7 +36,7 @@ _SHAPES: LruCache[Hashable, Real] = LruCache(256)
 class _Candidate(NamedTuple):
     value: float
     control: Real
-    shares: list[Real]
+    allocations: list[Any]
 
 
 def frozen_shape(scenario: Scenario, cancelled: CancelCheck = None) -> Real:
@@ -57,10 +58,10 @@ def training_seed(drop: int) -> tuple[int, ...]:
 def _settings(scenario: Scenario) -> Hashable:
     """All that a training drop keeps."""
     users = tuple(
-        (user.weight, user.polarization, user.noise_v2_m2, user.target_rate, user.line_of_sight)
+        (user.role, user.weight, user.polarization, user.noise_v2_m2, user.target_rate, user.line_of_sight)
         for user in scenario.users
     )
-    objective = scenario.solver.objective, scenario.solver.target_rate
+    objective = objective_key(scenario), scenario.solver.target_rate
     return scenario.radio, scenario.aperture, objective, scenario.drops, scenario.scatterers, users
 
 
@@ -80,16 +81,13 @@ def _from_own_shapes(problems: list[Problem], sheet: LimitedSheet) -> list[_Cand
     """Some drops' own best shapes, a climb from the best of them, and one from the base shape."""
 
     def climbed(start: _Candidate, barrier: float) -> _Candidate:
-        reduced, control = ReducedObjective(problems, start.shares), start.control
+        reduced, control = ReducedObjective(problems, start.allocations), start.control
         for iterate in sheet.climb.steps(reduced, sheet.climb.start(control, barrier), _STEPS):
             control = iterate.control
-        return _rated(problems, sheet.feasible.restore(control), reduced.shares)
+        return _rated(problems, sheet.feasible.restore(control), reduced.allocations)
 
-    own = [
-        optimize(one.scenario, one.rule, cancelled=one.cancelled).history[-1]
-        for one in problems[:_DROPS_SOLVED]
-    ]
-    distinct = np.unique([last.control_points_m for last in own], axis=0)
+    own = _own_shapes(problems[:_DROPS_SOLVED]) or [sheet.anchor]
+    distinct = np.unique(own, axis=0)
     candidates = [_rated(problems, control) for control in distinct]
     candidates.append(climbed(max(candidates, key=lambda one: one.value), NARROW))
     if sheet.feasible.limits:
@@ -97,17 +95,28 @@ def _from_own_shapes(problems: list[Problem], sheet: LimitedSheet) -> list[_Cand
     return candidates
 
 
+def _own_shapes(problems: list[Problem]) -> list[Real]:
+    """A drop whose targets no surface meets has none."""
+    shapes = []
+    for problem in problems:
+        with contextlib.suppress(InputError):
+            history = optimize(problem.scenario, problem.rule, cancelled=problem.cancelled).history
+            shapes.append(history[-1].control_points_m)
+    return shapes
+
+
 def _by_multistart(problems: list[Problem], sheet: LimitedSheet) -> list[_Candidate]:
     """The coupled solver's own search, on the mean over the drops, and with more patience."""
-    shares = _rated(problems, sheet.anchor).shares
-    reduced = ReducedObjective(problems, shares)
+    allocations = _rated(problems, sheet.anchor).allocations
+    reduced = ReducedObjective(problems, allocations)
     starts = first_starts(sheet, reduced)
     ranked = sorted(further_starts(sheet, starts[0]), key=reduced.value, reverse=True)
-    effort = sheet.effort._replace(first_steps=8, finalists=3)
-    starts += ranked[: effort.starts - len(starts)]
-    climbs = finalists(effort, [Climb(sheet, problems, shares, start) for start in starts])
-    ends = [_rated(problems, sheet.feasible.restore(one.at.control), one.reduced.shares) for one in climbs]
-    return [*ends, _rated(problems, starts[0], shares)]
+    starts += ranked[: STARTS - len(starts)]
+    climbs = finalists(PATIENT, [Climb(sheet, problems, allocations, start) for start in starts])
+    ends = [
+        _rated(problems, sheet.feasible.restore(one.at.control), one.reduced.allocations) for one in climbs
+    ]
+    return [*ends, _rated(problems, starts[0], allocations)]
 
 
 def _training_problems(scenario: Scenario, cancelled: CancelCheck) -> list[Problem]:
@@ -132,10 +141,13 @@ def _training_problems(scenario: Scenario, cancelled: CancelCheck) -> list[Probl
     return [Problem(drop, rule, cancelled) for drop in drops]
 
 
-def _rated(problems: list[Problem], control: Real, known: list[Real] | None = None) -> _Candidate:
+def _rated(problems: list[Problem], control: Real, known: list[Any] | None = None) -> _Candidate:
     """The objective's mean, with each drop's served users chosen for this surface."""
     found = []
     for drop, problem in enumerate(problems):
         gram, objective = problem.gram(control), problem.objective
-        found.append(objective.improve(gram, objective.first_guess(gram) if known is None else known[drop]))
-    return _Candidate(float(np.mean([value for _, value in found])), control, [shares for shares, _ in found])
+        start = objective.first_guess(gram).allocation if known is None else known[drop]
+        found.append(objective.improve(gram, start))
+    return _Candidate(
+        float(np.mean([one.value for one in found])), control, [one.allocation for one in found]
+    )

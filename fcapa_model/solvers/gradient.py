@@ -11,10 +11,9 @@ from ..arrays import Complex, Real
 from ..beamforming.gram import normalized
 from ..scenario import Scenario
 from .blas import one_blas_thread
-from .currents import best_shares
+from .currents import best_allocation
 from .held import within_band
-from .parts import objective_of, sheet_of, solver_rule, wanted_users
-from .problem import outcome_on
+from .parts import heeded_receivers, objective_of, sheet_of, solver_rule
 
 
 def gram_matrix(scenario: Scenario, control_points_m: ArrayLike) -> Complex:
@@ -31,22 +30,22 @@ def gram_matrix(scenario: Scenario, control_points_m: ArrayLike) -> Complex:
 def value_and_gradient(scenario: Scenario, control_points_m: ArrayLike) -> tuple[float, Real]:
     """The objective R with the joint solver's best currents, and ∂R/∂control_points_m, (n, n) per metre.
 
-    R is the weighted rate, the smallest rate, or log₂(radio.power_a2 ÷ the least power): higher is better.
-    The surface must lie in the band, but may break the material limits. The best uplink shares q move
-    with the surface, but R is stationary in them, so the gradient at fixed q is the whole of it:
+    Higher is better. R is the weighted rate, log₂(radio.power_a2 ÷ the least power), or else the score.
+    The surface must lie in the band, but may break the material limits. The best currents move with the
+    surface, but R is stationary in them, so the gradient with their allocation fixed is the whole of it:
     dR = tr(S dQ̃), which the sheet pulls back to the control points.
     """
     control = within_band(scenario, control_points_m)
-    objective, wanted = objective_of(scenario), wanted_users(scenario)
+    objective, heeded = objective_of(scenario), heeded_receivers(scenario)
     with one_blas_thread():
         sample = sheet_of(scenario, solver_rule(scenario)).sample(control)
-        gram, shares = normalized(sample.gram, scenario.snr_scale), best_shares(scenario, sample.gram)
-        rates, used = outcome_on(scenario, sample.gram, objective.design(shares, wanted))
-        value = objective.value(rates[wanted], shares[wanted] * (used / shares.sum()))
+        gram, allocation = normalized(sample.gram, scenario.snr_scale), best_allocation(scenario, sample.gram)
+        beams = objective.design(allocation, heeded, len(gram)).beams(gram)
+        value = objective.value_of(beams.heard_by(heeded))
 
-        served = np.flatnonzero(shares[wanted])  # the objective counts among the wanted users
-        users = wanted[served]
-        block = np.ix_(users, users)
-        by_gram = np.zeros_like(gram)
-        by_gram[block] = objective.derivatives(gram[block], served, np.sqrt(shares[users])).by_gram
+        involved = heeded[objective.involved(allocation)]
+        block, by_gram = np.ix_(involved, involved), np.zeros_like(gram)
+        by_gram[block] = objective.derivatives(
+            gram[block], allocation, objective.amplitudes(allocation)
+        ).by_gram
         return float(value), sample.pull(normalized(by_gram, scenario.snr_scale)).gradient

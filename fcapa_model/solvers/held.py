@@ -28,7 +28,7 @@ def evaluate(
 
     The currents are the best that the scenario's solver finds, or J_k = Σ_i conj(H_i) C[i, k] for the
     (K, K) `coefficients` C. A surface outside the band or the limits, or currents over the budget,
-    raise `InputError`. Under min_power there is no budget, and the currents must meet the targets.
+    raise `InputError`. Under min_power and sensing they must meet the targets; min_power has no budget.
     """
     control = within_band(scenario, control_points_m)
     require_within_limits("control_points_m", scenario.aperture, control)

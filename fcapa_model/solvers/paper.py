@@ -19,15 +19,15 @@ _HALVINGS = 12
 def run_paper(problem: Problem, record: Recorder, start: Result | None) -> str:
     """Returns why it stopped."""
     iterations = problem.scenario.solver.paper_iterations
-    count = len(problem.users)
+    count = len(problem.receivers)
     control, design = problem.unmorphed, Fractional(np.ones(count, complex), np.zeros(count))
     if start is not None:
         control, iterations = problem.warm_control(start), min(iterations, _WARM_ITERATIONS)
         earlier = start.history[-1].design
         if isinstance(earlier, Fractional) and len(earlier.a) == len(problem.scenario.users):
             # A stream that has been starved never recovers, so every one restarts with some power.
-            a = np.abs(earlier.a[problem.users])
-            design = Fractional(a + 0.01 * a.max() + 0j, earlier.b[problem.users])
+            a = np.abs(earlier.a[problem.receivers])
+            design = Fractional(a + 0.01 * a.max() + 0j, earlier.b[problem.receivers])
 
     gram = problem.gram(control)
     currents = Currents(problem.weights, design.beams(gram))
@@ -37,7 +37,9 @@ def run_paper(problem: Problem, record: Recorder, start: Result | None) -> str:
             design = currents.next
             control, gram, currents = _shape_step(problem, control, gram, currents)
         parts: tuple[Real | Complex, ...] = design.a, design.b, problem.search_scale
-        record(control, Fractional(*map(problem.for_everyone, parts)), currents.rates, None, "")
+        record(
+            control, Fractional(*map(problem.for_everyone, parts)), currents.rates, currents.rate, None, ""
+        )
     return endings.after_fixed_count(iterations)
 
 

@@ -5,42 +5,32 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Complex, Index, Real, read_only
+from ..arrays import Complex, Index, Real, read_only, spread
 from ..beamforming.gram import Design, normalized
 from ..beamforming.uplink import Uplink
 from ..errors import CancelCheck
 from ..geometry.quadrature import Rule
 from ..physics.sheet import Sample, ShapeGradient, Sheet
 from ..scenario import Scenario
-from .parts import objective_of, sheet_of, wanted_users
+from .parts import heeded_receivers, objective_of, sheet_of
+from .performance import Performance, performance, performance_of
 from .result import Iteration, Jump, Result
 
-Recorder = Callable[[Real, Design, Real, object, Jump], None]
-"""How a solver reports an iteration: control points, design, rates, what a warm start resumes, any jump."""
+Recorder = Callable[[Real, Design, Real, float, object, Jump], None]
+"""How a solver reports an iteration: control points, design, rates, value, what to resume, any jump."""
 
 
-def outcome_on(scenario: Scenario, gram: Complex, design: Design) -> tuple[Real, float]:
-    """A design's rates on a Gram matrix Q, and the part of the budget that it uses."""
-    beams = design.beams(normalized(gram, scenario.snr_scale))
-    return beams.rates, float(beams.shares.sum())
+def performance_on(scenario: Scenario, gram: Complex, design: Design) -> Performance:
+    """A design's figures on a Gram matrix Q."""
+    return performance_of(scenario, design.beams(normalized(gram, scenario.snr_scale)))
 
 
 def snapshot_of(
-    scenario: Scenario,
-    index: int,
-    control: Real,
-    rates: Real,
-    used: float,
-    design: Design,
-    resume: object = None,
-    jump: Jump = "",
+    index: int, control: Real, figures: Performance, design: Design, resume: object = None, jump: Jump = ""
 ) -> Iteration:
-    """`used` is the part of the budget."""
-    wanted = wanted_users(scenario)
-    weighted_rate = float(scenario.weights[wanted] @ rates[wanted])
     return Iteration(
-        index, read_only(control.copy()), read_only(rates), weighted_rate, design, resume,
-        min_rate=float(rates[wanted].min()), total_power_a2=float(used * scenario.radio.power_a2), jump=jump,
+        index, read_only(control.copy()), design=design, resume=resume, jump=jump,
+        **figures._replace(rates=read_only(figures.rates))._asdict(),
     )  # fmt: skip
 
 
@@ -60,19 +50,19 @@ class ScaledSample:
 
 
 class Problem:
-    """The users that have a weight, on one rule, at the SNR that the search uses."""
+    """The receivers that the objective heeds, on one rule, at the SNR that the search uses."""
 
     def __init__(self, scenario: Scenario, rule: Rule, cancelled: CancelCheck = None) -> None:
         self.scenario, self.rule, self.cancelled = scenario, rule, cancelled
         self.half_range_m = scenario.morph_range_m / 2
         self.unmorphed: Real = np.zeros(rule.control_shape)
-        self.users = wanted_users(scenario)
-        self.weights = scenario.weights[self.users]
+        self.receivers, self.count = heeded_receivers(scenario), len(scenario.users)
+        self.weights = scenario.weights[self.receivers]
         self.objective = objective_of(scenario, cancelled)
         self._sheet = sheet_of(scenario, rule, cancelled)
         self._last_used: tuple[bytes, Sheet] = (b"", self._sheet)
-        self._everyone = np.arange(len(self.users))
-        self._scale = scenario.snr_scale[self.users]
+        self._everyone = np.arange(len(self.receivers))
+        self._scale = scenario.snr_scale[self.receivers]
         true_gram = self.gram(self.unmorphed)
         self.search_scale = self.objective.search_scale(true_gram.diagonal().real)
         self._scale *= self.search_scale
@@ -96,31 +86,29 @@ class Problem:
         return np.clip(control / before, -1, 1) * self.half_range_m
 
     def snapshot(
-        self, index: int, control: Real, design: Design, rates: Real, resume: object, jump: Jump
+        self, index: int, control: Real, design: Design, rates: Real, value: float, resume: object, jump: Jump
     ) -> Iteration:
-        """`rates` are those of the problem's users at the search's SNR."""
+        """`rates` and `value` are those of the problem's receivers at the search's SNR."""
         if (self.search_scale == 1).all():
-            rates, used = self.for_everyone(rates), design.shares.sum() if isinstance(design, Uplink) else 1.0
+            figures = performance(self.scenario, self.for_everyone(rates), design.used, value)
         else:
             gram = self._sheet.gram(control)
             if isinstance(design, Uplink) and (self.search_scale < 1).any():
                 design = self._at_true_snr(gram, design)
-            rates, used = outcome_on(self.scenario, gram, design)
-        return snapshot_of(self.scenario, index, control, rates, used, design, resume, jump)
+            figures = performance_on(self.scenario, gram, design)
+        return snapshot_of(index, control, figures, design, resume, jump)
 
     def for_everyone(self, values: Real | Complex) -> np.ndarray:
-        """Per-user values of the problem's users, with zeros for those without a weight."""
-        everyone = np.zeros(len(self.scenario.users), values.dtype)
-        everyone[self.users] = values
-        return everyone
+        """The values of the problem's receivers, with zeros for the others."""
+        return spread(values, self.receivers, self.count)
 
     def _at_true_snr(self, gram: Complex, design: Uplink) -> Design:
         """More power can separate users whom the search's SNR cannot, so they are chosen again."""
-        gram = normalized(gram, self.scenario.snr_scale)[np.ix_(self.users, self.users)]
-        shares = self.objective.best(gram, design.shares[self.users])[0]
-        return self.objective.design(self.for_everyone(shares), self.users)
+        gram = normalized(gram, self.scenario.snr_scale)[np.ix_(self.receivers, self.receivers)]
+        shares = self.objective.best(gram, design.shares[self.receivers]).allocation
+        return self.objective.design(shares, self.receivers, self.count)
 
     def _sheet_among(self, among: Index) -> Sheet:
         if self._last_used[0] != among.tobytes():
-            self._last_used = among.tobytes(), self._sheet.among(self.users[among])
+            self._last_used = among.tobytes(), self._sheet.among(self.receivers[among])
         return self._last_used[1]

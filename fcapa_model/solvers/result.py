@@ -7,15 +7,18 @@ from typing import Literal
 
 import numpy as np
 
-from ..arrays import Complex, Mask, Real
-from ..beamforming.gram import Design
+from ..arrays import Complex, Mask, Real, spread
+from ..beamforming.direct.secrecy import secrecy_rates
+from ..beamforming.gram import LN2, Design, cross_sinr
+from ..beamforming.roles import EAVESDROPPER
 from ..geometry.quadrature import Order
 from ..geometry.surface import Surface
 from ..physics.sheet import SheetCurrents
 from ..physics.sources import Nodes
 from ..scenario import Scenario
 from ..validation import real_array
-from .parts import metric_of, model_of, wanted_users
+from .parts import model_of
+from .performance import smallest_rate
 
 _SERVED_FRACTION = 1e-4
 
@@ -46,24 +49,24 @@ class Iteration:
     min_rate: float = math.nan
     total_power_a2: float = math.nan
     jump: Jump = ""
-
-    @property
-    def arpu(self) -> float:
-        """The mean of the (K,) `rates`, in bit/s/Hz."""
-        return float(self.rates.mean())
+    arpu: float = math.nan
+    """The mean of the users' rates."""
+    score: float = math.nan
+    """The objective's figure, as in a `Result`."""
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
     """A surface and its currents, with every figure integrated on a rule finer than the solver's.
 
-    Rates are in bit/s/Hz. Per-user arrays have length K, in the scenario's order.
+    Rates are in bit/s/Hz. Arrays have an entry for each of the K receivers, in the scenario's order. One
+    that is no user has the rate and the SINR 0, and counts in no mean.
     """
 
     scenario: Scenario = field(repr=False)
     surface: Surface = field(repr=False)
     arpu: float
-    """The plain mean of the rates."""
+    """The plain mean of the users' rates."""
     weighted_rate: float
     rates: Real
     sinr: Real = field(repr=False)
@@ -91,6 +94,9 @@ class Result:
     """Internal: the rule of the reported figures."""
     stop_reason: str = field(default="", repr=False)
     """Why the solver stopped, in a few words. Empty unless `solve` made this result."""
+    score: float = field(default=math.nan, repr=False)
+    """The objective's figure: the ARPU, the smallest or the secrecy rate in bit/s/Hz, the least power in dBm,
+    the weakest target's illumination in dB, or the value of your own function."""
 
     @property
     def iterations(self) -> int:
@@ -100,17 +106,36 @@ class Result:
     @property
     def min_rate(self) -> float:
         """The smallest among the users that have a weight."""
-        return float(self.rates[wanted_users(self.scenario)].min())
+        return smallest_rate(self.scenario, self.rates)
 
     @property
     def total_power_a2(self) -> float:
-        """The budget, or under min_power the least power that meets the targets."""
+        """The budget, or less: min_power and an own objective use only what they need."""
         return float(self.powers_a2.sum())
 
     @property
-    def score(self) -> float:
-        """The objective's figure: the ARPU or the smallest rate in bit/s/Hz, or the least power in dBm."""
-        return metric_of(self.scenario).score(self)
+    def snr(self) -> Real:
+        """(K, K): stream k's power at receiver m (row), over that receiver's noise. Linear."""
+        return np.abs(self.amplitudes) ** 2 / self.scenario.noise_v2_m2[:, None]
+
+    @property
+    def illumination_db(self) -> Real:
+        """(K,): the power of all streams at each receiver, in dB over its noise. −∞ where nothing arrives."""
+        with np.errstate(divide="ignore"):
+            return 10 * np.log10(self.snr.sum(axis=1))
+
+    @property
+    def overheard_rates(self) -> Real:
+        """(K,): for an eavesdropper, the highest rate that it gets of any user's stream. 0 for the others."""
+        best = cross_sinr(self.snr)[:, self.scenario.is_user].max(axis=1)
+        return np.where(self.scenario.roles == EAVESDROPPER, np.log1p(best) / LN2, 0.0)
+
+    @property
+    def secrecy_rates(self) -> Real:
+        """(K,): how far each user's rate exceeds what any eavesdropper gets of its stream, or else 0."""
+        users, roles = np.flatnonzero(self.scenario.is_user), self.scenario.roles
+        secret = secrecy_rates(self.snr, users, np.flatnonzero(roles == EAVESDROPPER))
+        return spread(secret, users, len(roles))
 
     @cached_property
     def bend_radius_m(self) -> float:
@@ -124,10 +149,10 @@ class Result:
 
     @property
     def fairness(self) -> float:
-        """Jain's index of the rates, from 1/K to 1; 0 where nobody has any."""
+        """Jain's index of the U users' rates, from 1/U to 1; 0 where nobody has any."""
         if not self.rates.any():
             return 0.0
-        rates = self.rates / self.rates.max()
+        rates = self.rates[self.scenario.is_user] / self.rates.max()
         return float(rates.sum() ** 2 / (len(rates) * (rates**2).sum()))
 
     def channels(self, u: Real, v: Real) -> Complex:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Real
 from ..beamforming.gram import Design
-from ..errors import CancelCheck, stop_if
+from ..errors import CancelCheck, InputError, stop_if
 from ..geometry.quadrature import Rule
 from ..scenario import Scenario, is_held, plane_y_m
 from . import endings
@@ -44,7 +44,7 @@ def solve(
     With `aperture.held_shape_m`, it keeps that shape and fits only the currents.
 
     `on_iteration` gets each snapshot as it is made. `cancelled` is polled many times a second, and
-    `Cancelled` is raised once it returns true. Limits that no surface can meet raise `InputError`.
+    `Cancelled` is raised once it returns true. Limits or targets that no surface meets raise `InputError`.
     """
     with one_blas_thread():
         if is_held(scenario):
@@ -65,9 +65,9 @@ def optimize(
     problem = Problem(scenario, rule, cancelled)
     history: list[Iteration] = []
 
-    def record(control: Real, design: Design, rates: Real, resume: object, jump: Jump) -> None:
+    def record(control: Real, design: Design, rates: Real, value: float, resume: object, jump: Jump) -> None:
         stop_if(cancelled)
-        history.append(problem.snapshot(len(history), control, design, rates, resume, jump))
+        history.append(problem.snapshot(len(history), control, design, rates, value, resume, jump))
         if on_iteration is not None:
             on_iteration(history[-1])
 
@@ -75,9 +75,13 @@ def optimize(
         return Solved(history, run_paper(problem, record, start))
     search = _search_for(scenario)(problem, record)
     if start is None:
-        return Solved(history, search.cold())
-    search.warm(start)
-    return Solved(history, endings.REFINED)
+        stop_reason = search.cold()
+    else:
+        search.warm(start)
+        stop_reason = endings.REFINED
+    if refusal := problem.objective.refusal(search.best.allocation):
+        raise InputError(refusal)
+    return Solved(history, stop_reason)
 
 
 def _search_for(scenario: Scenario) -> type[FreeSearch | LimitedSearch]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..analysis.schemes import Style
 from ..arrays import Real
+from ..beamforming.metrics import with_unit
 from ..figures import GRID, add_legend, plain_text, text_scale
 from .outcomes import Point
 from .settings import Study
@@ -46,7 +47,7 @@ def y_label(study: Study, quantity: str, versus: str | None = None) -> str:
     if quantity == "stretch":
         return "Stretch difference" if versus else "Stretch (area ÷ footprint)"
     metric = study.metric
-    return f"{metric.title} difference ({metric.difference_unit})" if versus else metric.label
+    return with_unit(f"{metric.title} difference", metric.difference_unit) if versus else metric.label
 
 
 def curves(study: Study, points: Sequence[Point], quantity: str = "score") -> list[Curve]:
@@ -140,7 +141,7 @@ def draw_curves(
                 markevery=curve.marked,
                 label=plain_text(curve.label),
             )
-    axes.set(xlabel=study.kind.x_label, ylabel=y_label(study, quantity, versus))
+    axes.set(xlabel=study.kind.x_label, ylabel=plain_text(y_label(study, quantity, versus)))
     if study.kind.logarithmic:
         axes.set_xscale("log")
     elif study.kind.whole_numbers:

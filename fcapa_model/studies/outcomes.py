@@ -58,7 +58,7 @@ class Outcome(_OutcomeFields):
 
     @property
     def score(self) -> float:
-        """The objective's figure: a rate in bit/s/Hz, or the least power in dBm."""
+        """The objective's figure, as in a `Result`."""
         return self.scores[-1]
 
 
@@ -97,10 +97,10 @@ class Point(_PointFields):
 
     @property
     def score_mean(self) -> float:
-        """Of the objective's figure: a rate in bit/s/Hz, or the least power in dBm."""
+        """Of the objective's figure."""
         return self.arpu_mean if self._score is None else self._score[0]
 
     @property
     def score_ci95(self) -> float:
-        """The half-width of that mean's interval, in bit/s/Hz or dB."""
+        """The half-width of that mean's interval."""
         return self.arpu_ci95 if self._score is None else self._score[1]

@@ -6,12 +6,13 @@ from typing import Any, Self
 
 from pydantic import Field, InstanceOf, field_validator, model_validator
 
-from ..analysis.schemes import HELD_LABEL, Scheme, placing
+from ..analysis.schemes import HELD_LABEL, Scheme
 from ..beamforming.metrics import ARPU, Metric
 from ..drops import reshuffled
 from ..errors import InputError
+from ..own.functions import FunctionCopy, name_of
 from ..records import Number, Whole
-from ..scenario import Scenario, default_scenario, is_held, require_solver_fits
+from ..scenario import Scenario, default_scenario, is_held, own_objective_of, require_solver_fits
 from ..validation import Record
 from .kinds.catalogue import STUDIES
 from .kinds.kind import Kind
@@ -38,8 +39,8 @@ def parse_values(text: str) -> list[float]:
 class Study(Record):
     """A sweep's settings. The same settings give the same numbers, whatever runs them.
 
-    Each drop keeps the scenario's users, with their weights, polarizations and noise, and draws their
-    positions and paths as the scenario's `drops` say.
+    Each drop keeps the scenario's users, with their roles, weights, polarizations and noise, and draws their
+    positions and paths as the scenario's `drops` say. An own objective is copied as it is now.
     """
 
     name: str
@@ -75,6 +76,14 @@ class Study(Record):
         if name not in STUDIES:
             raise ValueError(f"{name!r} is not a study; use {', '.join(STUDIES)}")
         return name
+
+    @field_validator("scenario")
+    @classmethod
+    def _can_travel(cls, scenario: Scenario) -> Scenario:
+        function = own_objective_of(scenario)
+        if function is None or isinstance(function, FunctionCopy):
+            return scenario
+        return scenario.replace(solver={"objective": FunctionCopy.of(function, name_of(function))})
 
     @field_validator("values", "schemes")
     @classmethod
@@ -131,6 +140,12 @@ class Study(Record):
         """Of the own schemes, by name. One changes with its function, or with anything that it uses."""
         return {own.name: own.fingerprint for own in self.own_schemes}
 
+    @property
+    def own_objective(self) -> FunctionCopy | None:
+        """Internal: the copy of the scenario's function, if its objective is one."""
+        chosen = self.scenario.solver.objective
+        return chosen if isinstance(chosen, FunctionCopy) else None
+
     def scenario_of(self, value: float, drop: int, scheme: str = "fcapa") -> Scenario:
         """A scheme's scenario in one drop, counted from 0. Positions depend on the seed and drop alone."""
         changes = self.kind.changes(self.scenario, float(value))
@@ -154,7 +169,7 @@ class Study(Record):
             return HELD_LABEL
         if record.morphs and not self.kind.varies_range:
             return f"{record.title}, ξ = {self.scenario.aperture.morph_range_wavelengths:g}λ"
-        return record.title + placing(scheme, self.scenario)
+        return record.title + record.placing(self.scenario)
 
 
 def _with_functions_named(settings: dict[str, Any]) -> dict[str, Any]:

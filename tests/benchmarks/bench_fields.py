@@ -34,7 +34,7 @@ def cuts(result):
 def slowest_map(result):
     """Of all streams, on each kind of plane."""
     planes = [plane_through(result.scenario, kind, 0, 1, 0) for kind in ("level", "side", "facing", "pair")]
-    return max(seconds(partial(list, field_maps(result, plane, 0, False, (FINE,), None))) for plane in planes)
+    return max(seconds(partial(list, field_maps(result, plane, 0, None, (FINE,), None))) for plane in planes)
 
 
 if __name__ == "__main__":

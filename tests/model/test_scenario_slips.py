@@ -73,7 +73,7 @@ def test_the_command_solves_and_says_so(tmp_path, capsys):
     path.write_text("[solver]\ntarget_rate = 4\n[[users]]\nposition_m = [1, 20, -2]\n")
     assert main(["solve", str(path), "--json"]) == 0
     assert (
-        'solver.target_rate has no effect; to use it, set solver.objective = "min_power"'
+        'solver.target_rate has no effect; to use it, set solver.objective = "min_power" or "sensing"'
         in capsys.readouterr().err
     )
     assert main(["solve", str(path), "--json", "--objective", "min_power"]) == 0

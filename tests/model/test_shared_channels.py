@@ -60,7 +60,7 @@ def groups(generator):
 
 
 def best_beams(objective, gram):
-    return objective.design(objective.best(gram)[0], np.arange(len(gram))).beams(gram)
+    return objective.design(objective.best(gram)[0], np.arange(len(gram)), len(gram)).beams(gram)
 
 
 def names(gram):

@@ -14,6 +14,7 @@ from ...geometry.base_shape import grid_axes
 from ...geometry.surface import unit_normals
 from ...physics.multipath import scatterer_positions
 from ...scenario import plane_y_m
+from ...solvers.performance import arpu_of
 from ...solvers.result import Result
 from ...validation import real_number, whole_number
 from ..disk import PathLike, suffix_of, write_bytes
@@ -102,7 +103,7 @@ def save_mesh(
     else:
         data = {".stl": _stl, ".obj": _obj, ".ply": _ply}[suffix](points, faces, title)
     write_bytes(path, data)
-    return MeshInfo(count, unit, (x, y, z), float(rates_on_mesh(result, count)[0].mean()))
+    return MeshInfo(count, unit, (x, y, z), arpu_of(result.scenario, rates_on_mesh(result, count)[0]))
 
 
 def users_side(result: Result, points: Real) -> int:

@@ -11,8 +11,10 @@ import numpy as np
 from ...errors import InputError
 from ...geometry.base_shape import grid_axes
 from ...geometry.surface import area_factor
+from ...own.functions import FunctionCopy
 from ...physics.multipath import scatterer_positions
-from ...scenario import plane_y_m, reads
+from ...scenario import Scenario, plane_y_m, reads
+from ...solvers.parts import metric_of
 from ...solvers.result import Result
 from ...validation import whole_number
 from ...version import __version__
@@ -21,11 +23,12 @@ from .matlab import mat_file
 
 RESULT_SUFFIXES = (".npz", ".mat", ".csv")
 _MOST_SAMPLES = 10_000_000
+_WHAT_REACHES_OTHERS = ("illumination_db", "overheard_rates", "secrecy_rates")
 
 
 def summary(result: Result) -> dict[str, Any]:
     """The figures of a result as plain numbers and lists."""
-    return {
+    figures = {
         "arpu": result.arpu,
         "weighted_rate": result.weighted_rate,
         "rates": result.rates.tolist(),
@@ -40,7 +43,12 @@ def summary(result: Result) -> dict[str, Any]:
         "quadrature_error": result.quadrature_error,
         "min_rate": result.min_rate,
         "total_power_a2": result.total_power_a2,
+        "score": result.score,
+        "roles": result.scenario.roles.tolist(),
     }
+    if not result.scenario.is_user.all():
+        figures |= {key: getattr(result, key).tolist() for key in _WHAT_REACHES_OTHERS}
+    return figures
 
 
 def save_result(result: Result, path: PathLike, *, resolution: int = 129) -> None:
@@ -80,6 +88,8 @@ def _arrays(result: Result, resolution: int) -> dict[str, Any]:
         "gram": result.gram,
         "coefficients": result.coefficients,
         "arpu_history": [step.arpu for step in result.history],
+        "score_history": [step.score for step in result.history],
+        "snr": result.snr,
         "user_names": list(scenario.user_names),
         "positions_m": scenario.positions_m,
         "polarizations": scenario.polarizations,
@@ -109,6 +119,10 @@ def _save_users(result: Result, path: PathLike) -> None:
         rows = [
             [*row, user.target_rate, int(user.line_of_sight)] for row, user in zip(rows, users, strict=True)
         ]
+    if not result.scenario.is_user.all():
+        header += ["role", "illumination_db", "overheard", "secrecy"]
+        reaching = np.column_stack([getattr(result, key) for key in _WHAT_REACHES_OTHERS]).tolist()
+        rows = [[*row, user.role, *own] for row, user, own in zip(rows, users, reaching, strict=True)]
     write_csv(path, header, rows)
 
 
@@ -123,6 +137,7 @@ def python_script(result: Result, *, finished: bool = True) -> str:
         "import fcapa_model",
         "",
         f"settings = \\\n{settings}",
+        *_loading_objective(result.scenario),
         "scenario = fcapa_model.Scenario(**settings)",
         "result = fcapa_model.solve(scenario)",
     ]
@@ -130,5 +145,19 @@ def python_script(result: Result, *, finished: bool = True) -> str:
         lines.append(f"result = fcapa_model.result_at(scenario, result.history[:{len(result.history)}])")
     if not reads(result.scenario, "power_a2"):
         lines.append('print(f"power {result.total_power_a2:.6g} A^2")')
+    if metric_of(result.scenario).from_rates is None:
+        lines.append(f'print(f"score {{result.score:.6g}}")  # expected: {result.score:.6g}')
     lines += ['print(f"ARPU {result.arpu:.6f} bit/s/Hz")', 'print("rates", result.rates.round(4).tolist())']
     return "\n".join(lines) + "\n"
+
+
+def _loading_objective(scenario: Scenario) -> list[str]:
+    """The lines that take an own objective from its file."""
+    own = scenario.solver.objective
+    if not isinstance(own, FunctionCopy) or own.path is None:
+        return []
+    return [
+        "import runpy, sys",
+        f"sys.path.insert(0, {str(own.path.parent)!a})",
+        f'settings["solver"]["objective"] = runpy.run_path({str(own.path)!a})[{own.name!a}]',
+    ]

@@ -8,6 +8,7 @@ from ...geometry.base_shape import grid_axes
 from ...geometry.surface import Surface, area_factor
 from ...physics.sources import Nodes
 from ...solvers.parts import model_of, sheet_of, solver_rule
+from ...solvers.performance import arpu_of
 from ...solvers.result import Result
 
 _RESOLUTIONS = (129, 193, 257, 385, 513, 769, 1025)
@@ -96,7 +97,8 @@ def faithful_resolution(result: Result) -> int:
     """The coarsest of the standard meshes on which the reported rate can be recomputed."""
     for count in _RESOLUTIONS:
         fitted, held = (
-            abs(rates.mean() - result.arpu) < _RATE_TOLERANCE for rates in rates_on_mesh(result, count)
+            abs(arpu_of(result.scenario, rates) - result.arpu) < _RATE_TOLERANCE
+            for rates in rates_on_mesh(result, count)
         )
         if fitted and (held or count >= _FINE_ENOUGH_FOR_NULLS):
             break

@@ -64,7 +64,7 @@ def _paths(sheet: Worksheet, users: Sequence[User], choices: Choices | None) -> 
             paths[owner].append(PropagationPath(source_m=source, gain=(gain.real, gain.imag)))
     changed = []
     for k, user in enumerate(users):
-        with naming(user.name or f"User {k + 1}"):
+        with naming(user.name_at(k + 1)):
             changed.append(user.replace(paths=paths.get(k, ())))
     count = len(cells.rows)
     path_word, user_word = "path" if count == 1 else "paths", "user" if len(users) == 1 else "users"
@@ -85,7 +85,7 @@ def _gain(row: Row, cells: Quantities, pair: tuple[str, str]) -> complex:
 
 def _owner(cell: str, users: Sequence[User]) -> int:
     """By name, or by its number counted from 1."""
-    fitting = {k for k, user in enumerate(users) if cell == (user.name or f"User {k + 1}")}
+    fitting = {k for k, user in enumerate(users) if cell == (user.name_at(k + 1))}
     if is_number(cell) and (number := Numbers([cell], ";").read(cell)) in range(1, len(users) + 1):
         fitting.add(int(number) - 1)
     if len(fitting) > 1:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from typing import Any, NamedTuple
 
+from ...beamforming.roles import EAVESDROPPER, ROLES, SENSING_TARGET, USER
 from ...errors import InputError
 from ...records import User
 from ...scenario import MAX_USERS
@@ -27,6 +28,7 @@ _MEANINGS = [
     Meaning(
         "line_of_sight", ("los", "islos", "haslos"), r"\bn?los\b|sight|block|visib", f"{_TRUE}|{_FALSE}|n?los"
     ),
+    Meaning("role", ("roles",), "role|type|kind|class|categ", r"eavesdrop.*|eves?|(sensing.?)?targets?"),
     Meaning("blocked", ("isblocked",)),
     Meaning("polarization", _POLARIZATION, "polari", ".*"),
     *(
@@ -47,6 +49,11 @@ _UNITS = {
         "(bits?s|bps|bs)hz|bits?|bpcu", "give it in bit/s/Hz, which is bit/s ÷ the bandwidth in Hz"
     ),
     **dict.fromkeys(_COMPONENTS, Unit(_PLAIN, "give the components of a direction")),
+}
+_ROLES = {
+    **dict.fromkeys(("user", "ue"), USER),
+    **dict.fromkeys(("eavesdropper", "eve"), EAVESDROPPER),
+    **dict.fromkeys(("sensingtarget", "target"), SENSING_TARGET),
 }
 _TOTALS = ("total", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt", "mittelwert")
 _DIRECTIONS = {
@@ -112,6 +119,8 @@ def _users(sheet: Worksheet, choices: Choices | None) -> UserTable:
         raise InputError(f"{len(table.rows)} users is over the limit of {MAX_USERS}; remove some")
     cells, users = Quantities(columns, _UNITS), []
     for row in cells.rows:
+        if role_named(role := cells.text(row, "role")) is None and not is_missing(role):
+            raise columns.doubt(f"row {row.line}: {unknown_role(role)}", "role", none_too=True)
         with naming(f"row {row.line}"):
             users.append(_user(row, cells))
     return UserTable(tuple(users), _understood(columns, cells))
@@ -209,6 +218,8 @@ def _user(row: Row, cells: Quantities) -> User:
             values[field] = cells.number(row, key)
     if cell := given.get("line_of_sight"):
         values["line_of_sight"] = _truth("line of sight", {"los": "1", "nlos": "0"}.get(cell.lower(), cell))
+    if cell := given.get("role"):
+        values["role"] = role_named(cell)
     if cell := given.get("blocked"):
         values["line_of_sight"] = not _truth("blocked", cell)
     if cell := given.get("polarization"):
@@ -216,6 +227,14 @@ def _user(row: Row, cells: Quantities) -> User:
     elif given.keys() & _COMPONENTS:
         values["polarization"] = [cells.number(row, key) for key in _COMPONENTS]
     return User(**values)
+
+
+def role_named(text: str) -> str | None:
+    return _ROLES.get("".join(words_of(text)))
+
+
+def unknown_role(text: str) -> str:
+    return f"role: {text!r:.60} is unknown; write {', '.join(ROLES)}"
 
 
 def _truth(column: str, cell: str) -> bool:

@@ -1,4 +1,4 @@
-"""One climb within the band alone: L-BFGS-B on the uplink amplitudes and the control points together."""
+"""One climb within the band alone: L-BFGS-B on the objective's amplitudes and the control points together."""
 
 from collections.abc import Callable
 
@@ -19,18 +19,15 @@ class Ascent:
     def __init__(self, problem: Problem, start: Candidate, on_step: Callable[[Candidate], None]) -> None:
         self._problem, self._start, self._on_step = problem, start, on_step
         self._reach = problem.half_range_m
-        self._served = np.flatnonzero(start.shares)
-        self._power = start.shares.sum()
-        self._unit = problem.objective.unit(start.rates)
+        self._involved = problem.objective.involved(start.allocation)
+        self._amplitudes = problem.objective.amplitudes(start.allocation)
+        self._unit = problem.objective.unit(start.allocation, start.rates)
         # L-BFGS-B's first step assumes unit curvature: these scales make that nearly true.
         self._amplitude_scale = 2.0
         self._control_scale = 1.5 * len(start.control) * self._reach
         self._last = start
         self.x = np.concatenate(
-            [
-                np.sqrt(start.shares[self._served] / self._power) * self._amplitude_scale,
-                start.control.ravel() / self._control_scale,
-            ]
+            [self._amplitudes * self._amplitude_scale, start.control.ravel() / self._control_scale]
         )
 
     def creep(self) -> None:
@@ -38,7 +35,7 @@ class Ascent:
 
         L-BFGS-B would reach the band's limits in one leap, which shows a viewer nothing of the way.
         """
-        amplitudes, point = np.sqrt(self._start.shares[self._served]), self._start
+        amplitudes, point = self._amplitudes, self._start
         gradient = self._evaluate(amplitudes, point.control)[1]
         for stride in _STRIDES:
             control = (point.control + np.sign(gradient) * self._reach * stride).clip(
@@ -55,7 +52,7 @@ class Ascent:
         from scipy.optimize import Bounds, minimize  # slow to import: the window opens without it
 
         high = np.full(len(self.x), self._reach / self._control_scale)
-        high[: len(self._served)] = np.inf
+        high[: len(self._amplitudes)] = np.inf
         first = self.cost(self.x)
         # Many starts are maxima already, and setting SciPy up costs more than an evaluation.
         move = (self.x - first[1]).clip(-high, high) - self.x
@@ -73,22 +70,22 @@ class Ascent:
     def cost(self, x: Real) -> tuple[float, Real]:
         """What L-BFGS-B minimizes, and its gradient."""
         free, control = self._split(x)
-        norm = np.sqrt(free @ free / self._power)
+        norm = np.sqrt(free @ free)
         amplitudes = free / norm
         by_amplitude, by_control = self._evaluate(amplitudes, control)
-        by_free = (by_amplitude - amplitudes * (amplitudes @ by_amplitude) / self._power) / norm
+        by_free = (by_amplitude - amplitudes * (amplitudes @ by_amplitude)) / norm
         value, by_control = (self._start.value - self._last.value) / self._unit, by_control / -self._unit
         return value, np.concatenate([by_free / -self._unit, by_control.ravel() * self._control_scale])
 
     def _split(self, x: Real) -> tuple[Real, Real]:
-        count = len(self._served)
+        count = len(self._amplitudes)
         control = (x[count:] * self._control_scale).clip(-self._reach, self._reach)
         return x[:count], control.reshape(self._start.control.shape)
 
     def _evaluate(self, amplitudes: Real, control: Real) -> tuple[Real, Real]:
-        sample = self._problem.sample(control, self._served)
-        found = self._problem.objective.derivatives(sample.gram, self._served, amplitudes)
-        shares, rates = np.zeros((2, len(self._start.shares)))
-        shares[self._served], rates[self._served] = found.shares, found.rates
-        self._last = Candidate(control, shares, rates, found.value)
+        sample = self._problem.sample(control, self._involved)
+        # The start's allocation says whose amplitudes these are. Without any, the last one is nearer.
+        allocation = (self._start if len(amplitudes) else self._last).allocation
+        found = self._problem.objective.derivatives(sample.gram, allocation, amplitudes)
+        self._last = Candidate(control, *found.rating)
         return found.by_amplitude, sample.pull(found.by_gram).gradient

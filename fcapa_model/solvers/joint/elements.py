@@ -14,7 +14,7 @@ from ...scenario import channel_of, plane_y_m
 from .ascent import Ascent
 from .reduced import ReducedObjective
 from .search import Candidate, Search
-from .standoff import best_heights
+from .standoff import heights_before_plane
 
 _TOLERANCE = 1e-4
 _ELEMENTS_IN_ALL_STARTS, _MOST_STARTS = 128, 24
@@ -28,7 +28,7 @@ class ElementSearch(Search):
         if self.begin(problem.unmorphed):
             return
         for control in self._starts():
-            point = self._climbed(self.tuned(control, self.best.shares))
+            point = self._climbed(self.tuned(control, self.best.allocation))
             for _ in range(_JUMPS):
                 if (jumped := self._jumped(point)) is None:
                     break
@@ -41,15 +41,9 @@ class ElementSearch(Search):
         reach, base, wavelength = problem.half_range_m, problem.rule.base, scenario.radio.wavelength_m
         height = sum(base_extremes(scenario.aperture)) / 2
         if plane_y_m(scenario) is not None:
-            reduced, rear = (
-                ReducedObjective([problem], [self.best.shares]),
-                base_extremes(scenario.aperture)[0],
-            )
-            height = best_heights(
-                lambda y: reduced.value((y - base).clip(-reach, reach)),
-                rear - reach,
-                rear + reach,
-                wavelength,
+            reduced = ReducedObjective([problem], [self.best.allocation])
+            height = heights_before_plane(
+                scenario.aperture, reach, wavelength, lambda y: reduced.value((y - base).clip(-reach, reach))
             )[0]
         layers = wavelength / 8 * (-1.0) ** np.indices(base.shape).sum(axis=0)
         count = min(_MOST_STARTS, _ELEMENTS_IN_ALL_STARTS // base.size)
@@ -63,12 +57,13 @@ class ElementSearch(Search):
 
     def _jumped(self, point: Candidate) -> Candidate | None:
         """To first order, and without coupling, an element with the channels h adds hᴴ S h to R."""
-        problem, served = self.problem, np.flatnonzero(point.shares)
-        sample, reach = problem.sample(point.control, served), problem.half_range_m
-        found = self.objective.derivatives(sample.gram, served, np.sqrt(point.shares[served]))
+        problem, objective, allocation = self.problem, self.objective, point.allocation
+        involved = objective.involved(allocation)
+        sample, reach = problem.sample(point.control, involved), problem.half_range_m
+        found = objective.derivatives(sample.gram, allocation, objective.amplitudes(allocation))
         by_gram = normalized(found.by_gram, sample.scale)
         channel = backed(channel_of(problem.scenario), problem.scenario.aperture)
-        rays = channel[problem.users[served]].rays(problem.rule.u, problem.rule.v)
+        rays = channel[problem.receivers[involved]].rays(problem.rule.u, problem.rule.v)
 
         def worth(control: Real | float) -> Real:
             channels = rays.channel(problem.rule.base + control)
@@ -81,9 +76,8 @@ class ElementSearch(Search):
         while len(order):  # first order holds for only a few elements at once
             control = point.control.copy()
             control.flat[order] = probes[gains.argmax(axis=0)[order]]
-            gram = problem.gram(control)
-            jumped = self.point(control, gram, self.objective.settled(gram, point.shares))
-            if jumped.value > point.value + _TOLERANCE * self.objective.unit(point.rates):
+            jumped = self.settled(control, allocation)
+            if jumped.value > point.value + _TOLERANCE * self.unit(point):
                 return jumped
             order = order[: len(order) // 3]
         return None

@@ -23,7 +23,7 @@ class FreeSearch(Search):
         patterns = folds(len(problem.unmorphed)) * problem.half_range_m
         for start in self.ranked(list(patterns), sets)[:_STARTS_CLIMBED]:
             with self.from_another_start():
-                self._climb(self.tuned(start.control, start.shares), _ROUGH)
+                self._climb(self.tuned(start.control, start.allocation), _ROUGH)
         converged = False
         for turn in range(_ALTERNATIONS):
             better = self.reselected(self.best, widely=turn == 0)

@@ -3,7 +3,7 @@
 One rule breaks the ties: the climb from the base shape stands unless another beats it by a clear margin.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -54,14 +54,14 @@ class LimitedSearch(Search):
         problem, sheet = self.problem, self._sheet
         if stop_reason := self.begin(sheet.feasible.restore(problem.unmorphed)):
             return stop_reason
-        first = self.tuned(sheet.anchor, self.best.shares)
-        maximum = self._climb(first.shares, sheet.climb.start(sheet.anchor, WIDE), _COLD_STEPS, shown=True)
+        first = self.tuned(sheet.anchor, self.best.allocation)
+        maximum = self._climb(
+            first.allocation, sheet.climb.start(sheet.anchor, WIDE), _COLD_STEPS, shown=True
+        )
         self._finish(maximum, widely=True)
 
         sets = self.good_sets()
-        others = sets[((sets > 0) != (self.best.shares > 0)).any(axis=1)]
-        if len(others):
-            rival = self.ranked([self.best.control], others)[0]
+        if rival := self.with_other_users(sets):
             self._challenge(rival, _OTHER_USERS_WITHIN, sheet.anchor, WIDE)
         shapes = [self._toward_users(control) for control in sheet.starts]
         for rival in self.ranked(shapes, sets)[:_SHAPES_CLIMBED]:
@@ -76,54 +76,56 @@ class LimitedSearch(Search):
             iterate = None
         control = problem.warm_control(earlier)
         start = self.carried_over(earlier, control if iterate else sheet.feasible.restore(control))
-        if problem.half_range_m == 0 or not start.rates.any():
+        if problem.half_range_m == 0 or start.is_void:
             self.accept(start)
             return
         if isinstance(iterate, InteriorPoint):
-            maximum = self._resumed(start.shares, iterate)
+            maximum = self._resumed(start.allocation, iterate)
         else:
-            maximum = self._climb(start.shares, sheet.climb.start(start.control, NARROW), self._restart_steps)
+            maximum = self._climb(
+                start.allocation, sheet.climb.start(start.control, NARROW), self._restart_steps
+            )
         # The climb's own noise is within the margin. Refusing such a step would make a drag stutter.
-        if maximum.point.value < start.value - _MARGIN * self.objective.unit(start.rates):
+        if maximum.point.value < start.value - _MARGIN * self.unit(start):
             self.accept(start, maximum.iterate)
             return
         if start.value <= maximum.point.value:
             self.accept(start)
         self.accept(maximum.point, maximum.iterate)
 
-    def _resumed(self, shares: Real, iterate: InteriorPoint) -> Maximum:
-        maximum = self._climb(shares, iterate, _WARM_STEPS)
+    def _resumed(self, allocation: Any, iterate: InteriorPoint) -> Maximum:
+        maximum = self._climb(allocation, iterate, _WARM_STEPS)
         if maximum.iterate.promise <= _JAMMED_ABOVE:
             return maximum
         # After a long move the old slacks allow only tiny steps. A wider barrier frees the climb.
-        return self._climb(shares, self._sheet.climb.start(maximum.iterate.control, NARROW), _FREED_STEPS)
+        return self._climb(allocation, self._sheet.climb.start(maximum.iterate.control, NARROW), _FREED_STEPS)
 
     def _challenge(self, rival: Candidate, within: float, control: Real, barrier: float) -> None:
         """Climb from `control` with the rival's users, if its rate makes that worth the work."""
-        unit = self.objective.unit(self.best.rates)
+        unit = self.unit(self.best)
         if rival.value > self.best.value + _MARGIN * unit:
             self.offer(rival)
         elif rival.value < self.best.value - within * unit or self._steps > _STEP_BUDGET:
             return
         to_beat = self.best.value if self.best is rival else self.best.value + _MARGIN * unit
-        maximum = self._climb(rival.shares, self._sheet.climb.start(control, barrier), _COLD_STEPS)
+        maximum = self._climb(rival.allocation, self._sheet.climb.start(control, barrier), _COLD_STEPS)
         if maximum.point.value > to_beat:
             self._finish(maximum, widely=False)
 
     def _toward_users(self, control: Real) -> Real:
         """The same shape, shifted along y to the side of the band where the users are."""
         problem = self.problem
-        if problem.weights @ np.sign(problem.scenario.positions_m[problem.users, 1]) >= 0:
+        if problem.weights @ np.sign(problem.scenario.positions_m[problem.receivers, 1]) >= 0:
             return np.minimum(control + (problem.half_range_m - control.max()), problem.half_range_m)
         return np.maximum(control - (problem.half_range_m + control.min()), -problem.half_range_m)
 
-    def _climb(self, shares: Real, start: InteriorPoint, steps: int, shown: bool = False) -> Maximum:
-        reduced, iterate, before = ReducedObjective([self.problem], [shares]), start, self._steps
+    def _climb(self, allocation: Any, start: InteriorPoint, steps: int, shown: bool = False) -> Maximum:
+        reduced, iterate, before = ReducedObjective([self.problem], [allocation]), start, self._steps
         for iterate in self._sheet.climb.steps(reduced, start, steps):
             self._steps += 1
             if shown and self._steps % _SHOWN_EVERY == 0 and iterate.barrier > _SHOWN_ABOVE_BARRIER:
-                self.offer(self._within_limits(iterate.control, reduced.shares[0]))
-        point = self._within_limits(iterate.control, reduced.shares[0])
+                self.offer(self._within_limits(iterate.control, reduced.allocations[0]))
+        point = self._within_limits(iterate.control, reduced.allocations[0])
         return Maximum(point, iterate, converged=self._steps - before < steps)
 
     def _finish(self, maximum: Maximum, widely: bool) -> None:
@@ -139,14 +141,12 @@ class LimitedSearch(Search):
             if better is None:
                 break
             maximum = maximum._replace(point=better)
-            if np.array_equal(better.shares > 0, point.shares > 0):
+            if self.serve_alike(better.allocation, point.allocation):
                 break
-            further = self._climb(better.shares, maximum.iterate, _COLD_STEPS)
+            further = self._climb(better.allocation, maximum.iterate, _COLD_STEPS)
             if further.point.value > better.value:
                 maximum = further
         return maximum
 
-    def _within_limits(self, control: Real, shares: Real) -> Candidate:
-        control = self._sheet.feasible.restore(control)
-        gram = self.problem.gram(control)
-        return self.point(control, gram, self.objective.settled(gram, shares))
+    def _within_limits(self, control: Real, allocation: Any) -> Candidate:
+        return self.settled(self._sheet.feasible.restore(control), allocation)

@@ -5,16 +5,18 @@ Several climbs get a few steps each, and only the highest go on to the end.
 
 from collections.abc import Sequence
 from itertools import islice
+from typing import Any
 
 from ...arrays import Real
-from ...geometry.base_shape import base_extremes
 from ..problem import Problem
 from .interior import NARROW, WIDE, InteriorPoint
 from .limited import LimitedSearch, Maximum
 from .reduced import ReducedObjective
 from .sheets import Effort, LimitedSheet
-from .standoff import best_heights
+from .standoff import heights_before_plane
 
+STARTS = 7
+"""How many are climbed."""
 _MOST_STEPS, _WARM_STEPS = 40, 3
 _BEFORE_A_PLANE = 0.004
 """The first barrier there. A wider one would push the sheet off its distance, at the edge of the band."""
@@ -26,9 +28,9 @@ class Climb:
     """A climb that can be paused."""
 
     def __init__(
-        self, sheet: LimitedSheet, problems: Sequence[Problem], shares: Sequence[Real], control: Real
+        self, sheet: LimitedSheet, problems: Sequence[Problem], allocations: Sequence[Any], control: Real
     ) -> None:
-        self.reduced, self.count = ReducedObjective(problems, shares), 0
+        self.reduced, self.count = ReducedObjective(problems, allocations), 0
         barrier = NARROW if sheet.feasible.aperture.backplane_gap_wavelengths is None else _BEFORE_A_PLANE
         self.at: InteriorPoint = sheet.climb.start(control, WIDE if control is sheet.anchor else barrier)
         self._steps = sheet.climb.steps(self.reduced, self.at, _MOST_STEPS)
@@ -44,10 +46,7 @@ def first_starts(sheet: LimitedSheet, reduced: ReducedObjective) -> list[Real]:
     if aperture.backplane_gap_wavelengths is None:
         return [sheet.anchor]
     flat_at = sheet.ripples.flat_at
-    rear = base_extremes(aperture)[0]
-    heights = best_heights(
-        lambda y: reduced.value(flat_at(y)), rear - reach, rear + reach, sheet.wavelength_m
-    )
+    heights = heights_before_plane(aperture, reach, sheet.wavelength_m, lambda y: reduced.value(flat_at(y)))
     return [flat_at(height) for height in heights]
 
 
@@ -73,25 +72,23 @@ class MultistartSearch(LimitedSearch):
         problem, sheet = self.problem, self._sheet
         if stop_reason := self.begin(sheet.feasible.restore(problem.unmorphed)):
             return stop_reason
-        controls = first_starts(sheet, ReducedObjective([problem], [self.best.shares]))
-        leading, *starts = (self.tuned(control, self.best.shares) for control in controls)
+        controls = first_starts(sheet, ReducedObjective([problem], [self.best.allocation]))
+        leading, *starts = (self.tuned(control, self.best.allocation) for control in controls)
         if leading.control is not sheet.anchor:
             with self.from_another_start():
                 self.offer(leading)
-        first = Climb(sheet, [problem], [leading.shares], leading.control)
+        first = Climb(sheet, [problem], [leading.allocation], leading.control)
         for _ in range(sheet.effort.first_steps // 2):  # the iterations in which the surface visibly morphs
             first.advance(2)
-            self.offer(self._within_limits(first.at.control, first.reduced.shares[0]))
+            self.offer(self._within_limits(first.at.control, first.reduced.allocations[0]))
 
         sets = self.good_sets()
         ranked = self.ranked(further_starts(sheet, leading.control), sets)
-        starts += ranked[: sheet.effort.starts - len(controls)]
-        others = sets[((sets > 0) != (self.best.shares > 0)).any(axis=1)]
-        if len(others):
-            rival = self.ranked([self.best.control], others)[0]
-            if rival.value > self.best.value - _OTHER_USERS_WITHIN * self.objective.unit(self.best.rates):
-                starts.append(rival)
-        climbs = [first, *(Climb(sheet, [problem], [start.shares], start.control) for start in starts)]
+        starts += ranked[: STARTS - len(controls)]
+        rival = self.with_other_users(sets)
+        if rival and rival.value > self.best.value - _OTHER_USERS_WITHIN * self.unit(self.best):
+            starts.append(rival)
+        climbs = [first, *(Climb(sheet, [problem], [start.allocation], start.control) for start in starts)]
 
         ends = {climb: self._end_of(climb) for climb in finalists(sheet.effort, climbs)}
         winner = max(ends, key=lambda climb: ends[climb].point.value)
@@ -104,9 +101,9 @@ class MultistartSearch(LimitedSearch):
                 self._finish(ends[winner], widely=True)
         return self._stop_reason
 
-    def _resumed(self, shares: Real, iterate: InteriorPoint) -> Maximum:
-        return self._climb(shares, iterate, _WARM_STEPS)
+    def _resumed(self, allocation: Any, iterate: InteriorPoint) -> Maximum:
+        return self._climb(allocation, iterate, _WARM_STEPS)
 
     def _end_of(self, climb: Climb) -> Maximum:
-        point = self._within_limits(climb.at.control, climb.reduced.shares[0])
+        point = self._within_limits(climb.at.control, climb.reduced.allocations[0])
         return Maximum(point, climb.at, converged=climb.count < _MOST_STEPS)

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Complex, Real
-from ...beamforming.uplink import Uplink, uplink_rates
+from ...arrays import Real
 from .. import endings
 from ..problem import Problem, Recorder
 from ..result import Jump, Result
@@ -16,14 +15,18 @@ _WORTH_A_CLIMB, _WORTH_A_RECORD = 1e-5, 1e-9
 """Relative gains."""
 
 
-@dataclass(frozen=True, eq=False)
-class Candidate:
-    """A surface with uplink shares, the rates that they give, and the objective's value."""
+class Candidate(NamedTuple):
+    """A surface with the objective's `Rating` of it."""
 
     control: Real
-    shares: Real
+    allocation: Any
     rates: Real
     value: float
+
+    @property
+    def is_void(self) -> bool:
+        """Whether it delivers nothing, as where no path reaches a user."""
+        return not (self.rates.any() or self.value)
 
 
 class Search:
@@ -31,18 +34,18 @@ class Search:
 
     def __init__(self, problem: Problem, record: Recorder) -> None:
         self.problem, self.objective, self._record = problem, problem.objective, record
-        self.best = Candidate(problem.unmorphed, problem.weights, problem.weights, -np.inf)
+        self.best = Candidate(problem.unmorphed, None, problem.weights, -np.inf)
         self._is_elsewhere = False
 
     def begin(self, control: Real) -> str | None:
         """Record the start. Where there is no shape to find, return that as the reason to stop."""
         problem = self.problem
         gram = problem.base_gram if control is problem.unmorphed else problem.gram(control)
-        self.offer(self.point(control, gram, self.objective.first_guess(gram)))
-        if problem.half_range_m > 0 and self.best.rates.any():
+        self.offer(Candidate(control, *self.objective.first_guess(gram)))
+        if problem.half_range_m > 0 and not self.best.is_void:
             return None
         # With no shape to find, choosing the users is the one iteration, whatever it gains.
-        self.accept(self.point(control, gram, self.objective.best(gram)[0]))
+        self.accept(Candidate(control, *self.objective.best(gram)))
         return endings.UNREACHED if problem.half_range_m > 0 else endings.RIGID
 
     @contextmanager
@@ -55,38 +58,46 @@ class Search:
     def carried_over(self, earlier: Result, control: Real) -> Candidate:
         """On this surface, the users that an earlier result served, and any better set nearby."""
         problem, design = self.problem, earlier.history[-1].design
-        shares = problem.weights
-        same_users = isinstance(design, Uplink) and len(design.shares) == len(problem.scenario.users)
-        if isinstance(design, Uplink) and same_users and design.shares[problem.users].any():
-            shares = design.shares[problem.users]
-        return self.tuned(control, shares)
+        return self.tuned(control, self.objective.resumed(design, problem.receivers, problem.count))
 
-    def tuned(self, control: Real, shares: Real) -> Candidate:
-        """The surface with the best shares near these."""
-        gram = self.problem.gram(control)
-        return self.point(control, gram, self.objective.improve(gram, shares)[0])
+    def tuned(self, control: Real, allocation: Any) -> Candidate:
+        """The surface with the best allocation near this one."""
+        return Candidate(control, *self.objective.improve(self.problem.gram(control), allocation))
 
-    def good_sets(self) -> Real:
-        """(sets, K) shares that do well on the best surface."""
-        return self.objective.shortlist(self.problem.gram(self.best.control), self.best.shares)
+    def settled(self, control: Real, allocation: Any) -> Candidate:
+        return Candidate(control, *self.objective.settled(self.problem.gram(control), allocation))
 
-    def ranked(self, controls: list[Real], sets: Real) -> list[Candidate]:
-        """Rate each surface by one evaluation, with the best of the sets of shares. Best first."""
-        among = np.flatnonzero(sets.any(axis=0))
-        points = []
-        for control in controls:
-            shares, rates = self.objective.best_of(self.problem.gram(control, among), among, sets)
-            points.append(Candidate(control, shares, rates, self.objective.value(rates, shares)))
+    def unit(self, point: Candidate) -> float:
+        return self.objective.unit(point.allocation, point.rates)
+
+    def good_sets(self) -> list[Any]:
+        """Allocations that do well on the best surface."""
+        return self.objective.shortlist(self.problem.gram(self.best.control), self.best.allocation)
+
+    def with_other_users(self, sets: list[Any]) -> Candidate | None:
+        """The best surface, with the best of the allocations that serve other users than it does."""
+        others = [one for one in sets if not self.serve_alike(one, self.best.allocation)]
+        return self.ranked([self.best.control], others)[0] if others else None
+
+    def serve_alike(self, one: Any, other: Any) -> bool:
+        return np.array_equal(self.objective.served(one), self.objective.served(other))
+
+    def ranked(self, controls: list[Real], sets: list[Any]) -> list[Candidate]:
+        """Rate each surface by one evaluation, with the best of the allocations. Best first."""
+        among = np.unique(np.concatenate([self.objective.involved(one) for one in sets]))
+        points = [
+            Candidate(control, *self.objective.best_of(self.problem.gram(control, among), among, sets))
+            for control in controls
+        ]
         return sorted(points, key=lambda point: -point.value)
 
     def reselected(self, point: Candidate, widely: bool) -> Candidate | None:
         """The same surface with the served users chosen again, if that gains much."""
-        gram = self.problem.gram(point.control)
         choose = self.objective.best if widely else self.objective.improve
-        shares, value = choose(gram, point.shares)
-        if value <= point.value + _WORTH_A_CLIMB * abs(point.value):
+        rating = choose(self.problem.gram(point.control), point.allocation)
+        if rating.value <= point.value + _WORTH_A_CLIMB * abs(point.value):
             return None
-        return self.point(point.control, gram, shares)
+        return Candidate(point.control, *rating)
 
     def offer(self, point: Candidate, resume: object = None) -> None:
         if point.value > self.best.value + _WORTH_A_RECORD * abs(point.value):
@@ -95,15 +106,13 @@ class Search:
     def accept(self, point: Candidate, resume: object = None) -> None:
         jump = self._jump_to(point)
         self.best, self._is_elsewhere = point, False
-        design = self.objective.design(self.problem.for_everyone(point.shares), self.problem.users)
-        self._record(point.control, design, point.rates, resume, jump)
+        if self.objective.refusal(point.allocation):
+            return  # still on the way to a surface that meets the objective's conditions
+        design = self.objective.design(point.allocation, self.problem.receivers, self.problem.count)
+        self._record(point.control, design, point.rates, point.value, resume, jump)
 
     def _jump_to(self, point: Candidate) -> Jump:
         if self._is_elsewhere:
             return "start"
-        is_first = self.best.value == -np.inf
-        return "" if is_first or np.array_equal(point.shares > 0, self.best.shares > 0) else "users"
-
-    def point(self, control: Real, gram: Complex, shares: Real) -> Candidate:
-        rates = uplink_rates(gram, shares)
-        return Candidate(control, shares, rates, self.objective.value(rates, shares))
+        is_first = self.best.allocation is None
+        return "" if is_first or self.serve_alike(point.allocation, self.best.allocation) else "users"

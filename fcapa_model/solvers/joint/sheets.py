@@ -28,10 +28,11 @@ _SMALL_SHEET = 6.0
 class Effort(NamedTuple):
     """How widely the coupled model's search looks."""
 
-    starts: int
-    """How many are climbed."""
     first_steps: int
     finalists: int
+
+
+BRISK, PATIENT = Effort(first_steps=4, finalists=2), Effort(first_steps=8, finalists=3)
 
 
 class LimitedSheet:
@@ -83,8 +84,8 @@ class LimitedSheet:
         slopes = [limit.steepest(2 * reach, aperture.size_x_m) for limit in self.feasible.limits.values()]
         is_small = aperture.footprint_m2 < _SMALL_SHEET * self.wavelength_m**2
         if min(slopes, default=math.inf) <= _GENTLE_SLOPE and not is_small:
-            return Effort(starts=7, first_steps=4, finalists=2)
-        return Effort(starts=7, first_steps=8, finalists=3)
+            return BRISK
+        return PATIENT
 
     @cached_property
     def ripples(self) -> Ripples:

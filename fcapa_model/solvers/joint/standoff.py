@@ -9,9 +9,20 @@ from functools import cache
 
 import numpy as np
 
+from ...geometry.base_shape import base_extremes
+from ...records import Aperture
+
 _TICKS = 128
 """Heights are whole ticks, this many to a wavelength, so that they recur in a drag and stay cached."""
 _COARSE_TICKS, _PEAKS_COMPARED = 16, 8
+
+
+def heights_before_plane(
+    aperture: Aperture, reach_m: float, wavelength_m: float, value_at: Callable[[float], float]
+) -> list[float]:
+    """`best_heights` within the band, at the base shape's rearmost point."""
+    rear = base_extremes(aperture)[0]
+    return best_heights(value_at, rear - reach_m, rear + reach_m, wavelength_m)
 
 
 def best_heights(

@@ -4,9 +4,11 @@ import math
 from typing import Any
 
 from ...analysis.tolerance import MOST_SHAPE_ERROR_M
+from ...beamforming.catalogue import Chosen, objective_metric
+from ...beamforming.roles import USER
 from ...errors import InputError
 from ...geometry.limits import LIMITS
-from ...scenario import MAX_USERS, Scenario
+from ...scenario import MAX_USERS, Scenario, reads, require_few_enough
 from .kind import Convergence, Kind
 from .named_schemes import SOLVERS
 from .shape_error import ShapeError
@@ -31,9 +33,13 @@ def _whole(value: float) -> int:
 
 
 def _user_count(base: Scenario, value: float) -> dict[str, Any]:
-    if not 1 <= value <= MAX_USERS:
-        raise InputError(f"must be from 1 to {MAX_USERS}")
-    return {"users": [base.users[k % len(base.users)] for k in range(_whole(value))]}
+    """The other receivers stay. They come first, so that a drop places them alike for every count."""
+    users = [one for one in base.users if one.role == USER]
+    others = [one for one in base.users if one.role != USER]
+    if not 1 <= value <= MAX_USERS - len(others):
+        raise InputError(f"must be from 1 to {MAX_USERS - len(others)}")
+    require_few_enough(base.solver, len(others) + _whole(value))
+    return {"users": others + [users[k % len(users)] for k in range(_whole(value))]}
 
 
 def _resistance(base: Scenario, value: float) -> dict[str, Any]:
@@ -54,10 +60,15 @@ def _spread(base: Scenario, value: float) -> dict[str, Any]:
     return {"drops": base.drops.replace(region_m=[(middle - value / 2, middle + value / 2), *others])}
 
 
+def _with_targets(base: Scenario) -> Chosen:
+    return base.solver.objective if reads(base, "target_rate") else "min_power"
+
+
 def _target_rate(base: Scenario, value: float) -> dict[str, Any]:
-    if value <= 0:
+    objective = _with_targets(base)
+    if value <= 0 and objective_metric(objective).is_power:
         raise InputError("a target must be greater than 0")
-    return {"solver": base.solver.replace(objective="min_power", target_rate=value)}
+    return {"solver": base.solver.replace(objective=objective, target_rate=value)}
 
 
 def _limit_study(key: str) -> Kind:
@@ -111,6 +122,7 @@ STUDIES = {
     ),
     "spread": Kind("Width of the region", "m", (2, 5, 10, 20, 40, 80), _MOVING_SCHEMES, _spread),
     "target_rate": Kind(
-        "Target rate", "bit/s/Hz", (1, 2, 4, 6, 8, 10), _MOVING_SCHEMES, _target_rate, objective="min_power",
+        "Target rate", "bit/s/Hz", (1, 2, 4, 6, 8, 10), _MOVING_SCHEMES, _target_rate,
+        objective=_with_targets,
     ),
 }  # fmt: skip

@@ -6,7 +6,7 @@ from itertools import cycle
 from typing import Any, ClassVar
 
 from ...analysis.schemes import SCHEMES, Measured, Scheme, SolveCache, Style
-from ...beamforming.catalogue import OBJECTIVES
+from ...beamforming.catalogue import Chosen, objective_class, objective_metric
 from ...beamforming.metrics import Metric, Rated
 from ...errors import InputError
 from ...scenario import Scenario, require_solver_fits
@@ -19,6 +19,10 @@ Table = tuple[list[str], list[list[object]]]
 _COLOURS = ("#8c510a", "#01665e", "#5e3c99", "#e7298a", "#4d4d4d")
 _MARKERS = "<h>pXd8"
 _DASHES = ("-", "--", ":", "-.")
+
+
+def _as_it_is(scenario: Scenario) -> Chosen:
+    return scenario.solver.objective
 
 
 @dataclass(frozen=True)
@@ -42,8 +46,8 @@ class Kind:
     """The figures in its summary table and its publication figure. The score is the objective's."""
     value_hint: str = ""
     """For a value that is refused."""
-    objective: str | None = None
-    """The objective that it switches to."""
+    objective: Callable[[Scenario], Chosen] = _as_it_is
+    """The objective that it runs a scenario with."""
     model: str | None = None
     """The sheet model that it switches to. Among all studies, it runs only on a scenario of that model."""
 
@@ -64,14 +68,14 @@ class Kind:
 
     def require(self, scheme: str, scenario: Scenario) -> None:
         """Refuse a scheme that this study cannot run."""
-        scheme_named(scheme).require_objective(self.objective or scenario.solver.objective)
+        scheme_named(scheme).require_objective(self.objective(scenario))
         scheme_named(scheme).require_model(self.model or scenario.aperture.model)
         if scheme in SOLVERS:
             raise unknown_scheme(scheme)
 
     def usual_schemes(self, scenario: Scenario, solver: str | None) -> tuple[str, ...]:
         """For a command that names none. `solver` is the one that it asks for, if any."""
-        is_sum_rate = OBJECTIVES[self.objective or scenario.solver.objective].is_weighted_rate
+        is_sum_rate = objective_class(self.objective(scenario)).is_weighted_rate
         return tuple(name for name in self.schemes if is_sum_rate or not scheme_named(name).only_sum_rate)
 
     def measure(self, scheme: Scheme, solves: SolveCache, value: float) -> Measured:
@@ -83,7 +87,7 @@ class Kind:
 
     def metric(self, scenario: Scenario) -> Metric:
         """What it plots."""
-        return OBJECTIVES[self.objective or scenario.solver.objective].metric
+        return objective_metric(self.objective(scenario))
 
     def samples(self, scenario: Scenario, runs: Sequence[Sequence[float]]) -> dict[int | None, list[float]]:
         """From each drop's figures by iteration, those to average at each iteration."""

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from ...analysis.schemes import SCHEMES, Measured, Scheme, SolveCache
-from ...analysis.tolerance import rates_with_shape_error
+from ...analysis.tolerance import performance_with_shape_error
 from ...beamforming.metrics import MIN_RATE, Metric
 from ...cache import LruCache
 from ...errors import InputError
-from ...scenario import Scenario
-from ...solvers.parts import metric_of, wanted_users
+from ...scenario import Scenario, reads
+from ...solvers.parts import metric_of
 from .kind import Kind
 
 _SOLVED: LruCache[Scenario, Measured] = LruCache(16)
@@ -34,10 +34,9 @@ class ShapeError(Kind):
                 scheme.plain(solves.scenario, solves.cancelled), lambda: scheme.measure(solves)
             )
         assert exact.result is not None
-        trials = rates_with_shape_error(exact.result, value, solves.cancelled)
-        smallest = trials[:, wanted_users(solves.scenario)].min(axis=1)
-        return exact._replace(rates=trials.mean(axis=0), min_rate=float(smallest.mean()), result=None)
+        figures = performance_with_shape_error(exact.result, value, solves.cancelled)
+        return exact._replace(figures=figures, result=None)
 
     def metric(self, scenario: Scenario) -> Metric:
-        """The error leaves the power as it is, and costs the users their targets."""
-        return MIN_RATE if metric_of(scenario).is_power else metric_of(scenario)
+        """Where the users have targets, those are what the error costs."""
+        return MIN_RATE if reads(scenario, "target_rate") else metric_of(scenario)

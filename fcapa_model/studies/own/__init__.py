@@ -1,1 +1,1 @@
-"""A user's own functions: copied for the workers, fingerprinted, and their results verified."""
+"""A user's own schemes: how a study runs them, and verifies their results."""

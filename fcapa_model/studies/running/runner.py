@@ -8,6 +8,7 @@ from pathlib import Path
 from ...errors import CancelCheck, InputError
 from ...files.disk import PathLike
 from ...interrupts import uninterrupted
+from ...own.functions import require_code
 from ...validation import whole_number
 from ..outcomes import Outcome
 from ..saving.outputs import write_outputs
@@ -43,6 +44,7 @@ def run_study(
     """
     if workers is not None and not 1 <= whole_number("workers", workers) <= 1024:
         raise InputError(f"workers: must be from 1 to 1024 (got {workers})")
+    require_code(study.scenario.solver.objective)
     if versus is not None:
         require_reference(study, versus)
     notify = on_notice or _log.warning

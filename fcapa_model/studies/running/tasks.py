@@ -24,11 +24,13 @@ def run_task(study: Study, value: float, drop: int, version: str) -> list[Outcom
                 measured = study.kind.measure(scheme, solves, value)
                 history = study.kind.history(scheme, solves)
             arpus = tuple(step.arpu for step in history)
-            outcome = Outcome(value, drop, name, measured.arpu, measured.stretch, "", arpus)
+            outcome = Outcome(value, drop, name, measured.figures.arpu, measured.stretch, "", arpus)
             if not study.scores_are_arpus:
-                outcome = outcome.with_scores(tuple(map(study.metric.score, history or [measured])))
+                outcome = outcome.with_scores(tuple(map(study.metric.score, history or [measured.figures])))
             if not math.isfinite(outcome.arpu):
                 raise ArithmeticError("the rate is not finite")
+            if not math.isfinite(outcome.score):
+                raise InputError(f"{study.metric.title} is {outcome.score} with this scheme's currents")
         except Exception as error:  # one bad drop must not end a long sweep; it is counted and reported
             reason = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
             outcome = Outcome(value, drop, name, math.nan, math.nan, reason)

@@ -9,11 +9,12 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...files.disk import read_bytes, writing
+from ...own.functions import FunctionCopy
 from ...version import __version__
 from ..outcomes import Outcome
 from ..own.schemes import OwnScheme
 from ..settings import Study
-from .store import OWN_SCHEMES_FORMAT, RECORD_FORMAT, Origin, journal_tasks, parse_record
+from .store import RECORD_FORMATS, Origin, journal_tasks, parse_record
 
 _RUNS_KEPT = 20
 
@@ -21,7 +22,7 @@ _RUNS_KEPT = 20
 @dataclass(frozen=True)
 class SavedRun:
     study: Study
-    """Its own schemes are only names: a record holds no code."""
+    """Its own schemes and objective are only names and fingerprints: a record holds no code."""
     origin: Origin
     journal: Path
     changed_at: datetime
@@ -42,10 +43,15 @@ def saved_runs(cache: Path | None) -> list[SavedRun]:
     return sorted(runs, key=lambda run: run.changed_at, reverse=True)
 
 
+def identity_of(study: Study) -> str:
+    """Equal for studies with the same settings and the same functions."""
+    objective = study.own_objective.fingerprint if study.own_objective else ""
+    return study.model_dump_json() + "".join(study.fingerprints.values()) + objective
+
+
 def folder_for(study: Study, cache: Path) -> Path:
     """The same for the same settings. The oldest of the others make room."""
-    identity = __version__ + study.model_dump_json() + "".join(study.fingerprints.values())
-    folder = cache / hashlib.sha256(identity.encode()).hexdigest()[:16]
+    folder = cache / hashlib.sha256((__version__ + identity_of(study)).encode()).hexdigest()[:16]
     others = sorted(
         (path for path in cache.glob("*") if path != folder), key=lambda path: path.stat().st_mtime
     )
@@ -56,11 +62,15 @@ def folder_for(study: Study, cache: Path) -> Path:
 
 def _read(journal: Path) -> SavedRun:
     record = parse_record(read_bytes(journal.with_suffix(".json")))
-    if record is None or record.get("format") not in (RECORD_FORMAT, OWN_SCHEMES_FORMAT):
+    if record is None or record.get("format") not in RECORD_FORMATS:
         raise InputError(f"{journal}: has no record that this program reads")
-    own = [OwnScheme(name, mark, b"", "") for name, mark in record.get("own_schemes", {}).items()]
+    own = [OwnScheme(name, mark) for name, mark in record.get("own_schemes", {}).items()]
+    study = Study(**record["study"] | {"own_schemes": tuple(own)})
+    if study.own_objective:
+        objective = FunctionCopy(study.own_objective.name, str(record.get("own_objective")))
+        study = study.replace(scenario=study.scenario.replace(solver={"objective": objective}))
     return SavedRun(
-        study=Study(**record["study"] | {"own_schemes": tuple(own)}),
+        study=study,
         origin={key: record.get(key) for key in ("version", "libraries")},
         journal=journal,
         changed_at=datetime.fromtimestamp(journal.stat().st_mtime),

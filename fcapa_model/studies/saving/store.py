@@ -13,8 +13,10 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from ...beamforming.catalogue import objective_name
 from ...errors import InputError
 from ...files.disk import PathLike, naming, read_text, write_bytes, writing
+from ...own.functions import OwnFunction, name_of, require_code
 from ...version import __version__
 from ..outcomes import Outcome
 from ..own.schemes import OwnScheme, SchemeFunction, own_scheme
@@ -23,6 +25,9 @@ from ..settings import Study
 RECORD_FORMAT = 1
 OWN_SCHEMES_FORMAT = 2
 """Adds `own_schemes`: each one's name and fingerprint, and never its code."""
+OWN_OBJECTIVE_FORMAT = 3
+"""Adds `own_objective`: the fingerprint of the function that the scenario names."""
+RECORD_FORMATS = (RECORD_FORMAT, OWN_SCHEMES_FORMAT, OWN_OBJECTIVE_FORMAT)
 FIGURE_SUFFIXES = (".pdf", ".svg", ".png")
 _SUFFIXES: tuple[str, ...] = (".csv", "_drops.csv", *FIGURE_SUFFIXES, ".json", ".journal")
 _SUFFIXES += tuple(f"_differences{suffix}" for suffix in (".csv", *FIGURE_SUFFIXES))
@@ -39,6 +44,8 @@ def _identity(study: Study) -> dict[str, Any]:
     identity = {"format": RECORD_FORMAT, "version": __version__, "study": settings}
     if study.own_schemes:
         identity |= {"format": OWN_SCHEMES_FORMAT, "own_schemes": study.fingerprints}
+    if study.own_objective:
+        identity |= {"format": OWN_OBJECTIVE_FORMAT, "own_objective": study.own_objective.fingerprint}
     return identity
 
 
@@ -57,11 +64,16 @@ def save_record(study: Study, folder: Path, finished: int, failed: int, origin: 
     write_bytes(folder / f"{study.name}.json", json.dumps(record, indent=1).encode() + b"\n")
 
 
-def load_study(path: PathLike, *, own_schemes: Iterable[SchemeFunction | OwnScheme] = ()) -> Study:
+def load_study(
+    path: PathLike,
+    *,
+    own_schemes: Iterable[SchemeFunction | OwnScheme] = (),
+    own_objective: OwnFunction | None = None,
+) -> Study:
     """The settings in a study's record, NAME.json.
 
-    A record holds no code, so the functions of its own schemes must be given again. One that has
-    changed since is logged as a warning.
+    A record holds no code, so the functions of its own schemes and its own objective must be given again.
+    One that has changed since is logged as a warning.
     """
     if callable(own_schemes) or isinstance(own_schemes, str):
         raise InputError("own_schemes: must be a list of functions")
@@ -70,14 +82,27 @@ def load_study(path: PathLike, *, own_schemes: Iterable[SchemeFunction | OwnSche
         record = parse_record(text)
         if record is None:
             raise InputError("is not a study's record; give the NAME.json that a sweep wrote")
-        if record.get("format") not in (RECORD_FORMAT, OWN_SCHEMES_FORMAT):
+        if record.get("format") not in RECORD_FORMATS:
             raise InputError(f"format: {record.get('format')} is not one that this program reads; update it")
         given = [own_scheme(function) for function in own_schemes]
         _require_recorded(record.get("own_schemes", {}), [own.name for own in given])
         study = Study(**{"own_schemes": tuple(given)} | record["study"])
-    for name in _changed_schemes(study, record):
+        if own_objective is not None:
+            study = _with_objective(study, own_objective)
+        require_code(study.scenario.solver.objective)
+    for name in _changed_functions(study, record):
         _log.warning("%s: %s has changed since that run, so its numbers may differ", path, name)
     return study
+
+
+def _with_objective(study: Study, function: OwnFunction) -> Study:
+    name = name_of(function)
+    if study.own_objective is None or study.own_objective.name != name:
+        raise InputError(
+            f"its objective is {objective_name(study.scenario.solver.objective)}, not the function {name}; "
+            "run it with that, or start a new study"
+        )
+    return study.replace(scenario=study.scenario.replace(solver={"objective": function}))
 
 
 def _require_recorded(recorded: object, names: list[str]) -> None:
@@ -96,13 +121,16 @@ def _require_recorded(recorded: object, names: list[str]) -> None:
             raise InputError(f"the own scheme {name} is given twice; leave one out")
 
 
-def _changed_schemes(study: Study, record: dict[str, Any]) -> list[str]:
+def _changed_functions(study: Study, record: dict[str, Any]) -> list[str]:
     recorded = record.get("own_schemes")
-    return [
+    changed = [
         name
         for name, fingerprint in study.fingerprints.items()
         if not isinstance(recorded, dict) or recorded.get(name) != fingerprint
     ]
+    if study.own_objective and study.own_objective.fingerprint != record.get("own_objective"):
+        changed.append(study.own_objective.name)
+    return changed
 
 
 def parse_record(text: str | bytes) -> dict[str, Any] | None:
@@ -130,7 +158,7 @@ def would_replace(study: Study, folder: PathLike, outcomes: int | None = None) -
         different += [key for key in ("version", "format") if theirs.get(key) != mine[key]]
         if different:
             return f"{path} is from a run with different settings ({', '.join(different)})"
-        if changed := _changed_schemes(study, theirs):
+        if changed := _changed_functions(study, theirs):
             return f"{path} is from a run with another version of {', '.join(changed)}"
         if outcomes is not None and theirs.get("outcomes", 0) > outcomes:
             return f"{path} is from a run that got further"

@@ -4,7 +4,7 @@ import sysconfig
 from functools import cache
 from pathlib import Path
 
-_NOT_OWN = (Path(sysconfig.get_path("stdlib")).resolve(), Path(__file__).resolve().parents[2])
+_NOT_OWN = (Path(sysconfig.get_path("stdlib")).resolve(), Path(__file__).resolve().parents[1])
 _LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
 _COMPILED = (".so", ".pyd")
 

@@ -1,34 +1,40 @@
-"""Own schemes in Python files, for the command line and the window."""
+"""Own schemes and objectives in Python files, for the command line and the window."""
 
 import ast
+import contextlib
 import sys
+from collections.abc import Callable
 from concurrent.futures import wait
+from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from ...errors import CancelCheck, InputError, stop_if
 from ...files.disk import naming, read_bytes
 from ...interrupts import uninterrupted
+from ...own.functions import FunctionCopy, describe_failure, require_one_argument, require_plain_name
 from ..own.printing import ignore_print_errors
-from ..own.schemes import OwnScheme, describe_failure, own_scheme, require_free_name
+from ..own.schemes import OwnScheme, own_scheme, require_free_name
 from .runner import open_pool
 
 _MODULE = "fcapa_own_scheme"
 _POLL_SECONDS = 0.05
 
+_Copy = TypeVar("_Copy", bound=FunctionCopy)
 
-class SchemeFile(NamedTuple):
+
+class FunctionFile(NamedTuple):
     path: Path
     function: str
 
 
-def parse_scheme_file(text: str) -> SchemeFile:
+def parse_function_file(text: str) -> FunctionFile:
     """From FILE.py:FUNCTION. The last colon divides them, since a Windows path has one too."""
     path, _, function = text.rpartition(":")
     if not path or not function.isidentifier():
-        raise InputError(f"{text!r} is not FILE.py:FUNCTION; write it as mine.py:my_scheme")
-    return SchemeFile(Path(path), function)
+        raise InputError(f"{text!r} is not FILE.py:FUNCTION; write it as mine.py:my_function")
+    return FunctionFile(Path(path), function)
 
 
 def functions_in(path: Path) -> list[str]:
@@ -37,14 +43,31 @@ def functions_in(path: Path) -> list[str]:
     return list(dict.fromkeys(node.name for node in definitions if _takes_one(node.args)))
 
 
-def load_scheme(source: SchemeFile, cancelled: CancelCheck = None) -> OwnScheme:
-    """Run the file in a process of its own: that reads its imports afresh, and can crash or be stopped."""
+def load_scheme(source: FunctionFile, cancelled: CancelCheck = None) -> OwnScheme:
     with naming(source.path):
         require_free_name(source.function)
+    return _load(source, own_scheme, cancelled)
+
+
+def load_objective(source: FunctionFile, cancelled: CancelCheck = None) -> FunctionCopy:
+    with naming(source.path):
+        require_plain_name(source.function, "an objective")
+    return replace(_load(source, _copy_objective, cancelled), path=source.path.resolve())
+
+
+def _copy_objective(function: Any, name: str) -> FunctionCopy:
+    if not callable(function):
+        raise InputError(f"{name} is not a function; give one from the links to a number")
+    require_one_argument(function, name, "links")
+    return FunctionCopy.of(function, name)
+
+
+def _load(source: FunctionFile, copy: Callable[[Any, str], _Copy], cancelled: CancelCheck) -> _Copy:
+    """Run the file in a process of its own: that reads its imports afresh, and can crash or be stopped."""
     _parse(source.path)
     with open_pool(1) as pool:
         with uninterrupted():
-            future = pool.submit(_run_file, source.path.resolve(), source.function)
+            future = pool.submit(_run_file, source.path.resolve(), source.function, copy)
         while not future.done():
             stop_if(cancelled)
             with uninterrupted():
@@ -73,7 +96,7 @@ def _takes_one(arguments: ast.arguments) -> bool:
     return has_room and positional - len(arguments.defaults) <= 1 and None not in arguments.kw_defaults
 
 
-def _run_file(path: Path, function: str) -> OwnScheme:
+def _run_file(path: Path, function: str, copy: Callable[[Any, str], _Copy]) -> _Copy:
     """Like `python FILE`, but not as `__main__`. The process serves nothing else, so nothing is undone."""
     ignore_print_errors()
     sys.argv = [str(path)]
@@ -82,11 +105,12 @@ def _run_file(path: Path, function: str) -> OwnScheme:
     module = sys.modules[_MODULE] = ModuleType(_MODULE)
     module.__file__ = str(path)
     try:
-        exec(compile(read_bytes(path), path, "exec"), vars(module))
+        with contextlib.redirect_stdout(sys.stderr):  # the command's own output may be JSON
+            exec(compile(read_bytes(path), path, "exec"), vars(module))
     except BaseException as error:  # sys.exit() too
         raise InputError(f"failed as it was run: {describe_failure(error)}") from None
     if function not in vars(module):
         raise InputError(
             f"has no function {function}; it has {', '.join(functions_in(path)) or 'none to use'}"
         )
-    return own_scheme(vars(module)[function], function)
+    return copy(vars(module)[function], function)

@@ -1,0 +1,1 @@
+"""Sensing with communication: a convex problem, solved through its dual."""
