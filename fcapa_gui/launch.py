@@ -39,6 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="fcapa-gui", description="FCAPA Studio.")
     parser.add_argument("file", nargs="?", metavar="FILE", help="a scenario to open")
+    parser.add_argument("--own-objective", metavar="FILE.py:FUNCTION", help="maximize your function instead")
     parser.add_argument(
         "--screenshot", metavar="OUT.png", help="solve, save a picture of the window and exit"
     )
@@ -71,14 +72,18 @@ def _flush_help(parser: argparse.ArgumentParser) -> None:
 
 def _start(arguments: argparse.Namespace, signals: Signals) -> int:
     with signals.exit_immediately(), fast_imports():
-        from fcapa_model import InputError, load_scenario
+        from fcapa_model import InputError
+        from fcapa_model.cli.objective import own_objective
+        from fcapa_model.files.scenarios import read_scenario
 
         from .shell.screenshots import PictureRequest
 
     path, size = arguments.file, _SIZE if arguments.size is None else arguments.size
     try:
         with signals.exit_immediately():
-            scenario = load_scenario(START if path is None else path)
+            scenario = read_scenario(START if path is None else path)
+            if function := own_objective(arguments):
+                scenario = scenario.replace(solver={"objective": function})
             request = PictureRequest(arguments.screenshot, arguments.picture, size)
             if problem := display_problem():
                 print(problem, file=sys.stderr)

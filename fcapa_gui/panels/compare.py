@@ -8,8 +8,8 @@ from fcapa_model import Baseline, Result, Scenario
 from fcapa_model.analysis.advice import plane_notes
 from fcapa_model.analysis.baselines import compared_schemes
 from fcapa_model.analysis.power import power_kind
-from fcapa_model.analysis.schemes import HELD_LABEL, SCHEMES, placing
-from fcapa_model.scenario import is_held
+from fcapa_model.analysis.schemes import SCHEMES, label_in
+from fcapa_model.beamforming.metrics import with_unit
 from fcapa_model.solvers.parts import metric_of, model_of
 from fcapa_model.watts import watts_of
 
@@ -78,7 +78,8 @@ def _headers(scenario: Scenario) -> dict[str, str]:
     return {
         "Aperture": "The aperture, with its beamformer where that is not the scenario's.",
         metric.title: metric.meaning,
-        "FCAPA's gain": f"In {metric.difference_unit}; positive where FCAPA does better than this row.",
+        "FCAPA's gain": with_unit("Positive where FCAPA does better than this row", metric.difference_unit)
+        + ".",
         "Depth": "Along y, from the rearmost metal to the foremost.",
         "Material": "The area of all its sheets ÷ the footprint. A backplane counts as one.",
     }
@@ -88,7 +89,7 @@ def _title(name: str, scenario: Scenario) -> str:
     scheme = SCHEMES[name]
     if scheme.beamformer:
         return f"* {scheme.label.removeprefix('Rigid CAPA, ').capitalize()}, {scheme.beamformer}"
-    return HELD_LABEL if name == "fcapa" and is_held(scenario) else scheme.label + placing(name, scenario)
+    return label_in(scenario, name)
 
 
 def _numbers(one: Baseline, result: Result) -> tuple[str, ...]:

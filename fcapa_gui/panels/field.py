@@ -6,6 +6,7 @@ import numpy as np
 
 from fcapa_model import User
 from fcapa_model.arrays import Real
+from fcapa_model.beamforming.roles import ROLES
 
 from ..state.radiation import FieldMap
 from ..state.worker import JobHandle
@@ -19,6 +20,7 @@ from .maps import MapPanel
 
 _STREAMS = {"own": "The user's stream", "all": "All streams"}
 _PLANE_TIP = "The plane through the selected user. Scroll to zoom, drag to pan, double-click to reset."
+_STREAM_TIP = "The selected user's own stream, or the sum of all. Another receiver shows its strongest one."
 _ON_THE_PLANE_M = 1e-3
 _OFFSET_STEPS = 100
 
@@ -31,7 +33,7 @@ class Field(MapPanel):
         self.plane = Choice(PLANES, _PLANE_TIP, self._turned)
         self.other = Choice({}, "The second user on the plane, which also holds the aperture.", self._turned)
         self.other.setMaximumWidth(110)
-        self.streams = Choice(_STREAMS, "The selected user's own stream, or the sum of all.", self._changed)
+        self.streams = Choice(_STREAMS, _STREAM_TIP, self._changed)
         self.offset = Slider("Move the plane away from the selected user.", _OFFSET_STEPS)
         self.offset.setRange(-_OFFSET_STEPS, _OFFSET_STEPS)
         self.offset.valueChanged.connect(self._changed)
@@ -60,7 +62,7 @@ class Field(MapPanel):
         self.begin()
         user = self.workspace.selected_in(result)
         kind = self.plane.currentData()
-        alone = self.streams.currentData() == "own"
+        stream = self.workspace.stream_in(result) if self.streams.currentData() == "own" else None
         names = dict(enumerate(result.scenario.user_names))
         self.other.set_titles({k: name for k, name in names.items() if k != user} or names)
         self.other.setVisible(kind == "pair")
@@ -74,9 +76,9 @@ class Field(MapPanel):
 
         def job(handle: JobHandle) -> None:
             for field in field_maps(
-                result, plane, user, alone, (COARSE,) if moving else (COARSE, FINE), handle.cancelled
+                result, plane, user, stream, (COARSE,) if moving else (COARSE, FINE), handle.cancelled
             ):
-                handle.post(self._show, field, user, whole)
+                handle.post(self._show, field, user, stream, whole)
 
         self.compute(job)
 
@@ -93,7 +95,7 @@ class Field(MapPanel):
         self.plot.zoom = None
         self.workspace.mark_dirty()
 
-    def _show(self, field: FieldMap, user: int, whole: Real) -> None:
+    def _show(self, field: FieldMap, user: int, stream: int | None, whole: Real) -> None:
         scenario = field.result.scenario
         self.plot.set_labels(*field.plane.labels)
         self.plot.show_values(
@@ -101,7 +103,7 @@ class Field(MapPanel):
         )
         self.plot.frame(whole)
         places, distances = field.plane.coordinates(scenario.positions_m)
-        self.plot.users.show(places, distances < _ON_THE_PLANE_M, user)
+        self.plot.users.show(places, scenario.roles, distances < _ON_THE_PLANE_M, user)
         self.workspace.choose(field_map=field)
         text = "Rings are users off the plane."
         low, high = field.plane.limits.T
@@ -111,9 +113,10 @@ class Field(MapPanel):
             at = tuple(
                 np.abs(axis - place).argmin() for axis, place in zip(field.axes, places[user], strict=True)
             )
-            text = f"{field.decibels[at]:.1f} dB at user {user + 1}".replace("-", "−")
+            role = ROLES[scenario.users[user].role].short.lower()
+            text = f"{field.decibels[at]:.1f} dB at {role} {user + 1}".replace("-", "−")
             text += _left_out(scenario.users[user]) or ". Rings are off the plane."
-        self.describe(field.result, user if self.streams.currentData() == "own" else None, text)
+        self.describe(field.result, stream, text)
 
 
 def _left_out(user: User) -> str:

@@ -39,6 +39,8 @@ _SPLIT_TIP = (
 _HELD_TIP = "What the held shape, with its currents still adapting, gains over a morphing sheet."
 _NO_FROZEN_SHAPE = "This scene has no frozen shape to split the gain by; Compare says why."
 _LINES = 2
+_CAPTION_EMS = 14
+"""The name of an own objective can be long."""
 _REMEDIES = {
     "serve": ("Serve everyone", "Raise the smallest rate instead, so that all users get the same."),
     "limit": ("Set limits", "Take the material limits of the opening scene."),
@@ -63,7 +65,10 @@ class BigNumber(QWidget):
         metrics = self.value.fontMetrics()
         self.value.setFixedSize(metrics.horizontalAdvance(value) + 2, metrics.height())
         self.unit.setText(unit)
-        self.caption.setText(caption)
+        letters = self.caption.fontMetrics()
+        self.caption.setText(
+            letters.elidedText(caption, Qt.TextElideMode.ElideRight, _CAPTION_EMS * letters.height())
+        )
         self.setToolTip(tooltip(tip))
         set_colour(self.value, colour)
 
@@ -121,7 +126,8 @@ class Headline(Panel):
         if run.is_held and run.morphing:
             lost = gain_text(shown, score, metric.score(run.morphing))
             saved = " saved" if metric.lower_is_better else ""
-            return f"The shape is held: {lost} {metric.difference_unit}{saved} against morphing."
+            amount = f"{lost} {metric.difference_unit}".rstrip()
+            return f"The shape is held: {amount}{saved} against morphing."
         if run.is_held:
             return "The shape is held."
         if run.frozen_score is None or math.isnan(run.flat_score) or not playback.is_at_end:

@@ -62,9 +62,9 @@ class MapPanel(Panel):
         if result is not playback.shown or not playback.is_current:
             text = "Preview" if playback.state is State.PREVIEW else "Out of date"
         elif stream is not None and behind_plane(result.scenario)[stream]:
-            text = f"User {stream + 1} is behind the backplane and has no stream"
+            text = f"{result.scenario.user_names[stream]} is behind the backplane and has no stream"
         elif stream is not None and not result.powers_a2[stream]:
-            text = f"User {stream + 1} is not served and has no stream"
+            text = f"{result.scenario.user_names[stream]} is not served and has no stream"
         self.caption(text)
 
     def clear_scene(self) -> None:

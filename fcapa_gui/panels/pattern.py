@@ -85,7 +85,7 @@ class PatternPanel(MapPanel):
         self.begin()
         for cut in self.cuts.values():
             cut.restyle(self.workspace.choices.theme)
-        user = self.workspace.selected_in(result)
+        user = self.workspace.stream_in(result)
         view, with_lobes = self.view.currentData(), self.lobes.isChecked()
         window = _home(result, view) if self.plot.zoom is None else self.plot.zoom
         positions = result.scenario.positions_m
@@ -127,7 +127,9 @@ class PatternPanel(MapPanel):
         if samples:
             self.plot.show_values(*samples, legend, ("azimuth_deg", "elevation_deg", "gain_dbi"))
             self.plot.frame(_home(result, view), _SPHERE)
-            self.plot.users.show(_places(result.scenario.positions_m), result.served, user)
+            scenario, selected = result.scenario, self.workspace.selected_in(result)
+            solid = result.served | ~scenario.is_user
+            self.plot.users.show(_places(scenario.positions_m), scenario.roles, solid, selected)
         elif pattern and cut:
             along, held = pattern.peak_azimuth_deg, pattern.peak_elevation_deg
             peak = (along, held, pattern.peak_dbi) if view == "azimuth" else (held, along, pattern.peak_dbi)

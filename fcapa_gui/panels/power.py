@@ -88,7 +88,11 @@ def _rows(result: Result, radiated: RadiatedPower, budget: PowerBudget | None) -
         return [first, leaving, (METRICS["equal"][0], texts["equal"], METRICS["equal"][1])]
     rows = [("Input power", watts_text(budget.input_w), "Radiated, and lost as heat."), leaving]
     rows += [(METRICS[key][0], texts[key], METRICS[key][1]) for key in ("efficiency", "current")]
-    for name, gain in zip(result.scenario.user_names, budget.gains_dbi, strict=True):
+    for name, is_user, gain in zip(
+        result.scenario.user_names, result.scenario.is_user, budget.gains_dbi, strict=True
+    ):
+        if math.isnan(gain) and not is_user:
+            continue
         text = "not served" if math.isnan(gain) else f"{gain:.1f} dBi".replace("-", "−")
         rows.append((f"Gain, {name}", text, "Over the watts that go into this stream."))
     return rows

@@ -9,13 +9,16 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar
 
 from fcapa_model import InputError, Scenario, __version__
+from fcapa_model.errors import ObjectiveError
 from fcapa_model.studies import Outcome, Point, Study, paired_differences, run_study, summarize
 from fcapa_model.studies.own.schemes import OwnScheme
-from fcapa_model.studies.running.scheme_files import load_scheme
+from fcapa_model.studies.running.function_files import load_scheme
 from fcapa_model.studies.saving.outputs import export_run
-from fcapa_model.studies.saving.saved_runs import SavedRun, folder_for, saved_runs
+from fcapa_model.studies.saving.saved_runs import SavedRun, folder_for, identity_of, saved_runs
 from fcapa_model.studies.saving.store import Origin, would_replace
 
+from ..state.metric_texts import number_text
+from ..state.setting_names import first_lines
 from ..state.study_source import StudySource
 from ..state.worker import JobHandle
 from ..state.workspace import Workspace
@@ -23,10 +26,10 @@ from ..views.panel import Panel
 from ..views.plots.study_plot import StudyPlot
 from ..widgets import prompts
 from ..widgets.basics import Choice, button, column, label, note, row, set_colour
+from .own_functions import ask_for_missing_objective
 from .study_form import SavedRunsButton, StudyForm
 
 _REDRAW_MS = 400
-_MOST_LINES, _LONGEST_LINE = 10, 500
 _MEANS = {"": "Means"}
 _METRICS = {"score": "Show the objective", "stretch": "Show stretch"}
 
@@ -127,10 +130,7 @@ class Studies(Panel):
 
     def _saved_run_of(self, study: Study) -> SavedRun | None:
         for run in saved_runs(self._cache):
-            is_same = (
-                run.study.model_dump() == study.model_dump() and run.study.fingerprints == study.fingerprints
-            )
-            if is_same and run.origin["version"] == __version__:
+            if identity_of(run.study) == identity_of(study) and run.origin["version"] == __version__:
                 return run
         return None
 
@@ -190,7 +190,7 @@ class Studies(Panel):
         self.running = False
         self.draw()
         self.workspace.notice.emit("")
-        self.workspace.problem.emit(_first_lines(reason))
+        self.workspace.problem.emit(first_lines(reason))
 
     def _run(self, scene: Scenario, own_schemes: list[OwnScheme]) -> None:
         try:
@@ -233,7 +233,7 @@ class Studies(Panel):
         if error:
             self.workspace.problem.emit(f"The study stopped: {error}")
         elif failed:
-            first = _first_lines(failed[0].error)
+            first = first_lines(failed[0].error)
             self.workspace.problem.emit(f"{len(failed)} results failed and are left out. The first: {first}")
 
     def _export(self) -> None:
@@ -265,7 +265,7 @@ class Studies(Panel):
             return
         mean = sum(outcome.score for outcome in drops) / len(drops)
         typical = min(drops, key=lambda outcome: (abs(outcome.score - mean), outcome.drop))
-        figure = f"{self.study.metric.title} {typical.score:.2f} {self.study.metric.unit}"
+        figure = f"{self.study.metric.title} {number_text(typical.score)} {self.study.metric.unit}".rstrip()
         news = f"Placement {typical.drop} of {self.study.label(point.scheme)}: {figure}"
         if self._origin and self._origin["version"] != __version__:
             news += f" in release {self._origin['version']}"
@@ -274,7 +274,12 @@ class Studies(Panel):
             return
         scenario = self.study.scenario_of(point.value, typical.drop, point.scheme)
         scheme = self.study.scheme(point.scheme)
-        own = scheme.plain(scenario, None) if scheme.plain else None
+        present = self.workspace.document.scenario.solver.objective
+        if scenario.solver.objective == present:  # a kept run has only the name and fingerprint of a function
+            scenario = scenario.replace(solver={"objective": present})
+        own = None
+        with contextlib.suppress(ObjectiveError):  # placing a flat sheet needs that function
+            own = scheme.plain(scenario, None) if scheme.plain else None
         self.workspace.document.edit("Open a placement", **dict(own or scenario))
         if own:
             self._show_scene()
@@ -282,9 +287,4 @@ class Studies(Panel):
             self._show_analysis("Compare")
         self.workspace.choose(elements=point.scheme if scheme.has_elements else "")
         self.workspace.notice.emit(news)
-
-
-def _first_lines(message: str) -> str:
-    """A long traceback would not fit in the window."""
-    lines = [line[:_LONGEST_LINE] for line in message.splitlines()]
-    return "\n".join(lines if len(lines) <= _MOST_LINES else [*lines[:_MOST_LINES], "…"])
+        ask_for_missing_objective(self, self.workspace)

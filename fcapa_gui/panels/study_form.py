@@ -7,19 +7,19 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QMenu, QPushButton, QSpinBox, QWidget
 
-from fcapa_model import Aperture, InputError, Scenario, __version__
+from fcapa_model import Aperture, Scenario, __version__
 from fcapa_model.studies import STUDIES, Study
 from fcapa_model.studies.kinds.named_schemes import scheme_named
 from fcapa_model.studies.own.schemes import OwnScheme, require_free_name
-from fcapa_model.studies.running.scheme_files import SchemeFile, functions_in
+from fcapa_model.studies.running.function_files import FunctionFile
 from fcapa_model.studies.saving.saved_runs import SavedRun, saved_runs
 from fcapa_model.studies.settings import MAX_DROPS, parse_values
 
 from ..state.setting_names import options
 from ..state.study_source import StudySource
 from ..state.workspace import Workspace
-from ..widgets import prompts
 from ..widgets.basics import Choice, button, label, row, tooltip
+from .own_functions import ask_for_function
 
 STUDY_TITLES = {name: name.capitalize().replace("_", " ") for name in STUDIES}
 _STARTS = {"scene": "This scene's settings", "paper": "The paper's defaults"}
@@ -32,7 +32,7 @@ class StudyForm(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self._own_files: dict[str, SchemeFile] = {}
+        self._own_files: dict[str, FunctionFile] = {}
         self._own_ticked: set[str] = set()
         """An own scheme keeps its tick from one study to the next."""
         self.name = Choice(STUDY_TITLES, "What the study varies.", self._load_defaults)
@@ -78,7 +78,7 @@ class StudyForm(QWidget):
         for signal in (self.values.textChanged, self.drops.valueChanged, self.seed.valueChanged):
             signal.connect(self._tell)
 
-    def own_files(self) -> list[SchemeFile]:
+    def own_files(self) -> list[FunctionFile]:
         """Of the own schemes that are ticked."""
         return [self._own_files[name] for name in self._ticked() if name in self._own_files]
 
@@ -141,24 +141,18 @@ class StudyForm(QWidget):
         action.setCheckable(True)
         action.setChecked(ticked)
 
-    def _add_own_scheme(self, source: SchemeFile, ticked: bool) -> None:
+    def _add_own_scheme(self, source: FunctionFile, ticked: bool) -> None:
         self._add_scheme(source.function, f"{source.function} ({source.path.name})", ticked)
 
     def _ask_for_own(self) -> None:
-        path = prompts.ask_to_open(self, "Choose the file of your scheme", "Python (*.py)")
-        if path is None:
-            return
         with self._workspace.reporting():
-            names = functions_in(path)
-            if not names:
-                raise InputError(f"{path}: has no function of one argument; write def my_scheme(scenario)")
-            name = names[0] if len(names) == 1 else prompts.ask_which(self, "The scheme's function:", names)
-            if name is None:
+            source = ask_for_function(self, "scheme", "scenario")
+            if source is None:
                 return
-            require_free_name(name)
+            require_free_name(source.function)
             self._workspace.problem.emit("")
-            self._own_files[name] = SchemeFile(path, name)
-            self._add_own_scheme(self._own_files[name], ticked=True)
+            self._own_files[source.function] = source
+            self._add_own_scheme(source, ticked=True)
             self._count_schemes()
 
     def _runnable_schemes(self, scenario: Scenario) -> list[str]:

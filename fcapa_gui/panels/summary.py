@@ -2,10 +2,13 @@
 
 from PySide6.QtWidgets import QHeaderView
 
-from fcapa_model.solvers.parts import model_of
+from fcapa_model import Result
+from fcapa_model.beamforming.roles import EAVESDROPPER
+from fcapa_model.scenario import own_objective_of
+from fcapa_model.solvers.parts import metric_of, model_of
 
 from ..state.cautions import cautions_about
-from ..state.metric_texts import METRICS, metric_texts
+from ..state.metric_texts import METRICS, metric_texts, number_text, reach_texts
 from ..state.workspace import Workspace
 from ..views.panel import Panel
 from ..widgets.basics import column, label, note, set_colour
@@ -34,11 +37,31 @@ class Summary(Panel):
         of_power = ("efficiency", "current") if is_input else ("radiated", "equal")
         keys = "arpu", "min_rate", "served", "fairness", "stretch", "slope", "bend", *of_power, "error"
         texts = metric_texts(result, slow.radiated, slow.budget)
-        self.table.show_rows(
-            [(METRICS[key][0], texts[key], METRICS[key][1]) for key in keys], [""] * len(keys)
-        )
+        rows = [(METRICS[key][0], texts[key], METRICS[key][1]) for key in keys]
+        rows = [*_objective_rows(result), *rows, *_receiver_rows(result)]
+        self.table.show_rows(rows, [""] * len(rows))
         self.table.setEnabled(playback.is_current)
         cautions = cautions_about(result, slow.radiated, slow.budget)
         self.cautions.setText("\n".join(f"⚠ {caution.full}" for caution in cautions))
         set_colour(self.cautions, theme.warning if playback.is_current else theme.muted)
         self.footnote.setText(f"Radiated power: {slow.radiated}" if isinstance(slow.radiated, str) else "")
+
+
+def _objective_rows(result: Result) -> list[tuple[str, str, str]]:
+    """What the figures that go with every result leave unsaid."""
+    metric = metric_of(result.scenario)
+    rows = [] if metric.from_rates else [(metric.title, number_text(result.score), metric.meaning)]
+    if own_objective_of(result.scenario) is not None:
+        rows.append(("Power in use", metric_texts(result)["power"], "It need not be the whole budget."))
+    return rows
+
+
+def _receiver_rows(result: Result) -> list[tuple[str, str, str]]:
+    scenario, names = result.scenario, result.scenario.user_names
+    rows = [(names[k], *texts) for k, texts in reach_texts(result).items()]
+    if EAVESDROPPER in scenario.roles:
+        meaning = "This user's rate beyond what any eavesdropper gets of its stream, in bit/s/Hz."
+        for name, is_user, rate in zip(names, scenario.is_user, result.secrecy_rates, strict=True):
+            if is_user:
+                rows.append((f"Secrecy, {name}", number_text(rate), meaning))
+    return rows

@@ -7,19 +7,20 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor
 
 from fcapa_model import InputError
-from fcapa_model.files.tables.users import parse_polarization
+from fcapa_model.beamforming.roles import ROLES, USER
+from fcapa_model.files.tables.users import parse_polarization, role_named, unknown_role
 from fcapa_model.watts import noise_watts
 
-from ..state.metric_texts import number_text
+from ..state.metric_texts import number_text, reach_texts
 from ..state.workspace import Workspace
-from ..theme import user_colour
+from ..views.role_marks import role_icon
 from ..widgets.basics import tooltip
 from ..widgets.numbers import parse_number, parse_watts
 
-NAME, RATE, X, Y, Z, WEIGHT, SINR, POLARIZATION, NOISE, TARGET = range(10)
+NAME, RATE, X, Y, Z, WEIGHT, SINR, POLARIZATION, NOISE, TARGET, ROLE = range(11)
 _COLUMNS = (
     ("User", "The user's name and colour."),
-    ("Rate", "The rate in bit/s/Hz."),
+    ("Rate", "A user's rate in bit/s/Hz. For an eavesdropper or a sensing target, what reaches it."),
     ("x (m)", "Sideways, in metres."),
     ("y (m)", "Distance along boresight, in metres."),
     ("z (m)", "Up from the aperture's centre, in metres."),
@@ -27,7 +28,8 @@ _COLUMNS = (
     ("SINR (dB)", "The signal over interference and noise, in dB."),
     ("Polarization", "The antenna's direction: x, y, z or three numbers."),
     ("Noise", "The user's own noise power in V²/m², W or dBm; empty for the scenario's."),
-    ("Target rate", "The user's own target rate in bit/s/Hz, for the least power; empty for the scenario's."),
+    ("Target rate", "The user's own target rate in bit/s/Hz; empty for the scenario's."),
+    ("Role", "A user, an eavesdropper or a sensing target. A right-click on the row sets it too."),
 )
 _KEYS = {WEIGHT: "weight", NOISE: "noise_v2_m2", TARGET: "target_rate"}
 _Index = QModelIndex | QPersistentModelIndex
@@ -45,7 +47,9 @@ class UserModel(QAbstractTableModel):
         self._cells: list[list[dict[int, Any]]] = []
 
     def update(self) -> None:
-        cells = [self._row(k) for k in range(len(self._workspace.document.scenario.users))]
+        result = self._workspace.users_result
+        reaching = reach_texts(result) if result else {}
+        cells = [self._row(k, reaching.get(k)) for k in range(len(self._workspace.document.scenario.users))]
         if len(cells) != len(self._cells):
             self.beginResetModel()
             self._cells = cells
@@ -89,6 +93,10 @@ class UserModel(QAbstractTableModel):
     def _parse(self, k: int, place: int, text: str) -> dict[str, Any]:
         if place == NAME:
             return {"name": text or None}
+        if place == ROLE:
+            if role_named(text) is None:
+                raise InputError(unknown_role(text))
+            return {"role": role_named(text)}
         if place == POLARIZATION:
             return {"polarization": parse_polarization(text)}
         number = parse_number(text, "m" if X <= place <= Z else "")
@@ -101,26 +109,40 @@ class UserModel(QAbstractTableModel):
         position = self._workspace.document.scenario.users[k].position_m
         return {"position_m": [number if axis == place - X else old for axis, old in enumerate(position)]}
 
-    def _row(self, k: int) -> list[dict[int, Any]]:
+    def _row(self, k: int, reach: tuple[str, str] | None) -> list[dict[int, Any]]:
+        """`reach` is what reaches a receiver that is no user."""
         user = self._workspace.document.scenario.users[k]
-        name = user.name or f"User {k + 1}"
-        rate, sinr = self._numbers(k)
+        name = user.name_at(k + 1)
+        rate, sinr = self._numbers(k) if reach is None else self._reach(*reach)
         direction = " ".join(f"{part:g}" for part in user.polarization)
         return [
             {
                 _Role.DisplayRole: name,
                 _Role.EditRole: name,
-                _Role.DecorationRole: user_colour(k),
+                _Role.DecorationRole: role_icon(user.role, k),
                 _Role.ToolTipRole: tooltip(name),
             },
             rate,
             *(_number(part, ".2f" if abs(part) < 100 else ".0f") for part in user.position_m),
-            _number(user.weight, ".4g"),
+            _number(user.weight, ".4g") | ({} if user.role == USER else {_Role.DisplayRole: ""}),
             sinr,
             {_Role.DisplayRole: direction, _Role.EditRole: direction, _Role.TextAlignmentRole: _RIGHT},
             {_Role.EditRole: ""} if user.noise_v2_m2 is None else _number(user.noise_v2_m2, ".3g"),
             {_Role.EditRole: ""} if user.target_rate is None else _number(user.target_rate, ".3g"),
+            {_Role.DisplayRole: ROLES[user.role].title, _Role.EditRole: user.role},
         ]
+
+    def _reach(self, short: str, sentence: str) -> tuple[dict[int, Any], dict[int, Any]]:
+        """In place of `_numbers`. A copy of the table has the rate, which is 0."""
+        theme, current = self._workspace.choices.theme, self._workspace.playback.is_current
+        rate: dict[int, Any] = {
+            _Role.DisplayRole: short,
+            _Role.EditRole: "0.0" if current else "",
+            _Role.ForegroundRole: QColor(theme.text if current else theme.muted),
+            _Role.TextAlignmentRole: _RIGHT,
+            _Role.ToolTipRole: sentence,
+        }
+        return rate, {_Role.EditRole: ""}
 
     def _numbers(self, k: int) -> tuple[dict[int, Any], dict[int, Any]]:
         """The cells of the rate and the SINR."""

@@ -1,6 +1,7 @@
 """The table of users, and the commands that add, remove and reshuffle them."""
 
 import secrets
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import (
@@ -10,24 +11,26 @@ from PySide6.QtCore import (
     QObject,
     QPersistentModelIndex,
     QSize,
+    Qt,
     Signal,
 )
-from PySide6.QtGui import QColor, QIcon, QPalette
-from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QStyledItemDelegate, QTableView
+from PySide6.QtGui import QAction, QColor, QIcon, QPalette
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QStyledItemDelegate, QTableView, QWidget
 
 from fcapa_model import random_users
+from fcapa_model.beamforming.roles import ROLES
 from fcapa_model.drops import reshuffled
 
 from ..state.workspace import Workspace
 from ..views.panel import Panel
-from ..widgets.basics import action_button, column, label, make_action, row
+from ..widgets.basics import Choice, action_button, column, label, make_action, row
 from ..widgets.table_exports import TableExports
 from ..widgets.tables import set_compact_rows
-from .user_model import NAME, WEIGHT, UserModel
+from .user_model import NAME, ROLE, WEIGHT, UserModel
 
 _WIDEST = (
     "██User 8", "not served", "-88.88", "-88.88", "-88.88", "Weight", "SINR (dB)", "Polarization",
-    "8.88e-88", "Target rate",
+    "8.88e-88", "Target rate", "Sensing target██",
 )  # fmt: skip
 _ADD_TIP = "Add a user at a random place in the region."
 _REMOVE_TIP = "Remove the selected users, or the selected scatterer."
@@ -46,6 +49,25 @@ class _TrueColours(QStyledItemDelegate):
             option.icon.addPixmap(option.icon.pixmap(option.decorationSize), QIcon.Mode.Selected)
 
 
+class _RoleChooser(QStyledItemDelegate):
+    def createEditor(
+        self, parent: QWidget, option: Any, index: QModelIndex | QPersistentModelIndex
+    ) -> QWidget:
+        def finish(_: str) -> None:
+            self.commitData.emit(choice)
+            self.closeEditor.emit(choice)
+
+        choice = Choice({key: role.title for key, role in ROLES.items()}, "", finish)
+        choice.setParent(parent)
+        return choice
+
+    def setEditorData(self, editor: Any, index: QModelIndex | QPersistentModelIndex) -> None:
+        editor.show_key(index.data(Qt.ItemDataRole.EditRole))
+
+    def setModelData(self, editor: Any, model: Any, index: QModelIndex | QPersistentModelIndex) -> None:
+        model.setData(index, editor.currentData())
+
+
 class Users(Panel):
     width_needed = Signal(int)
     """The rows' numbers and a scroll bar add to it."""
@@ -56,6 +78,7 @@ class Users(Panel):
         table, metrics = self.table, self.fontMetrics()
         table.setModel(self.model)
         table.setItemDelegate(_TrueColours(table))
+        table.setItemDelegateForColumn(ROLE, _RoleChooser(table))
         set_compact_rows(table)
         table.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         table.setWordWrap(False)
@@ -65,6 +88,15 @@ class Users(Panel):
             table.setColumnWidth(place, metrics.horizontalAdvance(text) + 8)
         table.selectionModel().currentRowChanged.connect(self._select)
         table.viewport().installEventFilter(self)
+        self.roles = {
+            key: make_action(self, f"{role.glyph} {role.title}", partial(self._give_role, key))
+            for key, role in ROLES.items()
+        }
+        for action in self.roles.values():
+            action.setCheckable(True)
+        divider = QAction(self)
+        divider.setSeparator(True)
+        table.addActions([*self.roles.values(), divider])
         self.exports = TableExports(table, "Users")
         self._narrowest_name = table.columnWidth(NAME)
 
@@ -108,6 +140,7 @@ class Users(Panel):
         self.table.verticalHeader().setVisible(
             any(user.name for user in self.workspace.document.scenario.users)
         )
+        self._tick_role()
         self.remove.setEnabled(self.model.rowCount() > 1 or self.workspace.selected_scatterer is not None)
         if self.table.currentIndex().row() != selected:
             flags = QItemSelectionModel.SelectionFlag.ClearAndSelect | QItemSelectionModel.SelectionFlag.Rows
@@ -145,12 +178,29 @@ class Users(Panel):
         if self.workspace.document.edit("Add user", users=users + new):
             self.workspace.choose(selected=len(users))
 
+    def _selected_rows(self) -> set[int]:
+        return {index.row() for index in self.table.selectionModel().selectedRows()} or {
+            self.workspace.selected
+        }
+
+    def _give_role(self, role: str) -> None:
+        document, rows = self.workspace.document, self._selected_rows()
+        users = [
+            one.replace(role=role) if k in rows else one for k, one in enumerate(document.scenario.users)
+        ]
+        document.edit("Change the role", users=users)
+        self._tick_role()
+
+    def _tick_role(self) -> None:
+        selected = self.workspace.document.scenario.users[self.workspace.selected]
+        for role, action in self.roles.items():
+            action.setChecked(role == selected.role)
+
     def _remove(self) -> None:
         if self.workspace.selected_scatterer is not None:
             self.workspace.remove_scatterer()
             return
-        document, selection = self.workspace.document, self.table.selectionModel()
-        removed = {index.row() for index in selection.selectedRows()} or {self.workspace.selected}
+        document, removed = self.workspace.document, self._selected_rows()
         remaining = [user for k, user in enumerate(document.scenario.users) if k not in removed]
         document.edit("Remove users", users=remaining)
 

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from fcapa_model import InputError, load_scenario, save_scenario
 from fcapa_model.files.disk import naming
+from fcapa_model.files.scenarios import read_scenario
 from fcapa_model.files.tables.columns import Choices, ColumnDoubt
 from fcapa_model.files.tables.height_maps import HeightTable, read_height_table
 from fcapa_model.files.tables.paths import read_path_table
@@ -17,6 +18,7 @@ from fcapa_model.files.tables.users import UserTable, parse_user_table, read_use
 from fcapa_model.files.unused_keys import unused_keys
 
 from ..assets import START
+from ..panels.own_functions import ask_for_missing_objective
 from ..panels.table_dialog import TableDialog
 from ..state.workspace import Workspace
 from ..widgets import prompts
@@ -60,16 +62,17 @@ class FileCommands:
         if path is None:
             return
         with self._workspace.reporting():
-            load_scenario(path)  # a bad file is refused before any question
+            read_scenario(path)  # a bad file is refused before any question
             if self.may_discard():
                 # Read again: the answer may have saved over this very file.
-                self._document.reset(load_scenario(path), None if example else path, example=example)
+                self._document.reset(read_scenario(path), None if example else path, example=example)
                 if example:
                     self._workspace.announce("")  # an earlier notice would cover its note
                 else:
                     self._preferences.add_recent(path)
                     prompts.last_folder.note_file(path)
                     self._report_unused_keys()
+                    ask_for_missing_objective(self._window, self._workspace)
 
     def open_dropped(self, path: Path) -> None:
         (self.import_users if path.suffix.lower() in TABLE_SUFFIXES else self.open)(path)

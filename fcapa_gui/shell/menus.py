@@ -156,6 +156,7 @@ def _edit(menu: QMenu, parts: WindowParts) -> None:
     menu.addActions([undo, redo])
     menu.addSeparator()
     menu.addActions([users.add, users.remove, users.reshuffle])
+    menu.addMenu("R&ole").addActions(list(users.roles.values()))
     add(menu, "Add scatterer", parts.sidebar.add_scatterer)
     add(menu, "&Paste users", parts.files.paste_users, "Ctrl+V")
     menu.addSeparator()

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QStackedWidget, QTabBar, QWidg
 from fcapa_model import Scenario
 
 from ..assets import ICON
+from ..panels.own_functions import ask_for_missing_objective
 from ..panels.scene_page import ANALYSES, ScenePage
 from ..panels.sidebar import Sidebar
 from ..panels.status_bar import Activity, ExampleNote
@@ -173,6 +174,7 @@ class MainWindow(QMainWindow):
         self.workspace.playback.play()
         if self.recovery:
             self.files.offer_recovery(self.recovery)
+        ask_for_missing_objective(self, self.workspace)
 
     def _lay_out(self) -> None:
         self.tabs = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False)

@@ -6,7 +6,7 @@ from fcapa_model import PowerBudget, RadiatedPower, Result
 from fcapa_model.analysis.advice import AREA_NOTE, maximizes_area, plane_notes, superdirective_note
 from fcapa_model.analysis.precision import precision_note
 from fcapa_model.scenario import behind_plane, behind_plane_note
-from fcapa_model.solvers.parts import wanted_users
+from fcapa_model.solvers.parts import objective_of, wanted_users
 
 from .metric_texts import number_text
 
@@ -56,7 +56,11 @@ def _unserved(result: Result) -> Caution | None:
     count = int((~result.served[wanted]).sum())
     if not count:
         return None
-    short = f"{count} of {len(result.rates)} users {'is' if count == 1 else 'are'} not served."
+    short = f"{count} of {result.scenario.is_user.sum()} users {'is' if count == 1 else 'are'} not served."
     if not result.gram.diagonal().real[wanted].all():
         return Caution(short, f"{short} No objective can serve a user whom no path reaches.")
-    return Caution(short, f"{short} This objective can leave users out.", "serve")
+    # Max-min would put an end to a problem such as secrecy, so it is offered only in place of the sum rate.
+    is_sum_rate = objective_of(result.scenario).is_weighted_rate
+    return Caution(
+        short, f"{short} This objective can leave users out.", "serve" if is_sum_rate else "explain"
+    )

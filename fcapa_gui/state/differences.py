@@ -2,6 +2,8 @@
 
 from pydantic import BaseModel
 
+from fcapa_model.own.functions import FunctionCopy
+
 from .setting_names import option_title, setting
 
 _PER_UNIT = {"GHz": 1e9}
@@ -19,12 +21,16 @@ def differences(old: BaseModel, new: BaseModel) -> list[str]:
             found += differences(before, after)
         elif any(isinstance(value, tuple | BaseModel) for value in (before, after)):
             found.append(title)
+        elif _text(key, before, unit) == _text(key, after, unit) and isinstance(after, FunctionCopy):
+            found.append(f"{title} {_text(key, after, unit)}, edited")
         else:
             found.append(f"{title} {_text(key, before, unit)} → {_text(key, after, unit)}")
     return found
 
 
 def _text(key: str, value: object, unit: str) -> str:
+    if isinstance(value, FunctionCopy):
+        return f"“{value.name}”"
     if isinstance(value, bool):
         return "on" if value else "off"
     if isinstance(value, int | float):

@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from fcapa_model import Aperture, InputError, Scatterer, Scenario, User
+from fcapa_model.own.functions import FunctionCopy
 from fcapa_model.scenario import is_held, released
 
 from ..assets import EXAMPLES
@@ -145,6 +146,13 @@ class Document(QObject):
         self.undo_stack.clear()
         self.path, self._saved, self.example = path, scenario if saved else None, example
         self._show(scenario)
+
+    def supply(self, function: FunctionCopy) -> None:
+        """Give an objective that is only a name its function. That is no edit: the file would not change."""
+        supplied = self.scenario.replace(solver={"objective": function})
+        if self._saved is not None and self._saved.solver.objective == self.scenario.solver.objective:
+            self._saved = self._saved.replace(solver={"objective": function})
+        self._show(supplied)
 
     def mark_saved(self, path: Path) -> None:
         self.path, self._saved, self.example = path, self.scenario, None

@@ -6,6 +6,7 @@ from fcapa_model import RadiatedPower, Result
 from fcapa_model.analysis.advice import bend_radius_text
 from fcapa_model.analysis.power import PowerBudget, power_kind
 from fcapa_model.beamforming.metrics import ARPU, MIN_RATE
+from fcapa_model.beamforming.roles import EAVESDROPPER, SENSING_TARGET
 from fcapa_model.solvers.parts import metric_of
 from fcapa_model.watts import dbm_of, watts_of
 
@@ -38,6 +39,8 @@ METRICS = {
         "The most that any user's rate moved between the two finest quadrature rules, in bit/s/Hz.",
     ),
 }
+_LONG = 1e5
+"""An own objective can have any size."""
 _PREFIXES = {-5: "f", -4: "p", -3: "n", -2: "µ", -1: "m", 0: "", 1: "k", 2: "M"}
 
 
@@ -45,12 +48,14 @@ def number_text(value: float, sign: str = "") -> str:
     """Two decimals, unless that would show a real rate as zero."""
     if math.isnan(value):
         return "n/a"
+    if abs(value) >= _LONG:
+        return format(value, f"{sign}.3e").replace("-", "−")
     return format(value, f"{sign}.2f" if abs(value) >= 0.05 or value == 0 else f"{sign}.2g").replace("-", "−")
 
 
 def difference_text(value: float, beside: float) -> str:
     """A difference between figures of about the size of `beside`."""
-    if abs(beside) >= 0.05 and not math.isnan(value):
+    if abs(beside) >= 0.05 and abs(value) < _LONG:
         return f"{round(value, 2) + 0.0:+.2f}".replace("-", "−")
     return number_text(value, "+")
 
@@ -102,7 +107,7 @@ def metric_texts(
         "stretch": f"{result.stretch:.2f}×",
         "slope": f"{result.max_slope:.2f}",
         "bend": "…" if radiated is None else bend_radius_text(result),
-        "served": f"{result.served.sum()} of {len(result.rates)}",
+        "served": f"{result.served.sum()} of {result.scenario.is_user.sum()}",
         "fairness": f"{result.fairness:.2f}",
         "radiated": slow[0],
         "equal": slow[1],
@@ -110,3 +115,19 @@ def metric_texts(
         "current": f"{budget.current_ratio:.1f}" if budget else slow[0],
         "error": "< 0.001" if result.quadrature_error < 1e-3 else f"{result.quadrature_error:.3f}",
     }
+
+
+def reach_texts(result: Result) -> dict[int, tuple[str, str]]:
+    """For each receiver that is no user, what reaches it: in a word or two, and in a sentence."""
+    if result.scenario.is_user.all():
+        return {}
+    levels, overheard, texts = result.illumination_db.clip(min=-999), result.overheard_rates, {}
+    for k, role in enumerate(result.scenario.roles):
+        level = f"{levels[k]:z.1f} dB".replace("-", "−")
+        sentence = f"All streams together arrive at {level} over its noise."
+        if role == EAVESDROPPER:
+            most = f"It overhears at most {overheard[k]:.2f} bit/s/Hz of any user's stream."
+            texts[k] = f"hears {overheard[k]:.1f}", f"{most} {sentence}"
+        elif role == SENSING_TARGET:
+            texts[k] = level, sentence
+    return texts

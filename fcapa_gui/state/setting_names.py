@@ -45,6 +45,11 @@ _OPTIONS = {
 # A key without an underscore is also an ordinary word, so it counts only after its section.
 _KEY = re.compile(r"\b(?:(?:radio|aperture|solver|drops)\.(\w+)|(\w+_\w+))\b")
 
+_OBJECTIVE = "solver.objective: "
+_GIVE_IT = "choose Own function… under Model and objective"
+_GIVE_ROLE = "right-click one in the table of users to give it that role"
+_MOST_LINES, _LONGEST_LINE = 10, 500
+
 _IN_MESSAGES = {
     "frequency_hz": "Frequency (Hz)",
     "cross_section_m2": "cross-section",
@@ -74,11 +79,20 @@ def option_title(key: str, value: str) -> str:
 
 def in_window_terms(message: str) -> str:
     """The model's messages name a scenario file's keys. In the window they should name its controls."""
+    if message.startswith(_OBJECTIVE):  # the rest can be the user's own names and code
+        message = re.sub("give it again with .*", _GIVE_IT, message.removeprefix(_OBJECTIVE))
+        return "Objective: " + first_lines(message.replace("give one that role", _GIVE_ROLE))
     message = re.sub(r"^users\[(\d+)\]\.", r"User \1, ", message, flags=re.MULTILINE)
     message = re.sub(r"^scatterers\[(\d+)\]\.", r"Scatterer \1, ", message, flags=re.MULTILINE)
     message = _KEY.sub(_titled, message)
     message = message.replace("the joint solver", "the gradient search")
     return message.replace("the paper solver", "Algorithm 1")
+
+
+def first_lines(message: str) -> str:
+    """A long traceback would not fit in the window."""
+    lines = [line[:_LONGEST_LINE] for line in message.splitlines()]
+    return "\n".join(lines if len(lines) <= _MOST_LINES else [*lines[:_MOST_LINES], "…"])
 
 
 def _titled(found: re.Match[str]) -> str:

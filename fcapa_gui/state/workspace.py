@@ -76,6 +76,8 @@ class Workspace(QObject):
         """What `catching_errors` has caught."""
         self.document = Document(self, scenario, path)
         self.playback = Playback(self, self.document, self.new_worker)
+        self.loader = self.new_worker()
+        """For the file of an own objective."""
         self.slow = SlowMetrics(self, self.playback, self.new_worker)
         for source in (self.document.refused, self.playback.changed, self.slow.changed):
             source.connect(self.mark_dirty)
@@ -108,6 +110,11 @@ class Workspace(QObject):
 
     def selected_in(self, result: Result) -> int:
         return min(self.selected, len(result.rates) - 1)
+
+    def stream_in(self, result: Result) -> int:
+        """The stream to show: a selected user's own, and for another receiver the strongest one there."""
+        selected = self.selected_in(result)
+        return selected if result.scenario.is_user[selected] else int(result.snr[selected].argmax())
 
     def choose(self, **changes: Any) -> None:
         self.choices = replace(self.choices, **changes)
@@ -190,7 +197,9 @@ class Workspace(QObject):
         if pinned is None:
             return np.full(len(result.rates), np.nan)
         rows = self.document.identity.rows_in(pinned.scenario.users, result.scenario.users)
-        return np.array([np.nan if row is None else pinned.rates[row] for row in rows])
+        earlier = np.where(pinned.scenario.is_user, pinned.rates, np.nan)
+        rates = np.array([np.nan if row is None else earlier[row] for row in rows])
+        return np.where(result.scenario.is_user, rates, np.nan)
 
     def mark_dirty(self) -> None:
         if not self._timer.isActive():

@@ -37,9 +37,14 @@ def plane_through(scenario: Scenario, kind: str, user: int, other: int, offset_m
 
 
 def field_maps(
-    result: Result, plane: Plane, user: int, alone: bool, sizes: tuple[int, ...], cancelled: CancelCheck
+    result: Result,
+    plane: Plane,
+    user: int,
+    stream: int | None,
+    sizes: tuple[int, ...],
+    cancelled: CancelCheck,
 ) -> Iterator[FieldMap]:
-    """Maps at each size, in the user's polarization, of that user's stream `alone` or of all.
+    """Maps at each size, in the user's polarization, of one stream or, with None, of all.
 
     The grid is shifted to have a sample on the user's foot, so that the map there is not interpolated.
     """
@@ -47,7 +52,7 @@ def field_maps(
     foot = plane.coordinates(scenario.positions_m[user])[0]
     strongest = max(float((np.abs(result.amplitudes) ** 2).sum(axis=1).max()), 1e-300)
     top = 5 * float(np.ceil(2 * np.log10(strongest))) + 5
-    title = f"{scenario.user_names[user]}'s stream" if alone else "Received power"
+    title = "Received power" if stream is None else f"{scenario.user_names[stream]}'s stream"
     legend = Legend(f"{title} (dB V²/m²)", "inferno", (top - _DYNAMIC_RANGE_DB, top))
     for size in sizes:
         first, second = (np.linspace(low, high, size) for low, high in plane.limits)
@@ -61,7 +66,7 @@ def field_maps(
         power = received_power(
             result,
             points,
-            stream=user if alone else None,
+            stream=stream,
             polarization=scenario.polarizations[user],
             cancelled=cancelled,
         )

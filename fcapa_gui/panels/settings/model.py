@@ -1,9 +1,9 @@
 """The physics, and what the solver aims for."""
 
 from fcapa_model import Scenario
-from fcapa_model.beamforming.catalogue import OBJECTIVES
+from fcapa_model.beamforming.catalogue import OBJECTIVES, objective_class, objective_name
 from fcapa_model.physics.models import MODELS
-from fcapa_model.scenario import reads
+from fcapa_model.scenario import own_objective_of, reads
 from fcapa_model.solvers.parts import model_of
 from fcapa_model.watts import noise_watts
 
@@ -12,6 +12,7 @@ from ...state.setting_names import option_title, options, setting
 from ...state.workspace import Workspace
 from ...widgets.basics import Choice, check_box, note, row
 from ...widgets.numbers import NumberBox
+from ..own_functions import choose_own_objective
 from .form import Form
 
 _NOISE_TIP = (
@@ -25,6 +26,8 @@ _PLANE_TIP = (
     "An endless metal plane, this far behind the rearmost point that the sheet can reach. "
     "It needs the coupled model."
 )
+_RELOAD = "After you edit its file, choose it again."
+_PRESENT_OWN, _ANOTHER_OWN = "own", "own…"
 _GAP = "backplane_gap_wavelengths"
 _FIRST_TARGET, _FIRST_GAP = 4.0, 0.25
 
@@ -54,6 +57,8 @@ class ModelGroup(Form):
         self.objective = Choice(
             options("objective"), "What the shape and the currents are chosen for.", self._choose_objective
         )
+        # A long name of a function must not widen the sidebar.
+        self.objective.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.add_row(setting("objective").title, self.objective)
         self.meaning = note()
         self.add_wide(self.meaning)
@@ -70,7 +75,10 @@ class ModelGroup(Form):
         parts += [f"{value:g} {setting(key).unit}" for key, value in values.items() if value is not None]
         if scenario.aperture.backplane_gap_wavelengths is not None:
             parts.append("backplane")
-        parts.append(option_title("objective", solver.objective).lower())
+        name = objective_name(solver.objective)
+        parts.append(
+            name if own_objective_of(scenario) is not None else option_title("objective", name).lower()
+        )
         if reads(scenario, "target_rate") and solver.target_rate is not None:
             parts[-1] += f" for {solver.target_rate:g} bit/s/Hz"
         if solver.method == "paper":
@@ -99,13 +107,25 @@ class ModelGroup(Form):
             f"That is {watts_text(noise_watts(radio.noise_v2_m2, radio.wavelength_m))} at this frequency. "
             "At another, the field stays and the dBm change."
         )
-        self.objective.show_key(solver.objective)
-        self.meaning.setText(OBJECTIVES[solver.objective].meaning)
+        self._show_objective()
         self.target.setEnabled(reads(scenario, "target_rate"))
         if solver.target_rate is not None:
             self.target.show_value(solver.target_rate)
         self.solver.show_key(solver.method)
 
+    def _show_objective(self) -> None:
+        scenario = self.workspace.document.scenario
+        chosen, is_own = scenario.solver.objective, own_objective_of(scenario) is not None
+        present = {_PRESENT_OWN: objective_name(chosen)} if is_own else {}
+        self.objective.set_titles(options("objective") | present | {_ANOTHER_OWN: "Own function…"})
+        self.objective.show_key(_PRESENT_OWN if is_own else chosen)
+        self.meaning.setText(objective_class(chosen).meaning + (f" {_RELOAD}" if is_own else ""))
+
     def _choose_objective(self, objective: str) -> None:
+        if objective == _ANOTHER_OWN:
+            self._show_objective()  # which stays until the function is loaded
+            choose_own_objective(self, self.workspace)
+        if objective not in OBJECTIVES:
+            return
         target = self.target.value() if "target_rate" in OBJECTIVES[objective].reads else None
         self.workspace.document.edit("Objective", solver={"objective": objective, "target_rate": target})

@@ -1,5 +1,6 @@
 """A picture of values on a grid, with a colour bar, the users marked, and a readout under the mouse."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -7,13 +8,14 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Signal
 
 from fcapa_model.arrays import Mask, Real
+from fcapa_model.beamforming.roles import ROLES
 from fcapa_model.drawing.colours import Limits, pale_colour_of_user
 from fcapa_model.drawing.plots import cell_edges, draw_map, draw_users
 
 from ...state.legend import Legend
 from ...theme import Theme, user_colour
 from ...widgets.ticks import tick_text, ticks
-from .plot import Plot
+from .plot import SYMBOLS, Plot
 from .zoom_plot import ZoomPlot
 
 _COLOURS = "inferno"
@@ -103,24 +105,28 @@ class UserMarks:
         self._places: Real = np.zeros((0, 2))
         self._sizes: Real = np.zeros(0)
         self._solid: Mask = np.zeros(0, bool)
+        self._markers: list[str] = []
         self._ranking: list[int] = []
         self._sides: dict[int, tuple[int, int]] = {}
         """Where each number that is shown stands, to the right and upward."""
         self._box.sigRangeChanged.connect(self._place_tags)
         self._box.sigResized.connect(self._place_tags)
 
-    def show(self, places: Real, solid: Mask, selected: int) -> None:
-        """Discs where `solid`, and rings elsewhere. The selected user's is larger, and on top."""
+    def show(self, places: Real, roles: Iterable[str], solid: Mask, selected: int) -> None:
+        """Filled where `solid`, and hollow elsewhere. The selected user's is larger, and on top."""
         self._places, self._solid = places, solid
+        self._markers = [ROLES[role].marker for role in roles]
         self._sizes = np.full(len(places), 8.0 if len(places) <= _CROWD else 5.0)
         self._sizes[selected] += 2
         self._ranking = sorted(range(len(places)), key=lambda k: (k != selected, not solid[k]))
         order = self._ranking[::-1]
+        symbols = [SYMBOLS[self._markers[k]] for k in order]
         self._edges.setData(
-            *places[order].T, size=self._sizes[order], pen=pg.mkPen((0, 0, 0, 200), width=3.2)
+            *places[order].T, symbol=symbols, size=self._sizes[order], pen=pg.mkPen((0, 0, 0, 200), width=3.2)
         )
         self.marks.setData(
             *places[order].T,
+            symbol=symbols,
             size=self._sizes[order],
             brush=[pg.mkBrush(user_colour(k) if solid[k] else None) for k in order],
             pen=[pg.mkPen("w" if solid[k] else pale_colour_of_user(k), width=1.4) for k in order],
@@ -137,7 +143,7 @@ class UserMarks:
 
     def draw_on(self, axes: Any) -> None:
         """On paper, with the same numbers on the same sides."""
-        draw_users(axes, self._places, self._solid, _PT_PER_PX * self._sizes, self._sides)
+        draw_users(axes, self._places, self._markers, self._solid, _PT_PER_PX * self._sizes, self._sides)
 
     def _place_tags(self) -> None:
         self._sides = {}

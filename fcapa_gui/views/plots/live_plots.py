@@ -10,7 +10,8 @@ from PySide6.QtGui import QColor
 
 from fcapa_model import Result
 from fcapa_model.arrays import Real
-from fcapa_model.drawing.plots import JUMP_MARKS, draw_changes, draw_convergence, draw_rates
+from fcapa_model.beamforming.roles import ROLES
+from fcapa_model.drawing.plots import JUMP_MARKS, RATE_MARKS, draw_changes, draw_convergence, draw_rates
 from fcapa_model.solvers.parts import metric_of, objective_of
 
 from ...state.playback import State
@@ -81,7 +82,9 @@ class ArpuPlot(_ByIteration):
             [(n, rate, run.flat_score) for n, rate in enumerate(rates)],
         )
         levels = [metric.score(step) for step in run.steps]
-        final, pinned_score = levels[-1], metric.score(pinned) if pinned else math.nan
+        final, pinned_score = levels[-1], math.nan
+        if pinned and (metric.from_rates or metric_of(pinned.scenario) == metric):
+            pinned_score = metric.score(pinned)
         jumps = [step.jump for step in run.steps[: last + 1]]
         self.drawing = partial(
             draw_convergence,
@@ -145,28 +148,39 @@ class RatesPlot(Plot):
         self.bars = pg.BarGraphItem(x=[0], height=[0], width=0.7, pen=pg.mkPen(None))
         self.unserved = pg.ScatterPlotItem(symbol="x", size=11, pen=None)
         self.pinned = pg.ScatterPlotItem(symbol="d", size=11)
-        for item in (self.bars, self.unserved, self.pinned):
+        self.others = pg.ScatterPlotItem(size=11, pen=None)
+        for item in (self.bars, self.unserved, self.others, self.pinned):
             self.addItem(item)
 
     def show_result(
         self, result: Result, top: float, pinned_rates: Real, current: bool, theme: Theme
     ) -> None:
-        numbers, served = np.arange(1, len(result.rates) + 1), result.served
+        numbers, roles, is_user = (
+            np.arange(1, len(result.rates) + 1),
+            result.scenario.roles,
+            result.scenario.is_user,
+        )
+        crosses, others = np.flatnonzero(is_user & ~result.served), np.flatnonzero(~is_user)
+        overheard = result.overheard_rates[others]
         self.table = (
             ("user", "name", "rate"),
             list(zip(numbers.tolist(), result.scenario.user_names, result.rates.tolist(), strict=True)),
         )
         self.drawing = partial(draw_rates, result=result, pinned=pinned_rates)
         was_pinned = np.isfinite(pinned_rates)
-        key = [] if served.all() else ["× not served"]
+        key = ["× not served"] if len(crosses) else []
+        key += [f"{ROLES[role].glyph} {name}" for role, name in RATE_MARKS.items() if role in roles]
         if was_pinned.any():
             key.append("◆ pinned")
         self.set_heading(self.name, key=", ".join(key))
         colours = [_faded(user_colour(k), current) for k in range(len(numbers))]
         earlier = pinned_rates[was_pinned]
-        top = 1.08 * max(top, *earlier, 1e-300)
+        top = 1.08 * max(top, *earlier, *overheard, 1e-300)
         self.bars.setOpts(x=numbers, height=result.rates, brushes=colours)
-        crosses = np.flatnonzero(~served)
+        self.others.setData(
+            others + 1, overheard.clip(min=0.04 * top), brush=[pg.mkBrush(colours[k]) for k in others],
+            symbol=[SYMBOLS[ROLES[roles[k]].marker] for k in others],
+        )  # fmt: skip
         self.unserved.setSize(min(11, max(4, 200 // len(numbers))))
         self.unserved.setData(
             crosses + 1, np.full(len(crosses), 0.06 * top), brush=[pg.mkBrush(colours[k]) for k in crosses]

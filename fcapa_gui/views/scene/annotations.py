@@ -1,6 +1,6 @@
 """What is painted over each 3D view: its heading, legends, axes, labels and the selected user's paths."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,11 +11,13 @@ from PySide6.QtGui import QColor, QPainter, QPen, QRegion
 from fcapa_model import Scenario
 from fcapa_model.analysis.paths import path_strengths
 from fcapa_model.arrays import Mask, Real
+from fcapa_model.beamforming.roles import USER
 
-from ...state.metric_texts import decibel_text
+from ...state.metric_texts import decibel_text, reach_texts
 from ...state.workspace import Choices, Workspace
 from ...theme import Theme, user_colour
 from ...widgets.ticks import tick_text
+from ..role_marks import role_shape
 from .axes import paint_axes
 from .camera import Camera
 from .closeup import CloseUp
@@ -122,7 +124,11 @@ def annotate_users(
     for x, y in project(world.scatterer_positions):
         writer.keep_clear(QRectF(x - SCATTERER_PX, y - SCATTERER_PX, 2 * SCATTERER_PX, 2 * SCATTERER_PX))
     if len(names) == len(world.positions):
-        _mark_users(writer, names, project(world.positions), served, selected if ringed else None)
+        pixels, result = project(world.positions), workspace.users_result
+        _mark_others(painter, scenario.roles, pixels, theme)
+        remarks = dict.fromkeys(np.flatnonzero(~served).tolist(), "not served")
+        remarks |= {k: short for k, (short, _) in (reach_texts(result) if result else {}).items()}
+        _mark_users(writer, names, remarks, pixels, served, selected if ringed else None)
     mark_scatterers(writer, world, choices.scatterer if ringed else None)
     if not choices.lobes:  # it would cover them
         writer.label("Aperture", project(np.zeros(3)), theme.text)
@@ -133,8 +139,21 @@ def annotate_users(
         writer.label("User region", project(corner), theme.accent, always=False)
 
 
+def _mark_others(painter: QPainter, roles: Iterable[str], pixels: Real, theme: Theme) -> None:
+    for k, role in enumerate(roles):
+        if role != USER:
+            shape = role_shape(role, QPointF(*pixels[k]), user_radius_px(len(pixels)))
+            painter.fillPath(shape, user_colour(k))
+            painter.strokePath(shape, QPen(QColor(theme.text), 1))
+
+
 def _mark_users(
-    writer: TextPainter, names: Sequence[str], pixels: Real, served: Mask, selected: int | None
+    writer: TextPainter,
+    names: Sequence[str],
+    remarks: Mapping[int, str],
+    pixels: Real,
+    served: Mask,
+    selected: int | None,
 ) -> None:
     painter, ink = writer.painter, QColor(writer.theme.text)
     reach = user_radius_px(len(names)) + 3
@@ -149,7 +168,7 @@ def _mark_users(
         painter.drawLines([QLineF(x - arm, y - side, x + arm, y + side) for side in (arm, -arm)])
     crowd = len(names) > CROWD
     for k in sorted(range(len(names)), key=lambda k: (k != selected, not served[k]))[:_LABELLED_USERS]:
-        name = writer.fitted(names[k], 110) + ("" if served[k] else " · not served")
+        name = writer.fitted(names[k], 110) + (f" · {remarks[k]}" if k in remarks else "")
         writer.label(str(k + 1) if crowd and k != selected else name, pixels[k], user_colour(k), not crowd)
 
 

@@ -103,7 +103,9 @@ class Stage(Panel):
 
     def served(self) -> Mask:
         result = self._recorded or self.workspace.users_result
-        return result.served if result else np.ones(len(self.workspace.document.scenario.users), bool)
+        if result:
+            return result.served | ~result.scenario.is_user  # the others are not left out
+        return np.ones(len(self.workspace.document.scenario.users), bool)
 
     def inputs(self) -> object:
         workspace, playback = self.workspace, self.workspace.playback
@@ -172,7 +174,7 @@ class Stage(Panel):
         limits = (self._export and self._export.colour_range) or choices.colour_limits
         is_settled = playback.is_current and playback.is_at_end and not self._recorded
         return Colours(
-            choices.colouring, self.workspace.selected_in(result), choices.decibels, limits, not is_settled
+            choices.colouring, self.workspace.stream_in(result), choices.decibels, limits, not is_settled
         )
 
     def _lay_out(self) -> None:

@@ -49,7 +49,8 @@ class World:
     def show(self, scenario: Scenario, served: Mask, theme: Theme, scale: float) -> None:
         self.positions = positions = scenario.positions_m
         self.scatterer_positions = places = scatterer_positions(scenario.scatterers)
-        direct = served & [user.line_of_sight for user in scenario.users]
+        is_user = scenario.is_user  # the others' marks are painted over the view
+        direct = is_user & served & [user.line_of_sight for user in scenario.users]
         colours = np.array([rgb(user_colour(k)) for k in range(len(positions))])
         (left, near, ground), (right, far, _) = self.camera.box
         step = tick_step(float(np.ptp(self.camera.box, axis=0).max()), 7)
@@ -75,7 +76,8 @@ class World:
             groups.append((polylines(np.array([[*wall, wall[0]]])), blend(rgb(theme.muted), theme.base, 0.7)))
         self.lines.show(groups, scale)
         colours[~served] = blend(colours[~served], theme.base, 0.45)
-        self.users.show(positions, user_radius_px(len(positions)) * self.camera.metres_per_pixel(), colours)
+        radius = user_radius_px(len(positions)) * self.camera.metres_per_pixel()
+        self.users.show(positions[is_user], radius, colours[is_user])
         if len(places):
             self.scatterers.show(places, SCATTERER_PX * self.camera.metres_per_pixel(), rgb(theme.muted))
         else:
