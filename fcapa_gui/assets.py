@@ -71,6 +71,18 @@ _EXAMPLES = (
         "The objective is the smallest rate, so everyone gets the same. "
         "Set it back to the sum rate, and see who is left out.",
     ),
+    (
+        "eavesdropper",
+        "An eavesdropper",
+        "Drag the eavesdropper into the user's beam, and watch the secrecy rate. "
+        "Analysis ▸ Field shows the null that follows it.",
+    ),
+    (
+        "sensing",
+        "A sensing target",
+        "The user keeps its rate, and the rest of the power lights the target. "
+        "Open Analysis ▸ Pattern, and drag the target: it pulls a lobe along.",
+    ),
 )
 EXAMPLES = {title: ASSETS / "examples" / f"{name}.toml" for name, title, _ in _EXAMPLES}
 EXAMPLE_NOTES = {title: sentences for _, title, sentences in _EXAMPLES}

@@ -125,6 +125,10 @@ class Objective(ABC, Generic[Allocation]):
     def derivatives(self, gram: Complex, allocation: Allocation, amplitudes: Real) -> Derivatives:
         """`gram` is that of the `involved` receivers alone."""
 
+    def exact_derivatives(self, gram: Complex, allocation: Allocation) -> Derivatives:
+        """For the best allocation, where `derivatives` saves time by being only near."""
+        return self.derivatives(gram, allocation, self.amplitudes(allocation))
+
     def advanced(self, found: Derivatives) -> Allocation:
         """For the next surface of a climb: the allocation, a step nearer to its optimum."""
         return found.rating.allocation

@@ -45,7 +45,5 @@ def value_and_gradient(scenario: Scenario, control_points_m: ArrayLike) -> tuple
 
         involved = heeded[objective.involved(allocation)]
         block, by_gram = np.ix_(involved, involved), np.zeros_like(gram)
-        by_gram[block] = objective.derivatives(
-            gram[block], allocation, objective.amplitudes(allocation)
-        ).by_gram
+        by_gram[block] = objective.exact_derivatives(gram[block], allocation).by_gram
         return float(value), sample.pull(normalized(by_gram, scenario.snr_scale)).gradient

@@ -51,7 +51,7 @@ def bare(with_plot):
     return application, view, move
 
 
-def ours(limited):
+def ours(kind):
     from fcapa_gui import launch
     from fcapa_gui.shell import preflight
 
@@ -65,7 +65,14 @@ def ours(limited):
         from fcapa_gui.shell.window import MainWindow
         from fcapa_model import default_scenario, load_scenario
 
-    scenario = default_scenario().replace(aperture={"max_stretch": 1.2}) if limited else load_scenario(START)
+    if kind == OURS[0]:
+        scenario = load_scenario(START)
+    elif kind == OURS[1]:
+        scenario = default_scenario().replace(aperture={"max_stretch": 1.2})
+    else:
+        from bench_problems import scene
+
+        scenario = scene(kind, 0)
     application, window = make_application(), MainWindow(scenario)
     window.resize(*SIZE)
     window.show()
@@ -86,10 +93,10 @@ def ours(limited):
 
 
 def measure(kind, started):
-    if kind in OURS:
-        application, view, move = ours(limited=kind == OURS[1])
-    else:
+    if kind.startswith("bare"):
         application, view, move = bare(with_plot=kind == "bare window")
+    else:
+        application, view, move = ours(kind)
     swaps = []
     view.frameSwapped.connect(lambda: swaps.append(time.time()))
 
@@ -115,15 +122,17 @@ def measure(kind, started):
     os._exit(0)
 
 
+def in_new_process(kind):
+    return json.loads(subprocess.check_output([sys.executable, __file__, kind, str(time.time())]))
+
+
 if __name__ == "__main__":
     if len(sys.argv) > 1:
         measure(sys.argv[1], float(sys.argv[2]))
     runs = {kind: [] for kind in (*OURS, "bare surface", "bare window")}
     for _ in range(ROUNDS):
         for kind, figures in runs.items():
-            figures.append(
-                json.loads(subprocess.check_output([sys.executable, __file__, kind, str(time.time())]))
-            )
+            figures.append(in_new_process(kind))
 
     def median(kind, key):
         return statistics.median(figures[key] for figures in runs[kind])

@@ -108,7 +108,8 @@ def test_the_table_edits_users_and_shows_their_rates(app):
     }
     result = app.solved()
     assert model.index(1, user_model.RATE).data() == f"{result.rates[1]:.2f}"
-    assert model.index(1, 0).data(Qt.ItemDataRole.DecorationRole) == user_colour(1)
+    mark = model.index(1, 0).data(Qt.ItemDataRole.DecorationRole).pixmap(10, 10).toImage()
+    assert mark.pixelColor(5, 5) == user_colour(1)
     assert app.window.scene.plots.rates.bars.opts["brushes"][1] == user_colour(1)
     for text, cause in (("abc", "not a number"), ("-1", "must be at least 0")):
         assert not model.setData(model.index(1, user_model.WEIGHT), text) and cause in app.banner

@@ -157,6 +157,7 @@ def test_every_number_in_a_mat_file_is_a_double(named, tmp_path):
     assert others == {
         "served": "logical",
         "line_of_sight": "logical",
+        "roles": "cell",
         "user_names": "cell",
         "settings": "char",
         "version": "char",

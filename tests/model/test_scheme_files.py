@@ -1,6 +1,5 @@
 """Own schemes from files, and the manual's page on them."""
 
-import csv
 import re
 import subprocess
 import sys
@@ -9,6 +8,7 @@ import numpy as np
 import pytest
 from oracle import ROOT
 from PIL import Image
+from sweeps import dask_address, table
 
 import fcapa_model as fcapa
 from fcapa_model.cli import main
@@ -32,15 +32,6 @@ import numpy as np
 def ridge(scenario):
     return 0.25 * scenario.morph_range_m * np.eye(8)
 """
-CLUSTER = """
-import sys, distributed
-with distributed.LocalCluster(
-    n_workers=1, threads_per_worker=2, processes=False, protocol="tcp",
-    host="127.0.0.1", dashboard_address="127.0.0.1:0",
-) as cluster:
-    print(cluster.scheduler_address, flush=True)
-    sys.stdin.read()
-"""
 SWEEP = ["sweep", "morph", "--values", "1", "--drops", "2", "--schemes", "capa", "--workers", "1"]
 OWN = ["--own-scheme", "code/mine.py:mine"]
 
@@ -54,21 +45,14 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
-def table(path):
-    with open(path, encoding="utf-8-sig", newline="") as file:
-        return list(csv.DictReader(file))
-
-
 def test_a_file_runs_reruns_on_dask_and_does_not_resume_once_changed(folder, capsys, caplog):
     assert main([*SWEEP, *OWN, "--out", "first"]) == 0
     assert [row["scheme"] for row in table("first/morph.csv")] == ["capa", "mine"]
 
     rerun = ["sweep", "--rerun", "first/morph.json", "--out", "again"]
     assert main(rerun) == 2 and "--own-scheme FILE.py:mine" in capsys.readouterr().err
-    with subprocess.Popen(
-        [sys.executable, "-c", CLUSTER], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
-    ) as cluster:
-        assert main([*rerun, *OWN, "--scheduler", cluster.stdout.readline().strip()]) == 0
+    with dask_address() as address:
+        assert main([*rerun, *OWN, "--scheduler", address]) == 0
     assert table("again/morph_drops.csv") == table("first/morph_drops.csv")
     assert "has changed" not in caplog.text
 

@@ -43,6 +43,7 @@ class Links:
 
     @property
     def snr(self) -> Real:
+        """(K, K). A function that reads it is called more often."""
         self._has_read_snr = True  # a function that never does needs 2K differences instead of K² + K
         return self._snr
 

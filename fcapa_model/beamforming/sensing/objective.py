@@ -18,7 +18,7 @@ from ..span import Span
 from .dual import Accuracy, Dual, DualPoint
 
 _DB = 10 / np.log(10)
-_RANKING, _SEARCH, _FINAL = Accuracy(0.1, 0.3), Accuracy(4e-3, 0.05), Accuracy(2e-5, 1e-13)
+_RANKING, _SEARCH, _FINAL = Accuracy(0.1, 0.3), Accuracy(4e-3, 3e-3), Accuracy(2e-5, 1e-13)
 _COLD_BARRIER = 0.1
 _RETREATS = (1.0, 0.997, 0.98, 0.89, 0.6)
 """Factors that bring the multipliers of another surface within this one's constraints."""
@@ -100,10 +100,16 @@ class Sensing(Objective[Multipliers]):
         return allocation.unit
 
     def derivatives(self, gram: Complex, allocation: Multipliers, amplitudes: Real) -> Derivatives:
-        rating, least, point = self._solved(gram, allocation, _SEARCH)
+        return self._derivatives(gram, allocation, _SEARCH)
+
+    def exact_derivatives(self, gram: Complex, allocation: Multipliers) -> Derivatives:
+        return self._derivatives(gram, allocation, _FINAL)
+
+    def _derivatives(self, gram: Complex, allocation: Multipliers, accuracy: Accuracy) -> Derivatives:
+        rating, least, point = self._solved(gram, allocation, accuracy)
         by_gram = np.zeros_like(gram)
         if point is not None:
-            by_gram[np.ix_(self._order, self._order)] = _DB * point.by_gram(_SEARCH.gap / point.dual.terms)
+            by_gram[np.ix_(self._order, self._order)] = _DB * point.by_gram(accuracy.gap / point.dual.terms)
         else:
             assert least is not None
             by_gram[np.ix_(self.users, self.users)] = (
