@@ -18,7 +18,7 @@ from PySide6.QtGui import QAction, QColor, QIcon, QPalette
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QStyledItemDelegate, QTableView, QWidget
 
 from fcapa_model import random_users
-from fcapa_model.beamforming.roles import ROLES
+from fcapa_model.beamforming.roles import ROLES, USER
 from fcapa_model.drops import reshuffled
 
 from ..state.workspace import Workspace
@@ -131,6 +131,7 @@ class Users(Panel):
         selected = self.workspace.selected
         self.model.update()
         self._fit_rows()
+        self._fit_names()
         # A pale selection, on which the user's colour and rate stay readable.
         theme, palette = self.workspace.choices.theme, QPalette()
         palette.setColor(QPalette.ColorRole.Highlight, QColor(theme.faint))
@@ -156,6 +157,17 @@ class Users(Panel):
         around = sum(part.sizeHint().width() for part in (numbers, scroller) if part.isVisibleTo(table))
         self.width_needed.emit(self._narrowest_name + figures + around + 2 * table.frameWidth() + 4)
         table.setColumnWidth(NAME, max(table.viewport().width() - figures, self._narrowest_name))
+
+    def _fit_names(self) -> None:
+        """A role's name is longer than "User", and must not be cut short."""
+        users = self.workspace.document.scenario.users
+        others = [
+            f"██{one.name_at(k)}" for k, one in enumerate(users, 1) if one.role != USER and not one.name
+        ]
+        needed = max(map(self.fontMetrics().horizontalAdvance, [_WIDEST[NAME], *others])) + 8
+        if needed != self._narrowest_name:
+            self._narrowest_name = needed
+            self.fit_columns()
 
     def _fit_rows(self) -> None:
         """The table is as tall as its rows, so that the groups follow right below it."""

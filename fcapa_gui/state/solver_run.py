@@ -13,6 +13,7 @@ from fcapa_model import Baseline, InputError, Iteration, Result, Scenario, evalu
 from fcapa_model.analysis.apertures import free_flat
 from fcapa_model.analysis.baselines import baseline, best_rigid_rival
 from fcapa_model.analysis.schemes import SolveCache
+from fcapa_model.beamforming.catalogue import objective_class
 from fcapa_model.scenario import is_held, plane_y_m, released
 from fcapa_model.solvers.currents import only_iteration
 from fcapa_model.solvers.frozen import frozen_shape, is_trained
@@ -25,6 +26,7 @@ _GLIDE_FRAMES = 6
 _GLIDE_FROM = 0.01
 """A control point must move by this fraction of ξ for a glide to be worth showing."""
 _GLIDE_WORK_S = 0.5
+_FEW_RECEIVERS = 3
 
 
 @dataclass(eq=False)
@@ -82,6 +84,11 @@ class Run:
         self.finished = True
 
 
+def _is_quick(scenario: Scenario) -> bool:
+    """Whether each frame of a drag has time for the baselines' currents."""
+    return objective_class(scenario.solver.objective).is_quick or len(scenario.users) <= _FEW_RECEIVERS
+
+
 class SolveJob:
     """`tell(run, change, value)` is called on the window's thread, where it should call `change(value)`."""
 
@@ -95,8 +102,9 @@ class SolveJob:
         run, self._handle = self._run, handle
         self._solves = SolveCache(self._scenario, None, handle.cancelled)
         handle.doing = "Solving the flat sheet, to compare with"
+        has_time = not run.preview or _is_quick(self._scenario)
         # Before a backplane the flat sheet's place must be searched for, which a drag cannot wait for.
-        if not run.preview or plane_y_m(self._scenario) is None:
+        if not run.preview or (has_time and plane_y_m(self._scenario) is None):
             self._post(run.set_flat, self._baseline("capa"))
         if not run.preview:
             handle.doing = "Solving the rigid rivals, to compare with"
@@ -105,7 +113,7 @@ class SolveJob:
             self._hold()
             return
         trained = is_trained(self._scenario)
-        if trained:
+        if trained and has_time:
             handle.doing = "Rating the frozen shape, to compare with"
             self._post(run.set_frozen, self._baseline("frozen"))
         handle.doing = "Shaping the sheet"

@@ -51,6 +51,7 @@ def test_a_role_is_given_in_the_table_and_secrecy_then_works(open_window):
         cell(app, 2, 0) == "Eavesdropper 3"
         and cell(app, 2, RATE) == f"hears {unaware.overheard_rates[2]:.1f}"
     )
+    assert app.users.table.columnWidth(0) >= app.users.table.sizeHintForColumn(0)
     assert not app.caution("not served") and app.summary()["Users served"] == "2 of 2"
     assert "▼ overheard" in app.window.scene.plots.rates.plotItem.titleLabel.text
 

@@ -2,6 +2,7 @@
 
 import json
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -199,7 +200,9 @@ def test_morphing_gains_within_the_limits_and_every_way_in_agrees(problem, apert
     )
     moved = [*scenario.users[:2], scenario.users[2].replace(position_m=scenario.positions_m[2] + 0.1)]
     scenario = scenario.replace(users=moved)
-    assert solve(scenario, start=result).score == pytest.approx(solve(scenario).score, abs=0.1)
+    assert solve(scenario, start=pickle.loads(pickle.dumps(result))).score == pytest.approx(
+        solve(scenario).score, abs=0.1
+    )
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)

@@ -8,6 +8,7 @@ would need any power for that, so there the power is kept. With G = U Σ Vᴴ, b
 
 from dataclasses import dataclass
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -25,15 +26,21 @@ class Modes:
         self.rows = self.span.rows
         self._left, sizes, self._right = np.linalg.svd(self.rows, full_matrices=False)
         self._stretch = np.sqrt(1 + sizes**2 / len(gram))[:, None]
+        self._ways: WeakKeyDictionary[Modes, Complex] = WeakKeyDictionary()
+        """From each source, the matrix that carries its beams here."""
+
+    def __reduce__(self) -> tuple[type["Modes"], tuple[Complex]]:
+        return Modes, (self.gram,)  # a result can be pickled, and weak references cannot
 
     def carried(self, source: "Modes", vectors: Complex) -> Complex:
         """The beams W of `source` here, with the same power in all."""
         if np.array_equal(source.gram, self.gram):
             return vectors
-        kept = self._phases_from(source)[:, None] * (
-            source._left @ (source._stretch * (source._right @ vectors))
-        )
-        moved = self._right.conj().T @ (self._left.conj().T @ kept / self._stretch)
+        if source not in self._ways:
+            into_y = source._left @ (source._stretch * source._right)
+            out_of_y = self._right.conj().T @ (self._left.conj().T / self._stretch)
+            self._ways[source] = (out_of_y * self._phases_from(source)) @ into_y
+        moved = self._ways[source] @ vectors
         return moved * (np.linalg.norm(vectors) / (np.linalg.norm(moved) or 1.0))
 
     def by_gram(self, point: BeamPoint) -> Complex:

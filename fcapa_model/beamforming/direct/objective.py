@@ -19,6 +19,8 @@ from .starts import Starts, of_unit_length
 
 _ROUGH, _ALONG_THE_WAY, _FINE = Climb(3e-4, 30), Climb(1e-4, 12), Climb(1e-8, 300)
 _RANKING, _SETTLING = Climb(1e-3, 3), Climb(1e-6, 60)
+_HEAT, _FINALISTS = Climb(3e-4, 6), 4
+"""Every start gets a few steps, and the best of them go on."""
 _DROPS_CLIMBED = 2
 _LEVEL_STEP, _MOST_LEVEL_STEPS = 0.1, 30
 _IDLE_SHARE, _LEAST_SNR = 1e-3, 1e-150
@@ -113,7 +115,8 @@ class Direct(Objective[Found]):
         like = self._starts(modes, None, widely=False)[0] if known is None else self._carried(modes, known)
         like = _ROUGH.run(like, self.cancelled)
         starts = self._starts(modes, like, widely=True)
-        point = self._highest([like, *(_ROUGH.run(start, self.cancelled) for start in starts)])
+        leaders = sorted((_HEAT.run(start, self.cancelled) for start in starts), key=lambda one: -one.value)
+        point = self._highest([like, *(_ROUGH.run(one, self.cancelled) for one in leaders[:_FINALISTS])])
         if point.value == -np.inf:
             raise InputError(self.hopeless(gram.diagonal().real <= _LEAST_SNR))
         point = self._finished(point, _SETTLING)

@@ -33,7 +33,7 @@ class Secrecy(Direct):
     metric = SECRECY
     reads = frozenset({"power_a2", "weight"})
     needs_role, most_receivers = EAVESDROPPER, 64
-    ranking_climbs = 1
+    ranking_climbs = 0
 
     weights: Real
     """α, (K,), and 0 for an eavesdropper."""
