@@ -86,9 +86,10 @@ def test_a_bad_file_is_refused_before_anything_is_written(folder, capsys, flag, 
     assert message in capsys.readouterr().err and not (folder / "out").exists()
 
 
-def tutorial():
-    """The page's text and its blocks of Python."""
-    page = (ROOT / "docs/own-algorithm.md").read_text("utf-8")
+def tutorial(section="algorithm"):
+    """The text of one of the page's sections, and its blocks of Python."""
+    sections = (ROOT / "docs/own-algorithm.md").read_text("utf-8").split("\n## Your own ")
+    (page,) = (text for text in sections if text.startswith(section))
     return page, re.findall(r"```python\n(.*?)```", page, re.DOTALL)
 
 
@@ -130,3 +131,18 @@ def test_the_page_runs_as_a_script_and_as_a_command(folder):
     (command,) = re.findall(r"```sh\nfcapa (.*?)```", page, re.DOTALL)
     assert main(command.split()) == 0
     assert table("sweep/morph.csv") == table("comparison/morph.csv")
+
+
+def test_the_pages_objective_runs_as_a_script_and_as_a_command(folder, capsys):
+    page, blocks = tutorial("objective")
+    (folder / "page.py").write_text(
+        "\n".join(blocks).replace("drops=10", "drops=1").replace("[2, 4, 6]", "[2]"), "utf-8"
+    )
+    subprocess.run([sys.executable, "-W", "error", "page.py"], check=True)
+    means = {row["scheme"]: float(row["score_mean"]) for row in table("efficiency/users.csv")}
+    assert means["fcapa"] > means["capa"] > means["mimo"] and (folder / "efficiency.png").exists()
+
+    (folder / "green.py").write_text(blocks[0], "utf-8")
+    (command,) = re.findall(r"```sh\nfcapa (.*?)```", page, re.DOTALL)
+    assert main(command.split()) == 0
+    assert re.search(r"scheme +beamformer +energy_efficiency", capsys.readouterr().out)
