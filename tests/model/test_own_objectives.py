@@ -15,7 +15,7 @@ from problems import (
     wiretap_capacity,
 )
 
-from fcapa_model import Cancelled, InputError, Solver, compare, evaluate, solve
+from fcapa_model import Cancelled, InputError, Solver, compare, evaluate, solve, value_and_gradient
 
 
 @pytest.mark.parametrize("aperture", [{"morph_range_wavelengths": 0}, {}, {"max_stretch": 1.2}])
@@ -42,6 +42,25 @@ def test_energy_efficiency_matches_duality_and_leaves_power_unused(seed, users):
     assert result.score == pytest.approx(best, rel=1e-4)
     assert result.score == pytest.approx(result.rates.sum() / (result.total_power_a2 + CIRCUIT_A2))
     assert result.total_power_a2 < 0.01
+
+
+@pytest.mark.parametrize("seed", [1, 2, 5])
+def test_a_minimum_has_the_optimum_and_the_gradient_of_the_built_in_one(seed):
+    own = seeded(seed, 4, aperture={"max_stretch": 1.2}, objective=lambda links: links.rates.min())
+    built_in = own.replace(solver={"objective": "max_min"})
+    result = solve(own)
+    assert result.score == pytest.approx(solve(built_in).score, abs=0.005)
+    ours, theirs = (value_and_gradient(one, result.surface.control_points_m)[1] for one in (own, built_in))
+    assert np.linalg.norm(ours - theirs) < 0.01 * np.linalg.norm(theirs)
+
+
+def test_a_penalty_keeps_a_condition():
+    def lit(links):
+        return 10 * np.log10(links.snr[2:].sum(axis=1).min()) - 20 * np.maximum(0, 6 - links.rates[:2]).sum()
+
+    result = solve(seeded(0, 2, 2, "sensing_target", objective=lit))
+    best = solve(result.scenario.replace(solver={"objective": "sensing", "target_rate": 6}))
+    assert result.min_rate > 5.999 and result.score == pytest.approx(best.score, abs=0.03)
 
 
 def test_secrecy_written_by_hand_reaches_the_wiretap_capacity():

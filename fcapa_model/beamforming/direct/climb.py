@@ -67,9 +67,13 @@ class BeamPoint:
         return float(np.vdot(np.abs(self.slopes[0]), self.snr) + np.abs(self.slopes[1]) @ self.shares)
 
     @property
+    def is_full(self) -> bool:
+        return bool(self.shares.sum() >= _FULL)
+
+    @property
     def wants_more(self) -> bool:
         """Whether the budget holds it back."""
-        return self.shares.sum() >= _FULL and self.by_level > 0
+        return self.is_full and self.by_level > 0
 
     @property
     def costs(self) -> Real:
@@ -81,6 +85,11 @@ class BeamPoint:
         costs = (self.by_level if self._is_scaled else 0.0) - self.slopes[1]
         by_conjugate = self.rows.conj().T @ (self.slopes[0] * self.amplitudes) - self.vectors * costs
         return by_conjugate.ravel().view(float) * (2 / self._length)
+
+    def with_slopes(self, by_snr: Real, by_shares: Real) -> "BeamPoint":
+        point = BeamPoint.of(self.merit, self.rows, self.vectors)
+        point.slopes = by_snr, by_shares
+        return point
 
     def restarted(self) -> "BeamPoint":
         """The same beams with V = W, and pinned if the budget holds them back. Nothing is evaluated again."""

@@ -15,6 +15,7 @@ from ..span import Span
 from ..zero_forcing import zero_forcing_design
 from .carrying import Carried, Modes
 from .climb import BeamPoint, Climb
+from .kinks import with_mixed_slopes
 from .starts import Starts, of_unit_length
 
 _ROUGH, _ALONG_THE_WAY, _FINE = Climb(3e-4, 30), Climb(1e-4, 12), Climb(1e-8, 300)
@@ -38,6 +39,7 @@ class Direct(Objective[Found]):
     is_quick = False
     ranking_climbs: ClassVar[int] = 3
     """How many of a shortlist get a few steps on each surface that is ranked."""
+    may_have_kinks: ClassVar[bool] = False
 
     is_user: Mask
     """(K,). The others have no rate."""
@@ -87,8 +89,11 @@ class Direct(Objective[Found]):
     def derivatives(self, gram: Complex, allocation: Found, amplitudes: Real) -> Derivatives:
         modes = Modes(gram)
         point = _ALONG_THE_WAY.run(self._carried(modes, allocation), self.cancelled)
-        by_gram = modes.by_gram(point) if point.value > -np.inf else np.zeros_like(gram)
-        return Derivatives(self._rating(modes, point), by_gram)
+        if point.value == -np.inf:
+            return Derivatives(self._rating(modes, point), np.zeros_like(gram))
+        if self.may_have_kinks:
+            point = with_mixed_slopes(point)
+        return Derivatives(self._rating(modes, point), modes.by_gram(point))
 
     def first_guess(self, gram: Complex) -> Rating:
         return self.improve(gram, None)

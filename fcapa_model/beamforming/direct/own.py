@@ -55,6 +55,7 @@ class OwnObjective(Direct):
     metric = own_metric("Own objective")
     reads = frozenset({"power_a2", "weight"})
     heeds_everyone, most_receivers = True, 32
+    may_have_kinks = True
 
     given: OwnFunction
     names: tuple[str, ...]
