@@ -277,7 +277,7 @@ def _require_in_front(scenario: Scenario) -> None:
     needs |= scenario.roles == objective.needs_role
     if objective.serves_everyone and needs[behind_plane(scenario)].any():
         raise ValueError(
-            f"users: {behind_plane_note(scenario)} This objective serves everyone; move them in front"
+            f"users: {behind_plane_note(scenario)} This objective must reach them; move them in front"
         )
 
 

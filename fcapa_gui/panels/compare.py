@@ -13,7 +13,7 @@ from fcapa_model.beamforming.metrics import with_unit
 from fcapa_model.solvers.parts import metric_of, model_of
 from fcapa_model.watts import watts_of
 
-from ..state.metric_texts import gain_text, number_text, watts_text
+from ..state.metric_texts import gain_text, number_text, short_title, watts_text
 from ..state.workspace import Workspace
 from ..views.panel import Panel
 from ..widgets.basics import Choice, column, label, note, row
@@ -77,7 +77,7 @@ def _headers(scenario: Scenario) -> dict[str, str]:
     metric = metric_of(scenario)
     return {
         "Aperture": "The aperture, with its beamformer where that is not the scenario's.",
-        metric.title: metric.meaning,
+        short_title(metric): metric.meaning,
         "FCAPA's gain": with_unit("Positive where FCAPA does better than this row", metric.difference_unit)
         + ".",
         "Depth": "Along y, from the rearmost metal to the foremost.",

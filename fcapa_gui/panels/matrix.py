@@ -3,6 +3,7 @@
 import numpy as np
 
 from fcapa_model.arrays import Real
+from fcapa_model.beamforming.roles import ROLES, USER
 from fcapa_model.drawing.plots import USER_TICKS
 
 from ..state.legend import Legend
@@ -20,8 +21,8 @@ def _top(decibels: Real) -> float:
 
 class Interference(MapPanel):
     def __init__(self, workspace: Workspace) -> None:
-        plot = HeatMap("Interference matrix", "Stream", "Receiving user")
-        super().__init__(workspace, plot, "stream {:.0f} at user {:.0f}: {:.1f} dB over the noise")
+        plot = HeatMap("Interference matrix", "Stream", "Receiver")
+        super().__init__(workspace, plot, "stream {:.0f} at receiver {:.0f}: {:.1f} dB over the noise")
         plot.invertY(True)
         plot.paper_ticks = USER_TICKS
         self.setLayout(column(self.plot, self.readout, stretch=self.plot, margin=4))
@@ -43,5 +44,10 @@ class Interference(MapPanel):
             seen = numbers[(low <= numbers) & (numbers <= high)].tolist()
             marks = seen if len(seen) <= 12 else ticks(seen[0], seen[-1], 6)
             self.plot.set_ticks(side, [(n, tick_text(n)) for n in marks])
-        current = self.workspace.playback.is_current
-        self.caption("The diagonal is signal; the rest is interference." if current else "Updating…")
+        text = "The diagonal is signal; the rest is interference."
+        if not result.scenario.is_user.all():
+            others = [
+                f"{ROLES[role].glyph} {k}" for k, role in enumerate(result.scenario.roles, 1) if role != USER
+            ]
+            text = f"At a user, the diagonal is signal. Not users: {', '.join(others)}"
+        self.caption(text if self.workspace.playback.is_current else "Updating…")

@@ -7,7 +7,7 @@ from fcapa_model.scenario import own_objective_of
 from fcapa_model.solvers.parts import metric_of
 
 from ..state.differences import differences
-from ..state.metric_texts import METRICS, difference_text, metric_texts, number_text
+from ..state.metric_texts import METRICS, difference_text, metric_texts, number_text, reach_texts, short_title
 from ..state.workspace import Workspace
 from ..views.panel import Panel
 from ..widgets.basics import button, column, note, row
@@ -70,7 +70,7 @@ class Pinned(Panel):
         metric = metric_of(old.scenario)
         if new and metric.from_rates is None and metric == metric_of(new.scenario):
             change = difference_text(new.score - old.score, old.score)
-            rows.insert(0, (metric.title, number_text(old.score), number_text(new.score), change))
+            rows.insert(0, (short_title(metric), number_text(old.score), number_text(new.score), change))
             tips.insert(0, metric.meaning)
         if new:
             earlier = self.workspace.pinned_rates(new)
@@ -79,6 +79,12 @@ class Pinned(Panel):
                     change = difference_text(second - first, old.arpu)
                     rows.append((name, number_text(first), number_text(second), change))
                     tips.append("This user's rate in bit/s/Hz. Only users of both results have a row.")
+            then = reach_texts(old)
+            places = self.workspace.document.identity.rows_in(old.scenario.users, new.scenario.users)
+            for k, (reach, _) in reach_texts(new).items():
+                if (place := places[k]) is not None and place in then:
+                    rows.append((new.scenario.user_names[k], then[place][0], reach, ""))
+                    tips.append("What reaches this receiver, as in the table of users.")
         self.table.show_rows(rows, tips)
         changed = differences(old.scenario, self.workspace.document.scenario)
         lines = ["Changed: " + "; ".join(changed) if changed else "The scenario is the pinned one."]

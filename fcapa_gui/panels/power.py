@@ -2,11 +2,12 @@
 
 import math
 
-from fcapa_model import PowerBudget, RadiatedPower, Result, arpu_with_shape_error
+from fcapa_model import PowerBudget, RadiatedPower, Result
 from fcapa_model.analysis.power import nominal_power_a2
+from fcapa_model.analysis.tolerance import metric_at_risk, performance_with_shape_error
 from fcapa_model.watts import watts_of
 
-from ..state.metric_texts import METRICS, difference_text, metric_texts, number_text, watts_text
+from ..state.metric_texts import METRICS, difference_text, metric_texts, number_text, short_title, watts_text
 from ..state.worker import JobHandle
 from ..state.workspace import Workspace
 from ..views.panel import Panel
@@ -54,19 +55,20 @@ class Power(Panel):
             return
         self._asked = asked
         self._worker.cancel()
-        self.with_error.setText("ARPU …")
+        self.with_error.setText("…")
         if asked is None:
             return
 
         def job(handle: JobHandle) -> None:
-            arpu = arpu_with_shape_error(*asked, cancelled=handle.cancelled)
-            change = difference_text(arpu - asked[0].arpu, arpu)
-            handle.post(self.with_error.setText, f"ARPU {number_text(arpu)} ({change})")
+            metric = metric_at_risk(asked[0].scenario)
+            score = metric.score(performance_with_shape_error(*asked, handle.cancelled))
+            change = difference_text(score - metric.score(asked[0]), score)
+            handle.post(self.with_error.setText, f"{short_title(metric)} {number_text(score)} ({change})")
 
         self._worker.submit(job, self._fail, doing="Trying errors of the shape")
 
     def _fail(self, message: str) -> None:
-        self.with_error.setText("ARPU n/a")
+        self.with_error.setText("n/a")
         self.workspace.problem.emit(message.replace("rms_m", "Shape error"))
 
 

@@ -18,7 +18,7 @@ from fcapa_model.studies.saving.saved_runs import SavedRun, folder_for, identity
 from fcapa_model.studies.saving.store import Origin, would_replace
 
 from ..state.metric_texts import number_text
-from ..state.setting_names import first_lines
+from ..state.setting_names import first_lines, in_window_terms
 from ..state.study_source import StudySource
 from ..state.worker import JobHandle
 from ..state.workspace import Workspace
@@ -233,7 +233,10 @@ class Studies(Panel):
         if error:
             self.workspace.problem.emit(f"The study stopped: {error}")
         elif failed:
-            first = first_lines(failed[0].error)
+            error = failed[0].error
+            first = (
+                first_lines(error) if "\n" in error else in_window_terms(error)
+            )  # a traceback stays as it is
             self.workspace.problem.emit(f"{len(failed)} results failed and are left out. The first: {first}")
 
     def _export(self) -> None:

@@ -1,5 +1,6 @@
 """The small figures of the result on screen, each with its meaning, and every warning in full."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHeaderView
 
 from fcapa_model import Result
@@ -8,7 +9,7 @@ from fcapa_model.scenario import own_objective_of
 from fcapa_model.solvers.parts import metric_of, model_of
 
 from ..state.cautions import cautions_about
-from ..state.metric_texts import METRICS, metric_texts, number_text, reach_texts
+from ..state.metric_texts import METRICS, metric_texts, number_text, reach_texts, short_title
 from ..state.workspace import Workspace
 from ..views.panel import Panel
 from ..widgets.basics import column, label, note, set_colour
@@ -21,6 +22,10 @@ class Summary(Panel):
         self.table = TextTable({"Figure": "", "Value": "", "Meaning": ""}, "Summary", words=(0, 2))
         self.table.setWordWrap(True)
         self.table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        # A scroll bar narrows the meanings after their rows were fitted.
+        self.table.horizontalHeader().sectionResized.connect(
+            self.table.resizeRowsToContents, Qt.ConnectionType.QueuedConnection
+        )
         self.cautions, self.footnote = label(wrap=True), note()
         self.setLayout(column(self.table, self.cautions, self.footnote, stretch=self.table, margin=4))
 
@@ -50,7 +55,7 @@ class Summary(Panel):
 def _objective_rows(result: Result) -> list[tuple[str, str, str]]:
     """What the figures that go with every result leave unsaid."""
     metric = metric_of(result.scenario)
-    rows = [] if metric.from_rates else [(metric.title, number_text(result.score), metric.meaning)]
+    rows = [] if metric.from_rates else [(short_title(metric), number_text(result.score), metric.meaning)]
     if own_objective_of(result.scenario) is not None:
         rows.append(("Power in use", metric_texts(result)["power"], "It need not be the whole budget."))
     return rows
@@ -60,7 +65,7 @@ def _receiver_rows(result: Result) -> list[tuple[str, str, str]]:
     scenario, names = result.scenario, result.scenario.user_names
     rows = [(names[k], *texts) for k, texts in reach_texts(result).items()]
     if EAVESDROPPER in scenario.roles:
-        meaning = "This user's rate beyond what any eavesdropper gets of its stream, in bit/s/Hz."
+        meaning = "Its rate beyond any eavesdropper's, in bit/s/Hz."
         for name, is_user, rate in zip(names, scenario.is_user, result.secrecy_rates, strict=True):
             if is_user:
                 rows.append((f"Secrecy, {name}", number_text(rate), meaning))

@@ -5,7 +5,7 @@ import math
 from fcapa_model import RadiatedPower, Result
 from fcapa_model.analysis.advice import bend_radius_text
 from fcapa_model.analysis.power import PowerBudget, power_kind
-from fcapa_model.beamforming.metrics import ARPU, MIN_RATE
+from fcapa_model.beamforming.metrics import ARPU, MIN_RATE, Metric
 from fcapa_model.beamforming.roles import EAVESDROPPER, SENSING_TARGET
 from fcapa_model.solvers.parts import metric_of
 from fcapa_model.watts import dbm_of, watts_of
@@ -39,6 +39,7 @@ METRICS = {
         "The most that any user's rate moved between the two finest quadrature rules, in bit/s/Hz.",
     ),
 }
+_LONGEST_TITLE = 18
 _LONG = 1e5
 """An own objective can have any size."""
 _PREFIXES = {-5: "f", -4: "p", -3: "n", -2: "µ", -1: "m", 0: "", 1: "k", 2: "M"}
@@ -66,13 +67,18 @@ def gain_text(result: Result, score: float, over: float) -> str:
     return difference_text(metric.gain(score, over), 1.0 if metric.difference_unit == "dB" else result.score)
 
 
+def short_title(metric: Metric) -> str:
+    """An own objective's name can be too long for a column."""
+    return metric.title if len(metric.title) <= _LONGEST_TITLE else f"{metric.title[: _LONGEST_TITLE - 1]}…"
+
+
 def score_text(result: Result) -> str:
     """The objective's figure with its name, for a heading."""
     metric = metric_of(result.scenario)
     if metric.is_power:
         watts = watts_text(watts_of(result.total_power_a2), with_dbm=False)
         return f"{watts} {power_kind(result.scenario)}"
-    return f"{metric.title} {number_text(result.score)}"
+    return f"{short_title(metric)} {number_text(result.score)}"
 
 
 def decibel_text(decibels: float) -> str:
@@ -124,9 +130,9 @@ def reach_texts(result: Result) -> dict[int, tuple[str, str]]:
     levels, overheard, texts = result.illumination_db.clip(min=-999), result.overheard_rates, {}
     for k, role in enumerate(result.scenario.roles):
         level = f"{levels[k]:z.1f} dB".replace("-", "−")
-        sentence = f"All streams together arrive at {level} over its noise."
+        sentence = f"All streams are {level} over its noise."
         if role == EAVESDROPPER:
-            most = f"It overhears at most {overheard[k]:.2f} bit/s/Hz of any user's stream."
+            most = f"It gets up to {overheard[k]:.2f} bit/s/Hz of a user's stream."
             texts[k] = f"hears {overheard[k]:.1f}", f"{most} {sentence}"
         elif role == SENSING_TARGET:
             texts[k] = level, sentence

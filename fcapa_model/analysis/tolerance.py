@@ -4,12 +4,14 @@ import numpy as np
 
 from ..arrays import Complex
 from ..beamforming.gram import Beams, rates_of
+from ..beamforming.metrics import MIN_RATE, Metric
 from ..errors import CancelCheck, InputError
 from ..geometry.quadrature import gauss_rule
 from ..geometry.surface import Surface
 from ..physics.sources import DipoleGrid, Nodes
-from ..scenario import channel_of
+from ..scenario import Scenario, channel_of, reads
 from ..solvers.blas import one_blas_thread
+from ..solvers.parts import metric_of
 from ..solvers.performance import Performance, arpu_of, performance_of
 from ..solvers.result import Result
 from ..validation import real_number
@@ -25,8 +27,6 @@ def arpu_with_shape_error(result: Result, rms_m: float = 1e-3, *, cancelled: Can
     An error is a spline like the surface, with independent Gaussian control points. Each is scaled so that
     the surface is off by exactly `rms_m` along y, over the footprint.
     """
-    if not 0 <= real_number("rms_m", rms_m) <= MOST_SHAPE_ERROR_M:
-        raise InputError(f"rms_m: must be from 0 to {MOST_SHAPE_ERROR_M:g} m (got {rms_m:g})")
     return arpu_of(result.scenario, np.array(list(map(rates_of, _disturbed(result, rms_m, cancelled)))))
 
 
@@ -40,8 +40,15 @@ def performance_with_shape_error(result: Result, rms_m: float, cancelled: Cancel
     return Performance(*(np.mean(figure, axis=0) for figure in zip(*trials, strict=True)))
 
 
+def metric_at_risk(scenario: Scenario) -> Metric:
+    """The figure that shows what an error costs. Where the users have targets, it costs them those."""
+    return MIN_RATE if reads(scenario, "target_rate") else metric_of(scenario)
+
+
 def _disturbed(result: Result, rms_m: float, cancelled: CancelCheck) -> list[Complex]:
     """For each error, the (K, K) amplitudes in units of the noise."""
+    if not 0 <= real_number("rms_m", rms_m) <= MOST_SHAPE_ERROR_M:
+        raise InputError(f"rms_m: must be from 0 to {MOST_SHAPE_ERROR_M:g} m (got {rms_m:g})")
     scenario, control = result.scenario, result.surface.control_points_m
     channel, noise = channel_of(scenario), np.sqrt(scenario.noise_v2_m2)[:, None]
     exact = gauss_rule(scenario.aperture, (4, 4))  # integrates a cubic's square

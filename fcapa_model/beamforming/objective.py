@@ -93,6 +93,10 @@ class Objective(ABC, Generic[Allocation]):
         """Why no currents meet the objective's conditions on the surface that this was found for, if so."""
         return None
 
+    def standstill(self, allocation: Allocation) -> str | None:
+        """Why a search that ended here has no optimum worth the name, if so. It is the `stop_reason`."""
+        return None
+
     def search_scale(self, snr: Real) -> Real:
         """(K,) amplitude factors, for an SNR at which double precision can rank two surfaces."""
         return np.ones(len(snr))

@@ -57,7 +57,7 @@ class ServedSearch:
             on = np.flatnonzero(trial)
             error = uplink_error(self._gram[on[:, None], on], np.sqrt(trial[on]))
             trial_rate = float(self._weights[on] @ rates_from_errors(own_errors(error)))
-            if trial_rate <= rate:
+            if not trial_rate > rate:
                 return shares
             shares, rate = trial, trial_rate
             if len(on) == 1:

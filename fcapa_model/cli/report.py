@@ -17,12 +17,14 @@ from ..analysis.advice import (
 from ..analysis.baselines import Baseline
 from ..analysis.power import PowerBudget, RadiatedPower, power_kind
 from ..analysis.precision import precision_note
+from ..analysis.tolerance import metric_at_risk
 from ..beamforming.metrics import ARPU
 from ..beamforming.roles import EAVESDROPPER
 from ..files.exports.results import summary
 from ..geometry.limits import LIMITS
 from ..scenario import behind_plane_note, own_objective_of
 from ..solvers.parts import metric_of
+from ..solvers.performance import Performance
 from ..solvers.result import Result
 from ..watts import watts_of
 from .streams import printable
@@ -45,8 +47,8 @@ class Report(NamedTuple):
     radiated: RadiatedPower | None
     budget: PowerBudget | None
     rows: Sequence[Baseline]
-    shape_error: tuple[float, float] | None = None
-    """The error in mm, and the ARPU with it."""
+    shape_error: tuple[float, Performance] | None = None
+    """The error in mm, and the figures with it."""
     rivals: tuple[Baseline, Baseline] | None = None
     """In the coupled model: the flat sheet, and the best rigid antenna."""
 
@@ -71,7 +73,8 @@ def as_json(report: Report) -> dict[str, Any]:
     if hidden := behind_plane_note(result.scenario):
         figures["backplane_note"] = hidden
     if shape_error:
-        figures["arpu_with_shape_error"] = shape_error[1]
+        for metric in (ARPU, metric_at_risk(result.scenario)):
+            figures[f"{metric.column}_with_shape_error"] = float(metric.score(shape_error[1]))
     if rows:
         figures["compare"] = {
             row.scheme: {key: getattr(row, key) for key in (*_ROW_WORDS, *_ROW_FIGURES)} for row in rows
@@ -112,9 +115,9 @@ def as_text(report: Report) -> str:
         figures.append(("radiation efficiency", f"{100 * budget.efficiency:.1f} %"))
         figures.append(("squared current / nominal", f"{budget.current_ratio:.3g}"))
     if shape_error:
-        figures.append(
-            (f"ARPU with {shape_error[0]:g} mm rms of shape error", f"{shape_error[1]:.3f} bit/s/Hz")
-        )
+        for metric in dict.fromkeys((ARPU, metric_at_risk(result.scenario))):
+            name = f"{metric.title} with {shape_error[0]:g} mm rms of shape error"
+            figures.append((name, f"{metric.text(metric.score(shape_error[1]))} {metric.unit}"))
     tables = [_table(figures), *_receiver_tables(result, budget)]
     if maximizes_area(result):
         tables.append(f"{AREA_NOTE}\nSet {' or '.join(LIMITS)} under [aperture] in the scenario.")

@@ -9,7 +9,7 @@ from functools import partial
 from ..analysis.baselines import baseline, best_rigid_rival, compare
 from ..analysis.power import power_budget, radiated_power
 from ..analysis.schemes import SolveCache
-from ..analysis.tolerance import MOST_SHAPE_ERROR_M, arpu_with_shape_error
+from ..analysis.tolerance import MOST_SHAPE_ERROR_M, performance_with_shape_error
 from ..beamforming.catalogue import OBJECTIVES, objectives_reading
 from ..errors import InputError
 from ..files.disk import naming, suffix_of
@@ -72,7 +72,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--shape-error",
         type=float,
         metavar="MM",
-        help="also give the ARPU with this rms error of the surface",
+        help="also give the ARPU and the objective with this rms error of the surface",
     )
     add("--mesh", metavar="OUT.stl", help="write the surface as .stl, .obj, .ply or .vtp")
     add("--mesh-resolution", type=int, metavar="N", help="vertices a side (default: enough for the rate)")
@@ -152,8 +152,8 @@ def _report(scenario: Scenario, arguments: argparse.Namespace) -> Report:
         if arguments.shape_error is None:
             return report
         line.begin("Disturbing the shape")
-        arpu = arpu_with_shape_error(result, arguments.shape_error / 1000, cancelled=line.tick)
-        return report._replace(shape_error=(arguments.shape_error, arpu))
+        disturbed = performance_with_shape_error(result, arguments.shape_error / 1000, line.tick)
+        return report._replace(shape_error=(arguments.shape_error, disturbed))
 
 
 def _columns(option: str, given: list[str] | None, table_option: str, table: str | None) -> Choices | None:

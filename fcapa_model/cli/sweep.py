@@ -6,11 +6,13 @@ import sys
 from collections import Counter
 from pathlib import Path
 
+from ..beamforming.catalogue import objective_name
 from ..errors import InputError
 from ..files.disk import naming
 from ..files.scenarios import read_scenario
 from ..files.unused_keys import unused_keys
 from ..own.functions import require_code
+from ..records import Solver
 from ..scenario import Scenario, default_scenario
 from ..studies import STUDIES, Outcome, Study, load_study, run_study
 from ..studies.kinds.named_schemes import SOLVERS
@@ -61,6 +63,11 @@ def run(arguments: argparse.Namespace) -> int:
         require_reference(studies[0], arguments.versus)
     for note in _idle_keys(studies):
         print(f"fcapa: {note}", file=sys.stderr)
+    for study in studies:
+        chosen, used = study.scenario.solver.objective, study.kind.objective(study.scenario)
+        if chosen not in (used, Solver().objective):
+            instead = f"{objective_name(used)}, not {objective_name(chosen)}"
+            print(f"fcapa: the {study.name} study runs under {instead}", file=sys.stderr)
     if not arguments.overwrite:
         for study in studies:
             require_free(study, arguments.out)

@@ -53,6 +53,7 @@ def draw_rates(axes: "Axes", result: Result, pinned: Real | None = None) -> None
     if pinned is not None and np.isfinite(pinned).any():
         _marks(axes, numbers, pinned, "D", "Pinned")
     axes.set(xlabel="User", ylabel="Rate (bit/s/Hz)", xlim=(0.4, len(numbers) + 0.6))
+    axes.set_ylim(0, None if result.rates.any() else 1)
     axes.locator_params("x", **USER_TICKS)
 
 

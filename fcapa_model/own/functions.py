@@ -109,7 +109,9 @@ def present_state(function: OwnFunction) -> Hashable:
 
 def require_plain_name(name: str, what: str) -> None:
     if not (name.strip() and name.isprintable() and len(name) <= _LONGEST_NAME):
-        raise InputError(f"{name!r:.70} cannot name {what}; use 1 to {_LONGEST_NAME} printable characters")
+        raise InputError(
+            f"{name[:_LONGEST_NAME]!r} cannot name {what}; use 1 to {_LONGEST_NAME} printable characters"
+        )
 
 
 def require_one_argument(function: Callable[..., Any], name: str, argument: str) -> None:

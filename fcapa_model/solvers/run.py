@@ -81,7 +81,7 @@ def optimize(
         stop_reason = endings.REFINED
     if refusal := problem.objective.refusal(search.best.allocation):
         raise InputError(refusal)
-    return Solved(history, stop_reason)
+    return Solved(history, problem.objective.standstill(search.best.allocation) or stop_reason)
 
 
 def _search_for(scenario: Scenario) -> type[FreeSearch | LimitedSearch]:

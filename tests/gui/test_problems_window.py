@@ -12,6 +12,7 @@ from fcapa_gui.panels.user_model import RATE, ROLE
 from fcapa_gui.state.playback import State
 from fcapa_gui.theme import user_colour
 from fcapa_model import load_scenario, save_scenario, solve
+from fcapa_model.own.functions import FunctionCopy
 from fcapa_model.studies import summarize
 
 MINE = """
@@ -157,3 +158,28 @@ def test_a_study_of_an_own_objective_is_kept_and_resumed(open_window, answers, m
     tab.saved_runs.runs.actions()[0].trigger()
     tab.plot.picked.emit(summarize(tab.study, tab.outcomes)[0])
     assert app.solved().score == pytest.approx(tab.outcomes[0].score)
+
+
+def test_a_function_of_any_size_and_name_stays_readable(open_window):
+    def the_energy_efficiency_in_bits_per_joule_with_circuit_power(links):
+        return 2e7 * efficiency(links)
+
+    app = open_window(seeded(0, 2, aperture=SMALL), solved=True)
+    function = FunctionCopy.of(
+        huge := the_energy_efficiency_in_bits_per_joule_with_circuit_power, huge.__name__
+    )
+    app.document.edit("Objective", solver={"objective": function})
+    result, plot = app.solved(), app.window.scene.plots.arpu
+    assert 1e9 < result.score < 1e12 and plot.getAxis("left").labelText == " × 10⁹"
+    assert plot.scene().sceneRect().height() == plot.height()  # or it would stop repainting
+    table = app.analysis("Summary").table
+    assert table.columnWidth(2) > table.width() / 4
+
+    app.document.edit(
+        "Objective", solver={"objective": FunctionCopy.of(lambda links: -links.powers_a2.sum(), "off")}
+    )
+    assert not app.solved().total_power_a2
+    for name in ("Summary", "Power", "Matrix", "Pattern"):
+        app.analysis(name)
+        app.until(lambda: app.workspace.slow.radiated is not None)
+    assert not app.banner

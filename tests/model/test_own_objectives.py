@@ -15,7 +15,16 @@ from problems import (
     wiretap_capacity,
 )
 
-from fcapa_model import Cancelled, InputError, Solver, compare, evaluate, solve, value_and_gradient
+from fcapa_model import (
+    Cancelled,
+    InputError,
+    Solver,
+    compare,
+    evaluate,
+    radiated_power,
+    solve,
+    value_and_gradient,
+)
 
 
 @pytest.mark.parametrize("aperture", [{"morph_range_wavelengths": 0}, {}, {"max_stretch": 1.2}])
@@ -174,3 +183,29 @@ def test_the_frozen_shape_is_not_remembered_across_a_change_of_the_functions_val
     largest = frozen_stretch()
     sign[0] = -1.0
     assert frozen_stretch() < largest - 0.3
+
+
+@pytest.mark.parametrize("aperture", [{}, {"max_stretch": 1.2}, {"model": "coupled", "max_slope": 1.0}])
+@pytest.mark.parametrize("price", [1e6, 1e12])
+def test_a_price_that_no_power_is_worth_sends_nothing(price, aperture):
+    def costly(links):
+        return links.rates.sum() - price * links.powers_a2.sum()
+
+    small = {"size_x_m": 0.25, "size_z_m": 0.25, "control_points": 4}
+    result = solve(seeded(0, 2, 1, aperture=small | aperture, objective=costly))
+    assert (result.score, result.total_power_a2) == (0, 0) and "no power" in result.stop_reason
+    assert radiated_power(result).ratio == 0 and not result.currents(0.1, 0.1).any()
+    if not aperture:
+        assert not any(row.score > 0 for row in compare(result))
+
+
+@pytest.mark.parametrize(
+    ("function", "reason"),
+    [
+        (lambda links: links.rates[links.roles == "users"].sum(), "has no slope"),
+        (lambda links: links.rates.sum() / links.powers_a2.sum(), "best with no power"),
+        (lambda links: links.rates.min(), "Converged"),
+    ],
+)
+def test_a_function_without_an_optimum_is_not_said_to_converge(function, reason):
+    assert reason in solve(seeded(0, 2, aperture={"max_stretch": 1.2}, objective=function)).stop_reason

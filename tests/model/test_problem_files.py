@@ -18,7 +18,7 @@ from fcapa_model.cli import main
 from fcapa_model.files.exports.results import python_script
 from fcapa_model.files.unused_keys import unused_keys
 from fcapa_model.studies import Study, load_study, run_study, summarize
-from fcapa_model.studies.running.function_files import FunctionFile, load_objective
+from fcapa_model.studies.running.function_files import FunctionFile, functions_in, load_objective
 
 MINE = """
 import circuit
@@ -136,6 +136,20 @@ def test_the_command_reports_the_others(mixed, folder, capsys):
     assert main(["solve", "a.toml", "--json", "--objective", "sensing", "--target-rate", "5"]) == 0
     figures = json.loads(capsys.readouterr().out)
     assert figures["score"] == pytest.approx(figures["illumination_db"][3]) and figures["rates"][2:] == [0, 0]
+
+
+def test_a_shape_error_fills_the_null_and_the_command_says_so(capsys):
+    assert (
+        main(["solve", str(ROOT / "assets/examples/eavesdropper.toml"), "--shape-error", "1", "--json"]) == 0
+    )
+    figures = json.loads(capsys.readouterr().out)
+    assert figures["arpu_with_shape_error"] == pytest.approx(figures["arpu"], abs=0.01)
+    assert figures["score"] - figures["secrecy_rate_with_shape_error"] == pytest.approx(2.7, abs=0.05)
+
+
+def test_a_lambda_is_offered_among_a_files_functions(tmp_path):
+    (tmp_path / "a.py").write_text("one = lambda links: 1\ntwo = lambda a, b: 2\nx = 3\ndef four(links): ...")
+    assert functions_in(tmp_path / "a.py") == ["one", "four"]
 
 
 def test_the_command_takes_a_function_from_a_file(folder, capfd):

@@ -70,7 +70,8 @@ def test_one_user_and_one_eavesdropper_reach_the_wiretap_capacity_of_their_surfa
 
 def test_an_eavesdropper_on_the_users_own_channel_leaves_no_secret():
     users = placed([(0, 20, 0)], [(0, 20, 0)], "eavesdropper")
-    assert solve(Scenario(users=users, solver={"objective": "secrecy"})).score == pytest.approx(0, abs=1e-6)
+    result = solve(Scenario(users=users, solver={"objective": "secrecy"}))
+    assert result.score == pytest.approx(0, abs=1e-6) and "no secret can be kept" in result.stop_reason
 
 
 @pytest.mark.parametrize("seed", range(4))

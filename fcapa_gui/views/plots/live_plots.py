@@ -14,19 +14,19 @@ from fcapa_model.beamforming.roles import ROLES
 from fcapa_model.drawing.plots import JUMP_MARKS, RATE_MARKS, draw_changes, draw_convergence, draw_rates
 from fcapa_model.solvers.parts import metric_of, objective_of
 
+from ...state.metric_texts import short_title
 from ...state.playback import State
 from ...state.solver_run import Run
 from ...state.workspace import Workspace
 from ...theme import PAPER, Theme, user_colour
 from ...widgets.basics import row
-from ...widgets.ticks import tick_text, ticks
+from ...widgets.ticks import power_of_ten, short_ticks, tick_text, ticks
 from ..panel import Panel
 from .plot import DASHED, SYMBOLS, Plot
 
 _SMALLEST_CHANGE = 1e-9
 _DRAG_PACE_MS = 300
 """In a drag the two plots by iteration are redrawn only this often. They would take a seventh of a frame."""
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class _ByIteration(Plot):
@@ -73,9 +73,8 @@ class ArpuPlot(_ByIteration):
 
     def show_run(self, run: Run, last: int, pinned: Result | None, colour: str) -> None:
         metric = metric_of(run.scenario)
-        self.name = f"{metric.title} by iteration"
+        self.name = f"{short_title(metric)} by iteration"
         self.set_heading(self.name)
-        self.set_labels("Iteration", metric.unit)
         rates = [metric.score(step) for step in run.rated_steps(last)]
         self.table = (
             ("iteration", metric.column, f"flat_{metric.column}"),
@@ -109,7 +108,9 @@ class ArpuPlot(_ByIteration):
             level + side * pad * (2 if level in (run.flat_score, pinned_score) else 1)
             for level, side in ((low, -1), (high, 1))
         )
-        self.set_ticks("left", [(n, tick_text(n)) for n in ticks(low, high, 5)])
+        marks, factor = short_ticks(ticks(low, high, 5))
+        self.set_ticks("left", marks)
+        self.set_labels("Iteration", metric.unit + factor)
         self._show(run, range(len(rates)), rates, (low, high), colour)
 
     def _use_theme(self, theme: Theme) -> None:
@@ -137,7 +138,7 @@ class ConvergencePlot(_ByIteration):
         powers = np.log10(changes)
         low, high = (math.floor(powers.min()), math.ceil(powers.max())) if len(powers) else (-3, 0)
         decades = range(high, low - 1, -math.ceil((high - low + 1) / 5))
-        self.set_ticks("left", [(n, "10" + str(n).translate(_SUPERSCRIPTS)) for n in decades])
+        self.set_ticks("left", [(n, power_of_ten(n)) for n in decades])
         key = self._show(run, range(1, last + 1), powers[:last].tolist(), (low - 0.3, high + 0.3), colour)
         self.set_heading(self.name, key=", ".join(key))
 

@@ -102,6 +102,9 @@ class Plot(pg.PlotWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
+        # Left to itself, it grows to hold whatever was ever off the axes, until Qt's repainting overflows.
+        if scene := self.scene():
+            scene.setSceneRect(self.rect())
         self._write_heading()
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:

@@ -9,7 +9,7 @@ from fcapa_model.arrays import Real
 
 from ...state.legend import Legend
 from ...theme import colour_table
-from ...widgets.ticks import tick_text, ticks
+from ...widgets.ticks import short_ticks, tick_text, ticks
 from .relief import Relief
 from .text_painter import DOWNWARD, LEFTWARD, RIGHTWARD, UPWARD, TextPainter
 
@@ -26,13 +26,15 @@ def paint_colour_bar(writer: TextPainter, legend: Legend) -> None:
     low, high = legend.limits
     is_phase = legend.limits == (-180, 180)
     marks = [-180.0, -90.0, 0.0, 90.0, 180.0] if is_phase else ticks(low, high, min(length / 30, 6))
+    labelled, factor = short_ticks(marks) if upright else ([(mark, tick_text(mark)) for mark in marks], "")
     # The bar is drawn along x from its middle; an upright one is turned.
     frame = QTransform()
     if upright:
-        widest = max(metrics.horizontalAdvance(tick_text(mark)) for mark in marks)
+        widest = max(metrics.horizontalAdvance(label) for _, label in labelled)
         foot = QPointF(rect.right() - widest - 24, rect.center().y())
         frame.translate(foot.x(), foot.y()).rotate(-90)
-        writer.upright(writer.fitted(legend.title, rect.height() - 8), foot - QPointF(7, 0), text)
+        title = writer.fitted(legend.title, rect.height() - 8 - metrics.horizontalAdvance(factor))
+        writer.upright(title + factor, foot - QPointF(7, 0), text)
     else:
         top = np.array([rect.center().x(), rect.top() + metrics.height() + 7])
         frame.translate(*top)
@@ -53,9 +55,9 @@ def paint_colour_bar(writer: TextPainter, legend: Legend) -> None:
             painter.setBrush(QColor(*colour_table(legend.colours)[end].tolist()))
             painter.drawPolygon([QPointF(base, 0), QPointF(tip, _THICKNESS / 2), QPointF(base, _THICKNESS)])
     painter.restore()
-    for mark in marks:
+    for mark, label in labelled:
         at = frame.map(QPointF(length * ((mark - low) / (high - low) - 0.5), _THICKNESS))
-        writer.tick(mark, np.array([at.x(), at.y()]), RIGHTWARD if upright else DOWNWARD)
+        writer.tick(mark, np.array([at.x(), at.y()]), RIGHTWARD if upright else DOWNWARD, label)
 
 
 def map_area(room: QRectF, relief: Relief) -> QRectF:

@@ -43,11 +43,11 @@ class TextPainter:
         self.painter.drawText(QPointF(-self.metrics.horizontalAdvance(text) / 2, 0), text)
         self.painter.restore()
 
-    def tick(self, value: float, pixel: Real, outward: Real) -> float:
+    def tick(self, value: float, pixel: Real, outward: Real, text: str = "") -> float:
         self.painter.setPen(QColor(self.theme.muted))
         (x, y), (right, down) = pixel.tolist(), outward.tolist()
         self.painter.drawLine(QLineF(x, y, x + 4 * right, y + 4 * down))
-        return self.beside(tick_text(value), pixel + 6 * outward, outward, self.theme.muted)
+        return self.beside(text or tick_text(value), pixel + 6 * outward, outward, self.theme.muted)
 
     def label(
         self, text: str, pixel: Real, colour: str | QColor, always: bool = True, toward: Real | None = None

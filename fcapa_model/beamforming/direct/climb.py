@@ -24,6 +24,8 @@ _FIRST_ROUND, _LONGEST_ROUND = 10, 80
 """Steps before the curvature is guessed again. Rounds grow, since at a kink only BFGS's memory helps."""
 _LEAST_COST = 1e-3
 _FULL = 1 - 1e-9
+SILENT_SNR = 1e-6
+"""Beams that bring no receiver more than this send next to nothing."""
 
 
 class Merit(Protocol):
@@ -69,6 +71,11 @@ class BeamPoint:
     @property
     def is_full(self) -> bool:
         return bool(self.shares.sum() >= _FULL)
+
+    @property
+    def is_silent(self) -> bool:
+        """Whether it sends next to nothing, and leaves most of the budget unused."""
+        return bool(self.snr.max() < SILENT_SNR and self.shares.sum() < 0.5)
 
     @property
     def wants_more(self) -> bool:

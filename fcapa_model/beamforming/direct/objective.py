@@ -179,6 +179,8 @@ class Direct(Objective[Found]):
             without = self._without(point, stream)
             if without.value >= point.value - 1e-9 * point.sensitivity:
                 point = without
+        if point.is_silent:
+            point = self._highest([self._tried(point.rows, 0 * point.vectors), point])
         return point
 
     def _without(self, point: BeamPoint, stream: int) -> BeamPoint:
@@ -203,7 +205,7 @@ class Direct(Objective[Found]):
         reached = self.may_send & (modes.gram.diagonal().real > _LEAST_SNR)
         users, others = np.flatnonzero(reached & self.is_user), np.flatnonzero(reached & ~self.is_user)
         ways = [(others, True), (others, False), (others[:0], False)]
-        if like is None or like.value == -np.inf:
+        if like is None or like.value == -np.inf or not like.shares.any():
             first = Starts(modes.span, users, *ways[0], 1.0)
             like = self._levelled(self._tried(modes.rows, first.beams(first.equal())))
         points: list[BeamPoint] = []
@@ -224,7 +226,7 @@ class Direct(Objective[Found]):
         """With less power, by tens, for as long as that gains."""
         for _ in range(_MOST_LEVEL_STEPS):
             lower = self._tried(point.rows, point.vectors * np.sqrt(_LEVEL_STEP))
-            if lower.value <= point.value:
+            if lower.value <= point.value or point.is_silent:
                 break
             point = lower
         return point

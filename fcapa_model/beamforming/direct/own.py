@@ -16,7 +16,7 @@ from ..gram import LN2, all_others
 from ..metrics import own_metric
 from ..objective import Demands, listed
 from ..roles import USER
-from .objective import Direct
+from .objective import Direct, Found
 
 _STEP = 1e-6
 _FLOOR = 1e-3
@@ -108,6 +108,15 @@ class OwnObjective(Direct):
                 by_snr = np.tile((-by_own * self._sinr(snr))[:, None], count)
         by_snr[places, places] = by_own
         return by_snr, by_shares
+
+    def standstill(self, allocation: Found) -> str | None:
+        point = allocation.point
+        if point.is_silent:
+            return "Nothing to gain: it is best with no power"
+        # With half the power in all streams, and then in each one.
+        factors = 1 - np.vstack([np.ones(len(point.shares)), np.eye(len(point.shares))]) / 2
+        is_flat = all(self.score(point.snr * one, point.shares * one) == point.value for one in factors)
+        return "Nothing to gain: the function has no slope" if is_flat else None
 
     def hopeless(self, unreached: Mask) -> str:
         causes = [

@@ -13,8 +13,9 @@ from ..gram import LN2, all_others, cross_sinr
 from ..metrics import SECRECY
 from ..objective import Demands
 from ..roles import EAVESDROPPER, USER
-from .objective import Direct
+from .objective import Direct, Found
 
+_NO_SECRET = 1e-6
 _SHARPNESS = 100
 """The climb takes the p-norm over the eavesdroppers for the maximum. For two, it is 0.7 % higher at most."""
 
@@ -48,6 +49,11 @@ class Secrecy(Direct):
 
     def score(self, snr: Real, shares: Real) -> float:
         return float(self.weights[self.users] @ secrecy_rates(snr, self.users, self.eavesdroppers))
+
+    def standstill(self, allocation: Found) -> str | None:
+        point = allocation.point
+        is_lost = self.score(point.snr, point.shares) < _NO_SECRET * np.log1p(point.snr.max())
+        return "Nothing to gain: no secret can be kept" if is_lost else None
 
     def climbed(self, snr: Real, shares: Real) -> float:
         """Without max(0, ·), which would give a user who is overheard no slope to recover by.

@@ -13,7 +13,7 @@ from ..links import Links
 from ..max_min import MaxMin
 from ..served import ServedSearch
 from ..span import Span
-from .climb import BeamPoint
+from .climb import SILENT_SNR, BeamPoint
 
 _OTHERS_SHARE = 0.1
 """Of the power, for the streams of those who are no users."""
@@ -38,8 +38,10 @@ class Starts:
         lengths = np.linalg.norm(rows[nulled], axis=1, keepdims=True)
         shunned = np.vstack([rows[nulled] * np.maximum(1, _NULL_DEPTH**0.5 / lengths), np.eye(rows.shape[1])])
         quiet = np.linalg.inv(np.linalg.qr(shunned, mode="r"))
-        channels = np.sqrt(level) * rows[users] @ quiet
+        channels = rows[users] @ quiet
         if len(users):
+            # Far below the noise the beams do not depend on the level, and their equations would underflow.
+            channels *= np.sqrt(max(level, min(1.0, SILENT_SNR / np.linalg.norm(channels) ** 2)))
             channels *= search_scale(np.linalg.norm(channels, axis=1) ** 2)[:, None]
         self._gram, self._matched = channels @ channels.conj().T, quiet @ channels.conj().T
 

@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 
 from ...analysis.schemes import SCHEMES, Measured, Scheme, SolveCache
-from ...analysis.tolerance import performance_with_shape_error
-from ...beamforming.metrics import MIN_RATE, Metric
+from ...analysis.tolerance import metric_at_risk, performance_with_shape_error
+from ...beamforming.metrics import Metric
 from ...cache import LruCache
 from ...errors import InputError
-from ...scenario import Scenario, reads
-from ...solvers.parts import metric_of
+from ...scenario import Scenario
 from .kind import Kind
 
 _SOLVED: LruCache[Scenario, Measured] = LruCache(16)
@@ -38,5 +37,4 @@ class ShapeError(Kind):
         return exact._replace(figures=figures, result=None)
 
     def metric(self, scenario: Scenario) -> Metric:
-        """Where the users have targets, those are what the error costs."""
-        return MIN_RATE if reads(scenario, "target_rate") else metric_of(scenario)
+        return metric_at_risk(scenario)

@@ -39,8 +39,12 @@ def parse_function_file(text: str) -> FunctionFile:
 
 def functions_in(path: Path) -> list[str]:
     """The functions that a file defines and that one argument can call. This runs none of its code."""
-    definitions = [node for node in _parse(path).body if isinstance(node, ast.FunctionDef)]
-    return list(dict.fromkeys(node.name for node in definitions if _takes_one(node.args)))
+    arguments = {}
+    for node in _parse(path).body:
+        match node:
+            case ast.FunctionDef(name, takes) | ast.Assign([ast.Name(name)], ast.Lambda(takes)):
+                arguments[name] = takes
+    return [name for name, takes in arguments.items() if _takes_one(takes)]
 
 
 def load_scheme(source: FunctionFile, cancelled: CancelCheck = None) -> OwnScheme:
