@@ -19,6 +19,7 @@ from fcapa_model.interrupts import stopping_on_signals, uninterrupted
 from fcapa_model.studies import Study, run_study
 from fcapa_model.studies.running import cluster, dispatch, workers
 from fcapa_model.studies.running.tasks import run_task
+from fcapa_model.studies.running.workers import LocalPool
 
 STUDY = Study(name="power", values=[1], schemes=["capa"], drops=6)
 SWEEP = ["sweep", "power", "--values", "1", "--schemes", "capa", "--drops"]
@@ -294,3 +295,19 @@ def test_cancelling_stops_the_workers():
             study, on_progress=lambda done: done and seen.extend(workers_of()), cancelled=lambda: bool(seen)
         )
     assert seen and not workers_of()
+
+
+def test_a_closed_pool_leaves_no_thread_to_free_its_semaphores(monkeypatch):
+    """Python's exit can stop such a thread half-way, and the terminal then shows a warning of a leak."""
+    from loky.backend.queues import Queue
+
+    def slow_to_end(*arguments):
+        feed(*arguments)
+        time.sleep(0.3)
+
+    feed, before = Queue._feed, set(threading.enumerate())
+    monkeypatch.setattr(Queue, "_feed", staticmethod(slow_to_end))
+    pool = LocalPool(1)
+    pool.submit(os.getpid).result()
+    pool.close()
+    assert set(threading.enumerate()) <= before

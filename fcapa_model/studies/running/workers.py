@@ -15,6 +15,7 @@ from typing import Any, Protocol
 from ...errors import WorkerError
 
 _MOST_ON_WINDOWS = 60
+_FEEDER_WAIT_S = 2.0
 _FEWER = "run again to resume, with fewer workers"
 _NO_LEAK_CHECK = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}
 """Loky takes a coupled sheet's kept factorization for a leak. Its restart would lose the frozen shapes."""
@@ -86,11 +87,14 @@ class LocalPool:
 
     def _stop(self) -> None:
         # Loky leaves this end open, and its thread would wait for ever to write a task into a full pipe.
+        # That thread frees the queue's semaphores, so Python must not exit in the middle of its last step.
         # The names are private. Without them, only that thread would stay.
-        reader = getattr(getattr(self._executor, "_call_queue", None), "_reader", None)
+        queue = getattr(self._executor, "_call_queue", None)
         self._executor.shutdown(kill_workers=True)
-        if reader is not None:
+        if reader := getattr(queue, "_reader", None):
             reader.close()
+        if feeder := getattr(queue, "_thread", None):
+            feeder.join(_FEEDER_WAIT_S)
 
     def _start(self) -> None:
         from loky import ProcessPoolExecutor
