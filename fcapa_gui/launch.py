@@ -73,7 +73,6 @@ def _flush_help(parser: argparse.ArgumentParser) -> None:
 def _start(arguments: argparse.Namespace, signals: Signals) -> int:
     with signals.exit_immediately(), fast_imports():
         from fcapa_model import InputError
-        from fcapa_model.cli.objective import own_objective
         from fcapa_model.files.scenarios import read_scenario
 
         from .shell.screenshots import PictureRequest
@@ -82,8 +81,10 @@ def _start(arguments: argparse.Namespace, signals: Signals) -> int:
     try:
         with signals.exit_immediately():
             scenario = read_scenario(START if path is None else path)
-            if function := own_objective(arguments):
-                scenario = scenario.replace(solver={"objective": function})
+            if arguments.own_objective is not None:
+                from fcapa_model.cli.objective import own_objective  # it loads both commands
+
+                scenario = scenario.replace(solver={"objective": own_objective(arguments)})
             request = PictureRequest(arguments.screenshot, arguments.picture, size)
             if problem := display_problem():
                 print(problem, file=sys.stderr)

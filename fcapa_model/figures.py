@@ -57,3 +57,7 @@ def figure_file(figure: "Figure", suffix: str, dpi: float = 300, transparent: bo
     buffer = io.BytesIO()
     figure.savefig(buffer, format=suffix[1:], dpi=dpi, transparent=transparent, metadata=_NO_DATE[suffix])
     return buffer.getvalue()
+
+
+def shortened(name: str, longest: int) -> str:
+    return name if len(name) <= longest else name[: longest - 1] + "…"

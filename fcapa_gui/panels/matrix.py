@@ -35,7 +35,7 @@ class Interference(MapPanel):
         if result is None:
             return
         self.begin()
-        levels = in_decibels(np.abs(result.amplitudes.T) ** 2 / result.scenario.noise_v2_m2)
+        levels = in_decibels(result.snr.T)
         numbers, top = np.arange(1.0, len(levels) + 1), _top(levels)
         legend = Legend("Power over noise (dB)", "inferno", (min(-top, top - 40), top))
         self.plot.show_values(numbers, numbers, levels, legend, ("stream", "user", "power_over_noise_db"))

@@ -11,6 +11,7 @@ from fcapa_model.analysis.field import angles_toward
 from fcapa_model.arrays import Real
 from fcapa_model.cache import LruCache
 from fcapa_model.scenario import channel_of
+from fcapa_model.solvers.result import left_out
 
 from ..state.legend import Legend
 from ..state.radiation import Lobes
@@ -128,8 +129,7 @@ class PatternPanel(MapPanel):
             self.plot.show_values(*samples, legend, ("azimuth_deg", "elevation_deg", "gain_dbi"))
             self.plot.frame(_home(result, view), _SPHERE)
             scenario, selected = result.scenario, self.workspace.selected_in(result)
-            solid = result.served | ~scenario.is_user
-            self.plot.users.show(_places(scenario.positions_m), scenario.roles, solid, selected)
+            self.plot.users.show(_places(scenario.positions_m), scenario.roles, ~left_out(result), selected)
         elif pattern and cut:
             along, held = pattern.peak_azimuth_deg, pattern.peak_elevation_deg
             peak = (along, held, pattern.peak_dbi) if view == "azimuth" else (held, along, pattern.peak_dbi)

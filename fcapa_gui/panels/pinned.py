@@ -3,7 +3,7 @@
 import math
 
 from fcapa_model import Result
-from fcapa_model.scenario import own_objective_of
+from fcapa_model.analysis.power import chooses_its_power
 from fcapa_model.solvers.parts import metric_of
 
 from ..state.differences import differences
@@ -64,7 +64,7 @@ class Pinned(Panel):
                 change = difference_text(getattr(new, field) - getattr(old, field), getattr(old, field))
             rows.append((METRICS[key][0], before[key], now.get(key, "…"), change))
             tips.append(METRICS[key][1])
-        if any(_chooses_its_power(one) for one in (old, new) if one):
+        if any(chooses_its_power(one.scenario) for one in (old, new) if one):
             rows.insert(0, ("Power in use", before["power"], now.get("power", "…"), _power_change(old, new)))
             tips.insert(0, "The input in the coupled model, and nominal in the paper's.")
         metric = metric_of(old.scenario)
@@ -91,10 +91,6 @@ class Pinned(Panel):
         if not self.workspace.choices.pinned_is_solved:
             lines.append("The pinned shape is an early iteration. Going back holds it.")
         self.differences.setText("\n".join(lines))
-
-
-def _chooses_its_power(result: Result) -> bool:
-    return metric_of(result.scenario).is_power or own_objective_of(result.scenario) is not None
 
 
 def _power_change(old: Result, new: Result | None) -> str:

@@ -129,8 +129,9 @@ class Studies(Panel):
             self.start.setText("Show kept run" if kept.is_complete else "Resume study")
 
     def _saved_run_of(self, study: Study) -> SavedRun | None:
+        identity = identity_of(study)
         for run in saved_runs(self._cache):
-            if identity_of(run.study) == identity_of(study) and run.origin["version"] == __version__:
+            if identity_of(run.study) == identity and run.origin["version"] == __version__:
                 return run
         return None
 
@@ -233,10 +234,9 @@ class Studies(Panel):
         if error:
             self.workspace.problem.emit(f"The study stopped: {error}")
         elif failed:
-            error = failed[0].error
-            first = (
-                first_lines(error) if "\n" in error else in_window_terms(error)
-            )  # a traceback stays as it is
+            reason = failed[0].error
+            has_traceback = "\n" in reason
+            first = first_lines(reason) if has_traceback else in_window_terms(reason)
             self.workspace.problem.emit(f"{len(failed)} results failed and are left out. The first: {first}")
 
     def _export(self) -> None:

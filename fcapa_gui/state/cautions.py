@@ -5,8 +5,9 @@ from typing import Literal, NamedTuple
 from fcapa_model import PowerBudget, RadiatedPower, Result
 from fcapa_model.analysis.advice import AREA_NOTE, maximizes_area, plane_notes, superdirective_note
 from fcapa_model.analysis.precision import precision_note
+from fcapa_model.beamforming.catalogue import objective_class
 from fcapa_model.scenario import behind_plane, behind_plane_note
-from fcapa_model.solvers.parts import objective_of, wanted_users
+from fcapa_model.solvers.parts import wanted_users
 
 from .metric_texts import number_text
 
@@ -60,7 +61,7 @@ def _unserved(result: Result) -> Caution | None:
     if not result.gram.diagonal().real[wanted].all():
         return Caution(short, f"{short} No objective can serve a user whom no path reaches.")
     # Max-min would put an end to a problem such as secrecy, so it is offered only in place of the sum rate.
-    is_sum_rate = objective_of(result.scenario).is_weighted_rate
+    is_sum_rate = objective_class(result.scenario.solver.objective).is_weighted_rate
     return Caution(
         short, f"{short} This objective can leave users out.", "serve" if is_sum_rate else "explain"
     )

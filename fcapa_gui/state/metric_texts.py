@@ -7,6 +7,7 @@ from fcapa_model.analysis.advice import bend_radius_text
 from fcapa_model.analysis.power import PowerBudget, power_kind
 from fcapa_model.beamforming.metrics import ARPU, MIN_RATE, Metric
 from fcapa_model.beamforming.roles import EAVESDROPPER, SENSING_TARGET
+from fcapa_model.figures import shortened
 from fcapa_model.solvers.parts import metric_of
 from fcapa_model.watts import dbm_of, watts_of
 
@@ -69,7 +70,7 @@ def gain_text(result: Result, score: float, over: float) -> str:
 
 def short_title(metric: Metric) -> str:
     """An own objective's name can be too long for a column."""
-    return metric.title if len(metric.title) <= _LONGEST_TITLE else f"{metric.title[: _LONGEST_TITLE - 1]}…"
+    return shortened(metric.title, _LONGEST_TITLE)
 
 
 def score_text(result: Result) -> str:

@@ -109,8 +109,11 @@ def power_kind(scenario: Scenario) -> str:
     return "input" if model_of(scenario).budget_is_input_power else "nominal"
 
 
+def chooses_its_power(scenario: Scenario) -> bool:
+    """Whether its objective may use less than the budget, or has none."""
+    return not reads(scenario, "power_a2") or own_objective_of(scenario) is not None
+
+
 def nominal_power_a2(result: Result) -> float:
-    """The budget, or where the objective may use less or has none, the power in use."""
-    scenario = result.scenario
-    uses_it_all = reads(scenario, "power_a2") and own_objective_of(scenario) is None
-    return scenario.radio.power_a2 if uses_it_all else result.total_power_a2
+    """The budget, or where the objective chooses its power, the power in use."""
+    return result.total_power_a2 if chooses_its_power(result.scenario) else result.scenario.radio.power_a2

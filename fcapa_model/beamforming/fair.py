@@ -50,17 +50,8 @@ class Fair(ByShares):
         links = self.links(gram, allocation)
         return Derivatives(self._rating(links), links.by_gram(self.weights(links)))
 
-    def first_guess(self, gram: Complex) -> Rating:
-        return self.best(gram)
-
     def best(self, gram: Complex, known: Real | None = None) -> Rating:
         return self._rating(self.links(gram, known))
-
-    def settled(self, gram: Complex, allocation: Real) -> Rating:
-        return self.best(gram, allocation)
-
-    def improve(self, gram: Complex, known: Real | None) -> Rating:
-        return self.best(gram, known)
 
     def best_of(self, gram: Complex, among: Index, shortlist: Sequence[Real]) -> Rating:
         return self.best(gram, shortlist[0])

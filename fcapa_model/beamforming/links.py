@@ -61,7 +61,7 @@ class Links:
         """From what each receiver hears of each user. Nothing is subtracted, so the least n is accurate."""
         amplitudes = np.sqrt(shares)
         receivers, error = span.receivers(amplitudes)
-        heard = np.abs(span.rows @ _of_unit_length(receivers)).T ** 2 * shares  # (receiver, user)
+        heard = np.abs(span.rows @ of_unit_length(receivers)).T ** 2 * shares  # (receiver, user)
         wanted = heard.diagonal().copy()
         np.fill_diagonal(heard, 0)
         disturbance = 1 + heard.sum(axis=1)
@@ -117,7 +117,7 @@ class Links:
         """The downlink with the same SINRs and the same power: each receiver transmits with p = n x."""
         links = self._with_receivers
         assert links.receivers is not None
-        return self.span.beams(_of_unit_length(links.receivers) * np.sqrt(links.noise * links._costs))
+        return self.span.beams(of_unit_length(links.receivers) * np.sqrt(links.noise * links._costs))
 
     def by_gram(self, weights: Real) -> Complex:
         """Of Σ weights · R at fixed q: S = X M Xᴴ, with X = D E and M = diag(weights (1 + γ)) / ln 2.
@@ -144,9 +144,11 @@ class Links:
         return _costs_without_subtracting(self.crosstalk, self.noise, self.shares)
 
 
-def _of_unit_length(columns: Complex) -> Complex:
-    columns = columns / np.abs(columns).max(axis=0)  # or their squares could underflow
-    return columns / np.linalg.norm(columns, axis=0)
+def of_unit_length(columns: Complex) -> Complex:
+    """A column of zeros stays as it is."""
+    peaks = np.abs(columns).max(axis=0, initial=0.0)
+    columns = columns / np.where(peaks > 0, peaks, 1)  # or their squares could underflow
+    return columns / np.where(peaks > 0, np.linalg.norm(columns, axis=0), 1)
 
 
 def _costs_without_subtracting(crosstalk: Real, noise: Real, shares: Real) -> Real:

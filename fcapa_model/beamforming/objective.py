@@ -137,17 +137,17 @@ class Objective(ABC, Generic[Allocation]):
         """For the next surface of a climb: the allocation, a step nearer to its optimum."""
         return found.rating.allocation
 
-    @abstractmethod
     def first_guess(self, gram: Complex) -> Rating:
         """A fair allocation for little work."""
+        return self.improve(gram, None)
 
-    @abstractmethod
     def settled(self, gram: Complex, allocation: Allocation) -> Rating:
         """One from a nearby surface, changed at least as far as the objective's constraints demand."""
+        return self.improve(gram, allocation)
 
-    @abstractmethod
     def improve(self, gram: Complex, known: Allocation | None) -> Rating:
-        """The best allocation near this one."""
+        """The best allocation near this one. Where there is only one maximum, that is `best`."""
+        return self.best(gram, known)
 
     @abstractmethod
     def best(self, gram: Complex, known: Allocation | None = None) -> Rating:

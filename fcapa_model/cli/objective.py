@@ -4,6 +4,7 @@ import argparse
 
 from ..files.disk import naming
 from ..own.functions import FunctionCopy
+from ..studies.running.function_files import load_objective, parse_function_file
 
 
 def add_own_objective(parser: argparse.ArgumentParser) -> None:
@@ -17,8 +18,6 @@ def add_own_objective(parser: argparse.ArgumentParser) -> None:
 def own_objective(arguments: argparse.Namespace) -> FunctionCopy | None:
     if arguments.own_objective is None:
         return None
-    from ..studies.running.function_files import load_objective, parse_function_file  # slow to import
-
     with naming("--own-objective"):
         source = parse_function_file(arguments.own_objective)
     return load_objective(source)

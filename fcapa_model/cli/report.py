@@ -19,7 +19,7 @@ from ..analysis.power import PowerBudget, RadiatedPower, power_kind
 from ..analysis.precision import precision_note
 from ..analysis.tolerance import metric_at_risk
 from ..beamforming.metrics import ARPU
-from ..beamforming.roles import EAVESDROPPER
+from ..beamforming.roles import EAVESDROPPER, USER
 from ..files.exports.results import summary
 from ..geometry.limits import LIMITS
 from ..scenario import behind_plane_note, own_objective_of
@@ -154,7 +154,7 @@ def _receiver_tables(result: Result, budget: PowerBudget | None) -> list[str]:
     for k, (name, role) in enumerate(zip(scenario.user_names, scenario.roles.tolist(), strict=True)):
         shown = name if name.isprintable() else repr(name)
         power = f"{watts_of(result.powers_a2[k]) if budget else result.powers_a2[k]:.4g}"
-        if not scenario.is_user[k]:
+        if role != USER:
             rate = f"{overheard[k]:.3f}" if role == EAVESDROPPER else ""
             others.append([shown, role, rate, f"{levels[k]:z.1f}", power])
             continue

@@ -13,7 +13,7 @@ from ..arrays import Mask, Real
 from ..beamforming.metrics import with_unit
 from ..beamforming.roles import EAVESDROPPER, ROLES, SENSING_TARGET
 from ..figures import GRID, plain_text, text_scale
-from ..solvers.result import Jump, Result
+from ..solvers.result import Jump, Result, left_out
 from .colours import BLUE, GREY, ORANGE, Limits, colour_of_user, pale_colour_of_user
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ def draw_rates(axes: "Axes", result: Result, pinned: Real | None = None) -> None
     colours = np.array([colour_of_user(k) for k in range(len(numbers))])
     axes.bar(numbers, result.rates, 0.7, color=colours)
     _level(axes, result.arpu, GREY, "--", f"ARPU {result.arpu:.3g}")
-    if (unserved := result.scenario.is_user & ~result.served).any():
+    if (unserved := left_out(result)).any():
         size = scale * min(5, 100 / len(numbers))
         axes.scatter(
             numbers[unserved], np.full(unserved.sum(), 0.05), size**2, colours[unserved], marker="x",

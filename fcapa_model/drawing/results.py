@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Real
 from ..errors import InputError
-from ..figures import STYLE, text_scale
+from ..figures import STYLE, shortened, text_scale
 from ..geometry.base_shape import detail, grid_axes
 from ..geometry.surface import span_count
 from ..solvers.parts import metric_of, objective_of
@@ -106,7 +106,7 @@ def plot_rates(result: Result, *, axes: "Axes | None" = None) -> "Figure":
     if len(numbers) <= _MOST_NAMES:
         axes.set_xticks(numbers)
         if any(user.name for user in result.scenario.users) or not result.scenario.is_user.all():
-            names = [_shortened(name) for name in result.scenario.user_names]
+            names = [shortened(name, _LONGEST_NAME) for name in result.scenario.user_names]
             axes.set_xticklabels(names, rotation=40, ha="right", rotation_mode="anchor", parse_math=False)
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0)
     return _figure_of(axes)
@@ -173,7 +173,3 @@ def _draw_on_aperture(
     """`values` is (len(u), len(v)), with x to the right and z up."""
     draw_map(axes, u, v, values, colours, limits, label)
     axes.set(xlabel="x (m)", ylabel="z (m)", xlim=(u[0], u[-1]), ylim=(v[0], v[-1]), aspect="equal")
-
-
-def _shortened(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"

@@ -127,8 +127,9 @@ class Result:
     @property
     def overheard_rates(self) -> Real:
         """(K,): for an eavesdropper, the highest rate that it gets of any user's stream. 0 for the others."""
-        best = cross_sinr(self.snr)[:, self.scenario.is_user].max(axis=1)
-        return np.where(self.scenario.roles == EAVESDROPPER, np.log1p(best) / LN2, 0.0)
+        eavesdroppers = np.flatnonzero(self.scenario.roles == EAVESDROPPER)
+        best = cross_sinr(self.snr[eavesdroppers])[:, self.scenario.is_user].max(axis=1)
+        return spread(np.log1p(best) / LN2, eavesdroppers, len(self.rates))
 
     @property
     def secrecy_rates(self) -> Real:
@@ -172,6 +173,11 @@ class Result:
             aperture, control, *_axes(u, v), tilted=model_of(self.scenario).current_follows_surface
         )
         return nodes.directions.reshape((*np.shape(u), *np.shape(v), 3))
+
+
+def left_out(result: Result) -> Mask:
+    """(K,): the users who are not served. The other receivers have no rate to miss."""
+    return result.scenario.is_user & ~result.served
 
 
 def _axes(u: Real, v: Real) -> tuple[Real, Real]:

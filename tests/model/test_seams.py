@@ -16,7 +16,8 @@ from fcapa_model.studies.running.tasks import run_task
 
 
 def test_an_objective_needs_one_line(monkeypatch, tmp_path, capsys):
-    with pytest.raises(InputError, match=r"objective: must be 'sum_rate', 'max_min', .* or 'sensing'"):
+    names = "'sum_rate', 'max_min', 'min_power', 'secrecy' or 'sensing'"
+    with pytest.raises(InputError, match=f"objective: must be {names}"):
         Solver(objective="first")
     monkeypatch.setitem(OBJECTIVES, "first", FirstUser)
     scenario = scene(3, control_points=5).replace(solver={"objective": "first"})

@@ -13,6 +13,7 @@ from fcapa_model.arrays import Real
 from fcapa_model.beamforming.roles import ROLES
 from fcapa_model.drawing.plots import JUMP_MARKS, RATE_MARKS, draw_changes, draw_convergence, draw_rates
 from fcapa_model.solvers.parts import metric_of, objective_of
+from fcapa_model.solvers.result import left_out
 
 from ...state.metric_texts import short_title
 from ...state.playback import State
@@ -156,12 +157,8 @@ class RatesPlot(Plot):
     def show_result(
         self, result: Result, top: float, pinned_rates: Real, current: bool, theme: Theme
     ) -> None:
-        numbers, roles, is_user = (
-            np.arange(1, len(result.rates) + 1),
-            result.scenario.roles,
-            result.scenario.is_user,
-        )
-        crosses, others = np.flatnonzero(is_user & ~result.served), np.flatnonzero(~is_user)
+        numbers, roles = np.arange(1, len(result.rates) + 1), result.scenario.roles
+        crosses, others = np.flatnonzero(left_out(result)), np.flatnonzero(~result.scenario.is_user)
         overheard = result.overheard_rates[others]
         self.table = (
             ("user", "name", "rate"),

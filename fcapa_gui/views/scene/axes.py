@@ -6,7 +6,7 @@ from PySide6.QtGui import QColor
 
 from fcapa_model.arrays import Real
 
-from ...widgets.ticks import ticks
+from ...widgets.ticks import tick_text, ticks
 from .camera import AXIS_ROOM, Camera
 from .text_painter import DOWNWARD, LEFTWARD, TextPainter
 
@@ -70,7 +70,7 @@ def _paint_axis(
     values = ticks(edge[0, axis], edge[1, axis], min(length / 24, 6))
     places = np.where(np.arange(3) == axis, np.reshape(values, (-1, 1)), edge[0])  # (ticks, 3)
     for value, at in zip(values, camera.project(places), strict=True):
-        depth = max(depth, writer.tick(value, at, outward))
+        depth = max(depth, writer.tick(tick_text(value), at, outward))
     beyond = camera.project(edge.mean(axis=0)) + (8 + depth) * outward
     title, room = f"{'xyz'[axis]} (m)", beyond[0] - writer.rect.left()
     if (

@@ -57,7 +57,7 @@ def paint_colour_bar(writer: TextPainter, legend: Legend) -> None:
     painter.restore()
     for mark, label in labelled:
         at = frame.map(QPointF(length * ((mark - low) / (high - low) - 0.5), _THICKNESS))
-        writer.tick(mark, np.array([at.x(), at.y()]), RIGHTWARD if upright else DOWNWARD, label)
+        writer.tick(label, np.array([at.x(), at.y()]), RIGHTWARD if upright else DOWNWARD)
 
 
 def map_area(room: QRectF, relief: Relief) -> QRectF:
@@ -103,7 +103,7 @@ def _paint_axes(writer: TextPainter, area: QRectF, relief: Relief) -> None:
     half_x, _, half_z = relief.points[-1, -1]
     muted, depth = writer.theme.muted, 0.0
     for x in _marks(half_x, area.width()):
-        writer.tick(x, _pixels(area, np.array([0.5 + x / (2 * half_x), 0])), DOWNWARD)
+        writer.tick(tick_text(x), _pixels(area, np.array([0.5 + x / (2 * half_x), 0])), DOWNWARD)
     line = writer.metrics.height()
     if writer.rect.bottom() - area.bottom() > 2 * line + 5:
         below = np.array([area.center().x(), area.bottom() + line + 5])
@@ -112,7 +112,9 @@ def _paint_axes(writer: TextPainter, area: QRectF, relief: Relief) -> None:
         before = np.array([area.left() - line, area.bottom() + 6 + line / 2])
         writer.beside("x (m)", before, LEFTWARD, muted, always=True)
     for z in _marks(half_z, area.height()):
-        depth = max(depth, writer.tick(z, _pixels(area, np.array([1, 0.5 + z / (2 * half_z)])), LEFTWARD))
+        depth = max(
+            depth, writer.tick(tick_text(z), _pixels(area, np.array([1, 0.5 + z / (2 * half_z)])), LEFTWARD)
+        )
     foot = QPointF(area.left() - depth - 9, area.center().y())
     if foot.x() - writer.metrics.capHeight() >= writer.rect.left():
         writer.upright("z (m)", foot, muted)

@@ -14,6 +14,7 @@ from vtkmodules.vtkRenderingCore import vtkLight
 from fcapa_model import Result
 from fcapa_model.analysis.schemes import SCHEMES
 from fcapa_model.arrays import Mask, Real
+from fcapa_model.solvers.result import left_out
 
 from ...state.metric_texts import score_text
 from ...state.playback import State
@@ -103,9 +104,7 @@ class Stage(Panel):
 
     def served(self) -> Mask:
         result = self._recorded or self.workspace.users_result
-        if result:
-            return result.served | ~result.scenario.is_user  # the others are not left out
-        return np.ones(len(self.workspace.document.scenario.users), bool)
+        return ~left_out(result) if result else np.ones(len(self.workspace.document.scenario.users), bool)
 
     def inputs(self) -> object:
         workspace, playback = self.workspace, self.workspace.playback

@@ -12,7 +12,6 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPaintEngine, QPainter
 from fcapa_model.arrays import Real
 
 from ...theme import Theme
-from ...widgets.ticks import tick_text
 
 LEFTWARD, RIGHTWARD = np.array([-1.0, 0.0]), np.array([1.0, 0.0])
 UPWARD, DOWNWARD = np.array([0.0, -1.0]), np.array([0.0, 1.0])
@@ -43,11 +42,11 @@ class TextPainter:
         self.painter.drawText(QPointF(-self.metrics.horizontalAdvance(text) / 2, 0), text)
         self.painter.restore()
 
-    def tick(self, value: float, pixel: Real, outward: Real, text: str = "") -> float:
+    def tick(self, text: str, pixel: Real, outward: Real) -> float:
         self.painter.setPen(QColor(self.theme.muted))
         (x, y), (right, down) = pixel.tolist(), outward.tolist()
         self.painter.drawLine(QLineF(x, y, x + 4 * right, y + 4 * down))
-        return self.beside(text or tick_text(value), pixel + 6 * outward, outward, self.theme.muted)
+        return self.beside(text, pixel + 6 * outward, outward, self.theme.muted)
 
     def label(
         self, text: str, pixel: Real, colour: str | QColor, always: bool = True, toward: Real | None = None

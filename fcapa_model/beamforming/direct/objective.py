@@ -10,13 +10,14 @@ import numpy as np
 from ...arrays import Complex, Index, Mask, Real
 from ...errors import CancelCheck, InputError
 from ..gram import Beams, Design, rates_of
+from ..links import of_unit_length
 from ..objective import Derivatives, Objective, Rating
 from ..span import Span
 from ..zero_forcing import zero_forcing_design
 from .carrying import Carried, Modes
 from .climb import BeamPoint, Climb
 from .kinks import with_mixed_slopes
-from .starts import Starts, of_unit_length
+from .starts import Starts
 
 _ROUGH, _ALONG_THE_WAY, _FINE = Climb(3e-4, 30), Climb(1e-4, 12), Climb(1e-8, 300)
 _RANKING, _SETTLING = Climb(1e-3, 3), Climb(1e-6, 60)
@@ -95,9 +96,6 @@ class Direct(Objective[Found]):
             point = with_mixed_slopes(point)
         return Derivatives(self._rating(modes, point), modes.by_gram(point))
 
-    def first_guess(self, gram: Complex) -> Rating:
-        return self.improve(gram, None)
-
     def settled(self, gram: Complex, allocation: Found) -> Rating:
         modes = Modes(gram)
         return self._rating(modes, self._finished(self._carried(modes, allocation), _SETTLING))
@@ -162,10 +160,9 @@ class Direct(Objective[Found]):
         return max(points, key=lambda point: point.value)
 
     def _carried(self, modes: Modes, known: Found) -> BeamPoint:
-        return BeamPoint.of(self, modes.rows, modes.carried(known.modes, known.point.vectors))
+        return self._tried(modes.rows, modes.carried(known.modes, known.point.vectors))
 
     def _tried(self, rows: Complex, vectors: Complex) -> BeamPoint:
-        """For beams that may leave a user without a stream."""
         return BeamPoint.of(self, rows, vectors)
 
     def _finished(self, point: BeamPoint, climb: Climb) -> BeamPoint:

@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Complex, Index, Real
 from ...errors import CancelCheck
 from ..gram import search_scale
-from ..links import Links
+from ..links import Links, of_unit_length
 from ..max_min import MaxMin
 from ..served import ServedSearch
 from ..span import Span
@@ -51,9 +51,8 @@ class Starts:
         if len(on):
             beams = Links.in_span(Span(self._gram[np.ix_(on, on)]), shares[on]).beams()
             powers = beams.shares * (1 - np.linalg.norm(vectors) ** 2)
-            vectors[:, self._users[on]] = of_unit_length(self._matched[:, on] @ beams.coefficients) * np.sqrt(
-                powers
-            )
+            directions = of_unit_length(self._matched[:, on] @ beams.coefficients)
+            vectors[:, self._users[on]] = directions * np.sqrt(powers)
         return np.sqrt(self._level) * vectors
 
     def equal(self) -> Real:
@@ -75,8 +74,3 @@ class Starts:
         for shares in search.shortlist(search.best()[0]):
             sets.setdefault((shares > 0).tobytes(), shares)
         return list(sets.values())[:_SETS]
-
-
-def of_unit_length(columns: Complex) -> Complex:
-    lengths = np.linalg.norm(columns, axis=0)
-    return columns / np.where(lengths > 0, lengths, 1)

@@ -85,10 +85,11 @@ class Sensing(Objective[Multipliers]):
         return SensingDesign(self, allocation, receivers)
 
     def resumed(self, design: Design, receivers: Index, count: int) -> Multipliers | None:
-        fits = isinstance(design, SensingDesign) and np.array_equal(design.objective._order, self._order)
-        if isinstance(design, SensingDesign) and fits and len(design.objective.users) == len(self.users):
-            return design.allocation
-        return None
+        if not isinstance(design, SensingDesign):
+            return None
+        earlier = design.objective
+        fits = np.array_equal(earlier.users, self.users) and np.array_equal(earlier.targets, self.targets)
+        return design.allocation if fits else None
 
     def served(self, allocation: Multipliers) -> Mask:
         return spread(np.ones(len(self.users), bool), self.users, len(self.names))
@@ -119,15 +120,6 @@ class Sensing(Objective[Multipliers]):
 
     def best(self, gram: Complex, known: Multipliers | None = None) -> Rating:
         return self._solved(gram, known, _SEARCH)[0]
-
-    def first_guess(self, gram: Complex) -> Rating:
-        return self.best(gram)
-
-    def settled(self, gram: Complex, allocation: Multipliers) -> Rating:
-        return self.best(gram, allocation)
-
-    def improve(self, gram: Complex, known: Multipliers | None) -> Rating:
-        return self.best(gram, known)
 
     def best_of(self, gram: Complex, among: Index, shortlist: Sequence[Multipliers]) -> Rating:
         return self._solved(gram, shortlist[0], _RANKING)[0]

@@ -85,7 +85,7 @@ def _gain(row: Row, cells: Quantities, pair: tuple[str, str]) -> complex:
 
 def _owner(cell: str, users: Sequence[User]) -> int:
     """By name, or by its number counted from 1."""
-    fitting = {k for k, user in enumerate(users) if cell == (user.name_at(k + 1))}
+    fitting = {k for k, user in enumerate(users) if cell == user.name_at(k + 1)}
     if is_number(cell) and (number := Numbers([cell], ";").read(cell)) in range(1, len(users) + 1):
         fitting.add(int(number) - 1)
     if len(fitting) > 1:
