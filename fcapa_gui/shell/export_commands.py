@@ -133,16 +133,17 @@ class ExportCommands:
 
     def animation(self) -> None:
         self._show_scene()
-        choice = self._result() and self.animation_dialog.ask(*self._views())
-        if not choice or not (path := self._ask("morph", ".gif", "Animations")):
+        result = self._result()
+        choice = result and self.animation_dialog.ask(*self._views())
+        if not result or not choice or not (path := self._ask("morph", ".gif", "Animations")):
             return
         subject, page = cast(ViewSubject, choice[0]), choice[1]
         run, choices = self._workspace.playback.run, self._workspace.choices
-        steps, user = list(run.steps), self._workspace.selected
+        steps, stream = list(run.steps), self._workspace.stream_in(result)
 
         def job(handle: JobHandle) -> None:
             frames = list(morph_frames(run.scenario, steps, handle.cancelled))
-            fitted = None if subject.view == "users" else common_limits(frames, choices, user)
+            fitted = None if subject.view == "users" else common_limits(frames, choices, stream)
             handle.post(
                 self._record, frames, subject, replace(page, colour_range=page.colour_range or fitted), path
             )

@@ -9,9 +9,11 @@ from PySide6.QtWidgets import QApplication, QComboBox
 
 from fcapa_gui.assets import EXAMPLES
 from fcapa_gui.panels.user_model import RATE, ROLE
+from fcapa_gui.shell.screenshots import picture_of
 from fcapa_gui.state.playback import State
 from fcapa_gui.theme import user_colour
-from fcapa_model import load_scenario, save_scenario, solve
+from fcapa_gui.views.scene.text_painter import TextPainter
+from fcapa_model import load_scenario, result_at, save_scenario, solve
 from fcapa_model.own.functions import FunctionCopy
 from fcapa_model.studies import summarize
 
@@ -183,3 +185,13 @@ def test_a_function_of_any_size_and_name_stays_readable(open_window):
         app.analysis(name)
         app.until(lambda: app.workspace.slow.radiated is not None)
     assert not app.banner
+
+
+def test_a_frame_of_an_animation_says_what_reaches_the_target_on_its_own_surface(open_window, monkeypatch):
+    app = open_window(load_scenario(EXAMPLES["A sensing target"]), solved=True)
+    first, written = result_at(app.scenario, app.solved().history[:1]), []
+    assert first.score < app.solved().score - 0.2
+    monkeypatch.setattr(TextPainter, "label", lambda _, text, *__, **___: written.append(text))
+    with app.stage.showing(first, "Iteration 0"):
+        picture_of(app.stage)
+    assert f"Target 2 · {first.score:.1f} dB" in written

@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QRegion
 
-from fcapa_model import Scenario
+from fcapa_model import Result, Scenario
 from fcapa_model.analysis.paths import path_strengths
 from fcapa_model.arrays import Mask, Real
 from fcapa_model.beamforming.roles import USER
@@ -111,7 +111,13 @@ def _write_parts(writer: TextPainter, parts: list[str], colour: str) -> None:
 
 
 def annotate_users(
-    painter: QPainter, pane: Pane, world: World, workspace: Workspace, served: Mask, ringed: bool
+    painter: QPainter,
+    pane: Pane,
+    world: World,
+    workspace: Workspace,
+    result: Result | None,
+    served: Mask,
+    ringed: bool,
 ) -> None:
     """The selected user's paths are drawn. The selection is `ringed` on screen, and not on paper."""
     choices, scenario, selected = workspace.choices, workspace.document.scenario, workspace.selected
@@ -124,7 +130,7 @@ def annotate_users(
     for x, y in project(world.scatterer_positions):
         writer.keep_clear(QRectF(x - SCATTERER_PX, y - SCATTERER_PX, 2 * SCATTERER_PX, 2 * SCATTERER_PX))
     if len(names) == len(world.positions):
-        pixels, result = project(world.positions), workspace.users_result
+        pixels = project(world.positions)
         _mark_others(painter, scenario.roles, pixels, theme)
         remarks = dict.fromkeys(np.flatnonzero(~served).tolist(), "not served")
         remarks |= {k: short for k, (short, _) in (reach_texts(result) if result else {}).items()}

@@ -102,8 +102,12 @@ class Stage(Panel):
             self._export = before
             self.draw()
 
+    @property
+    def _users_result(self) -> Result | None:
+        return self._recorded or self.workspace.users_result
+
     def served(self) -> Mask:
-        result = self._recorded or self.workspace.users_result
+        result = self._users_result
         return ~left_out(result) if result else np.ones(len(self.workspace.document.scenario.users), bool)
 
     def inputs(self) -> object:
@@ -146,7 +150,15 @@ class Stage(Panel):
             kept_free = 0
         if pane := self.panes.get("users"):
             paint_frame(painter, pane, theme, self._users_heading() if titled else [], kept_free)
-            annotate_users(painter, pane, self.world, workspace, self.served(), ringed=not self._export)
+            annotate_users(
+                painter,
+                pane,
+                self.world,
+                workspace,
+                self._users_result,
+                self.served(),
+                ringed=not self._export,
+            )
         painter.setClipping(False)
         if self._export:
             return
